@@ -1,0 +1,27 @@
+//! What the untrusted crates share: tools for kernel terms, and the words in which the frontend,
+//! the driver and the tactics speak of goals. Code here recurses over terms, so run it on a thread
+//! with a stack of [`STACK_BYTES`].
+
+mod budget;
+mod builder;
+mod goal;
+mod host;
+mod inspect;
+mod matching;
+pub mod names;
+mod print;
+mod script;
+
+pub use budget::{Budget, Exhausted, Phase, Statistics};
+pub use builder::{Build, with_fuel};
+pub use goal::{
+    Counterexample, Goal, GoalKind, Hints, Model, Outcome, RuleClasses, Strategy, Trigger,
+};
+pub use host::{Directive, Host, MeasureHint, Recursion, RecursiveFunction};
+pub use inspect::{Arguments, Inspect};
+pub use matching::match_term;
+pub use print::{escape, show, show_type};
+pub use script::{Induction, Scheme, Script};
+
+/// Address space, of which only the part in use takes memory.
+pub const STACK_BYTES: usize = 1 << 30;
