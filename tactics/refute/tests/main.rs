@@ -1,0 +1,3 @@
+//! Tests of the evaluator and of the search for counterexamples.
+
+mod random_terms;
