@@ -49,6 +49,8 @@ pub struct Hints {
     pub timeout: Option<Duration>,
     /// `[@@no_validate]` or `#skip_proofs`: assume the goal if no proof is found.
     pub assume_on_failure: bool,
+    /// Axioms constrain the goal's models, so a counterexample that ignores them is no answer.
+    pub proof_only: bool,
 }
 
 #[derive(Clone, Debug, Default)]
