@@ -1,0 +1,272 @@
+//! Arithmetic atoms as bounds on the columns of a simplex. A column is a monomial, or a sum of
+//! monomials with whole, coprime coefficients; bounds on integer columns are rounded.
+
+mod diophantine;
+mod form;
+mod integer;
+mod propagation;
+mod simplex;
+
+pub(crate) use form::Linear;
+
+use crate::proof::Multiple;
+use crate::rational::Rational;
+use crate::sat::{Sat, Signed, Variable};
+use certes_base::Build;
+use certes_kernel::{Literal, Op, Term, Theory, Type};
+use form::{Column, Extended, Form, make_primitive};
+use rustc_hash::FxHashMap;
+use simplex::{Side, Simplex};
+use smallvec::SmallVec;
+
+/// A product of unknowns, in ascending order.
+type Monomial = SmallVec<[Term; 4]>;
+
+enum Definition {
+    Monomial(Monomial),
+    Sum(Form),
+}
+
+struct ColumnInfo {
+    definition: Definition,
+    is_integer: bool,
+    /// Positions in `Arithmetic::atoms`.
+    atoms: SmallVec<[u32; 4]>,
+}
+
+/// A comparison whose right side less its left is `scale * (column - threshold)`.
+struct Atom {
+    variable: Variable,
+    op: Op,
+    column: Column,
+    scale: Rational,
+    threshold: Rational,
+    /// Whether its sides are of type `int`.
+    is_whole: bool,
+    /// For each side, the literal that bounds the column there, and where.
+    bounds: [(Signed, Extended); 2],
+}
+
+#[derive(Default)]
+pub(crate) struct Arithmetic {
+    /// Equations whose column is fixed at their value, but which are not known to be true.
+    pub pinned: Vec<Variable>,
+    simplex: Simplex<Signed>,
+    columns: Vec<ColumnInfo>,
+    monomials: FxHashMap<Monomial, Column>,
+    sums: FxHashMap<Form, Column>,
+    atoms: Vec<Atom>,
+    atom_of: Vec<Option<u32>>,
+    /// How many atoms have been compared with the bounds and the trail.
+    attached: usize,
+    /// The sums behind propagated literals.
+    implications: Vec<Multiple>,
+    /// Columns with a new bound that has not been propagated through their rows.
+    tightened: Vec<Column>,
+    /// For each decision level: the simplex's checkpoint, `implications.len()` and `attached`.
+    levels: Vec<[usize; 3]>,
+    branches: usize,
+}
+
+impl Arithmetic {
+    pub fn start_search(&mut self) {
+        self.branches = 0;
+    }
+
+    /// The column of a monomial, and whether it is new.
+    pub fn monomial_column(&mut self, theory: &Theory, monomial: &[Term]) -> (Column, bool) {
+        if let Some(&column) = self.monomials.get(monomial) {
+            return (column, false);
+        }
+        if monomial.len() > 1 {
+            for factor in monomial.chunks(1) {
+                self.monomial_column(theory, factor);
+            }
+        }
+        let column = self.simplex.add_column();
+        self.monomials.insert(monomial.into(), column);
+        self.columns.push(ColumnInfo {
+            definition: Definition::Monomial(monomial.into()),
+            is_integer: monomial.iter().all(|&factor| theory.type_of(factor) == Type::INT),
+            atoms: SmallVec::new(),
+        });
+        (column, true)
+    }
+
+    fn sum_column(&mut self, form: Form) -> Column {
+        if let [(column, _)] = form[..] {
+            return column;
+        }
+        *self.sums.entry(form).or_insert_with_key(|form| {
+            let is_integer = form.iter().all(|entry| self.columns[entry.0.index()].is_integer);
+            let definition = Definition::Sum(form.clone());
+            self.columns.push(ColumnInfo { definition, is_integer, atoms: SmallVec::new() });
+            self.simplex.add_row(form)
+        })
+    }
+
+    /// A column as a form over monomials.
+    fn form_of(&self, column: Column) -> Form {
+        match &self.columns[column.index()].definition {
+            Definition::Monomial(_) => vec![(column, Rational::ONE)],
+            Definition::Sum(form) => form.clone(),
+        }
+    }
+
+    fn column_ids(&self) -> impl Iterator<Item = Column> + use<> {
+        (0..self.columns.len()).map(Column::new)
+    }
+
+    fn monomial(&self, column: Column) -> Option<&Monomial> {
+        match &self.columns[column.index()].definition {
+            Definition::Monomial(monomial) => Some(monomial),
+            Definition::Sum(_) => None,
+        }
+    }
+
+    /// Adds the atom `0 op difference`, where the difference is not a constant.
+    pub fn add_atom(&mut self, holds: Signed, op: Op, difference: Linear, is_whole: bool) {
+        let Linear { mut form, constant } = difference;
+        let scale = make_primitive(&mut form);
+        let threshold = &-&constant / &scale;
+        let column = self.sum_column(form);
+        let info = &mut self.columns[column.index()];
+        let bounds = Side::BOTH.map(|side| {
+            let positive = op == Op::Equal || side.through(&scale) == Side::Lower;
+            let is_strict = (op == Op::Less) == positive;
+            let epsilon = if is_strict { side.sign() } else { Rational::ZERO };
+            let value = Extended { real: threshold.clone(), epsilon };
+            let value = match (info.is_integer, side) {
+                (false, _) => value,
+                (true, Side::Lower) => value.ceiling(),
+                (true, Side::Upper) => value.floor(),
+            };
+            (if positive { holds } else { !holds }, value)
+        });
+        let (variable, index) = (holds.variable(), self.atoms.len() as u32);
+        info.atoms.push(index);
+        if self.atom_of.len() <= variable.index() {
+            self.atom_of.resize(2 * variable.index() + 16, None);
+        }
+        self.atom_of[variable.index()] = Some(index);
+        self.atoms.push(Atom { variable, op, column, scale, threshold, is_whole, bounds });
+    }
+
+    fn atom_index(&self, variable: Variable) -> Option<usize> {
+        self.atom_of.get(variable.index()).copied().flatten().map(|index| index as usize)
+    }
+
+    /// The value to try first for an atom: the one that the simplex already satisfies.
+    pub fn phase(&self, variable: Variable) -> Option<bool> {
+        let atom = &self.atoms[self.atom_index(variable)?];
+        let (upper, bound) = &atom.bounds[Side::Upper as usize];
+        let value = self.simplex.value(atom.column);
+        match atom.op {
+            Op::Equal => None,
+            _ if value <= bound => Some(upper.is_positive()),
+            _ => (*value >= atom.bounds[Side::Lower as usize].1).then_some(!upper.is_positive()),
+        }
+    }
+
+    pub fn open_level(&mut self) {
+        self.levels.push([self.simplex.checkpoint(), self.implications.len(), self.attached]);
+    }
+
+    pub fn backtrack(&mut self, level: usize) {
+        let [checkpoint, implications, attached] = self.levels[level];
+        self.levels.truncate(level);
+        self.simplex.restore(checkpoint);
+        self.implications.truncate(implications);
+        self.attached = attached;
+        self.tightened.clear();
+        self.pinned.clear();
+    }
+
+    pub fn concrete_values(&self) -> Vec<Rational> {
+        self.simplex.concrete_values()
+    }
+
+    /// A term's value. An unknown that arithmetic never met is zero.
+    pub fn evaluate(&self, theory: &mut Theory, term: Term, values: &[Rational]) -> Rational {
+        let value = |monomial: &[Term]| match self.monomials.get(monomial) {
+            Some(column) => values[column.index()].clone(),
+            None => Rational::from(i32::from(monomial.is_empty())),
+        };
+        match theory.op(term) {
+            Op::Number(_) => theory.number(term).map(Rational::from).unwrap_or_default(),
+            Op::Add | Op::Subtract | Op::Multiply | Op::Negate | Op::Divide | Op::ToReal => {
+                let polynomial = theory.polynomial(term).unwrap_or_default();
+                polynomial.iter().fold(Rational::ZERO, |sum, (monomial, coefficient)| {
+                    &sum + &(&value(monomial) * &coefficient.into())
+                })
+            }
+            _ => value(&[term]),
+        }
+    }
+
+    pub fn violated_disequations(&self, sat: &Sat, values: &[Rational]) -> Vec<Variable> {
+        let violated = |atom: &&Atom| {
+            atom.op == Op::Equal
+                && sat.is_true(atom.variable.signed(false))
+                && values[atom.column.index()] == atom.threshold
+        };
+        self.atoms.iter().filter(violated).map(|atom| atom.variable).collect()
+    }
+
+    /// Whether each product has the value that its factors give it.
+    pub fn respects_products(&self, values: &[Rational]) -> bool {
+        self.column_ids().all(|column| {
+            self.monomial(column).filter(|monomial| monomial.len() > 1).is_none_or(|monomial| {
+                let factors =
+                    monomial.chunks(1).map(|factor| &values[self.monomials[factor].index()]);
+                factors.fold(Rational::ONE, |product, next| &product * next)
+                    == values[column.index()]
+            })
+        })
+    }
+
+    /// A term of type `int` for a form over integer monomials, with whole coefficients.
+    fn integer_term(&self, theory: &mut Theory, form: &Form) -> Term {
+        let mut summands = Vec::with_capacity(form.len());
+        for (column, coefficient) in form {
+            let mut factors = self.monomial(*column).cloned().unwrap_or_default();
+            if *coefficient != Rational::ONE {
+                factors.insert(0, theory.constant(coefficient.number(), Type::INT));
+            }
+            summands.push(match factors[..] {
+                [only] => only,
+                _ => theory.build(Op::Multiply, &factors, Type::INT),
+            });
+        }
+        if let [only] = summands[..] { only } else { theory.build(Op::Add, &summands, Type::INT) }
+    }
+
+    /// How the kernel reads a literal that gives a lower or an upper bound: as this multiple of its
+    /// column, plus a constant. If the bound was rounded, also the literal that states it.
+    pub fn reading(
+        &self,
+        theory: &mut Theory,
+        literal: Signed,
+        is_lower: bool,
+    ) -> (Rational, Option<Literal>) {
+        let atom =
+            &self.atoms[self.atom_index(literal.variable()).expect("bounds come from atoms")];
+        let scale = if literal.is_positive() { atom.scale.clone() } else { -&atom.scale };
+        let is_strict = (atom.op == Op::Less) == literal.is_positive();
+        let bound = &atom.bounds[usize::from(!is_lower)].1.real;
+        let is_as_stated = match (is_strict, atom.is_whole) {
+            _ if !self.columns[atom.column.index()].is_integer => true,
+            (false, _) => *bound == atom.threshold,
+            (true, true) => *bound == &atom.threshold + &scale.inverse(),
+            (true, false) => false,
+        };
+        if is_as_stated {
+            return (scale, None);
+        }
+        let sum = self.integer_term(theory, &self.form_of(atom.column));
+        let bound = theory.constant(bound.number(), Type::INT);
+        let (low, high) = if is_lower { (bound, sum) } else { (sum, bound) };
+        let rounded = theory.less_equal(low, high);
+        (scale, Some(theory.literal(rounded)))
+    }
+}

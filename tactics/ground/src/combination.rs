@@ -1,0 +1,65 @@
+//! Model-based combination of arithmetic with equality: where the values of numbers and the classes
+//! of the graph disagree in a way that matters, the search gets an equation to decide.
+
+use crate::encoding::Instance;
+use crate::graph::NodeId;
+use crate::rational::Rational;
+use crate::sat::Variable;
+use crate::solver::Solver;
+use certes_kernel::Theory;
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+/// What a node stands for in the model.
+#[derive(Clone, PartialEq, Eq, Hash)]
+enum Denotation {
+    Number(Rational),
+    Class(NodeId),
+}
+
+impl Solver {
+    /// Lets arithmetic decide an equation between numbers, by the order of its sides.
+    pub(crate) fn split_equation(&mut self, theory: &mut Theory, equation: Variable) -> bool {
+        let sides = theory.args(self.sat.literal(equation.signed(true)).atom());
+        self.instantiate(theory, Instance::Trichotomy(sides[0], sides[1]))
+    }
+
+    /// Splits each false equation whose sides have one value.
+    pub(crate) fn check_disequations(&mut self, theory: &mut Theory, values: &[Rational]) -> bool {
+        let violated = self.arithmetic.violated_disequations(&self.sat, values);
+        violated
+            .into_iter()
+            .fold(false, |progress, atom| self.split_equation(theory, atom) | progress)
+    }
+
+    /// Proposes that arguments are equal, where they have one value and their applications do not.
+    pub(crate) fn combine(&mut self, theory: &mut Theory, values: &[Rational]) -> bool {
+        let graph = &self.graph;
+        let mut denotation = |id: NodeId| match graph[id].ty.is_numeric() {
+            true => Denotation::Number(self.arithmetic.evaluate(theory, graph[id].term, values)),
+            false => Denotation::Class(graph.root(id)),
+        };
+        let (mut table, mut pairs) = (FxHashMap::default(), Vec::new());
+        for id in graph.ids() {
+            let node = &graph[id];
+            if !node.children.iter().any(|&child| graph[child].is_shared) {
+                continue;
+            }
+            let arguments: SmallVec<[_; 2]> =
+                node.children.iter().map(|&child| (graph[child].ty, denotation(child))).collect();
+            let rival = *table.entry((node.op, node.ty, arguments)).or_insert(id);
+            if rival != id && denotation(rival) != denotation(id) {
+                let arguments = graph[rival].children.iter().zip(&node.children);
+                let apart = arguments.filter(|&(&a, &b)| graph.root(a) != graph.root(b));
+                pairs.extend(apart.map(|(&a, &b)| (graph[a].term, graph[b].term)));
+            }
+        }
+        self.sat.work += 4 * table.len() as u64;
+        let before = self.sat.variable_count();
+        for (a, b) in pairs {
+            let equation = self.equation(theory, a.min(b), a.max(b));
+            self.sat.phases[equation.variable().index()] = Some(true);
+        }
+        self.sat.variable_count() > before
+    }
+}

@@ -1,0 +1,131 @@
+//! The log of a search: every clause, with just enough to prove it later.
+
+mod certify;
+mod lemmas;
+mod trim;
+
+pub(crate) use lemmas::hypothesis;
+pub(crate) use trim::Premise;
+
+use crate::rational::Rational;
+use crate::sat::Signed;
+use certes_kernel::{Rule, Term, Theorem};
+
+index! {
+    /// A clause in the log. Its premises come before it.
+    ClauseId
+}
+
+/// A run of entries in one of the solver's arenas.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    start: u32,
+    end: u32,
+}
+
+impl Span {
+    pub fn append<T>(arena: &mut Vec<T>, entries: impl IntoIterator<Item = T>) -> Self {
+        let start = arena.len() as u32;
+        arena.extend(entries);
+        Self { start, end: arena.len() as u32 }
+    }
+
+    #[inline]
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
+    }
+}
+
+/// A step of equality reasoning that the kernel must be told of.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Link {
+    /// The terms have equal arguments.
+    Congruence(Term, Term),
+    /// The constructor applications are equal, and so is this field of theirs.
+    Injection(Term, Term, u32),
+    /// The argument of the selector or tester equals the constructor application.
+    Reduction(Term, Term),
+    /// Applications of different constructors are equal.
+    Clash(Term, Term),
+}
+
+/// A true literal with its Farkas multiplier: positive on a lower bound, negative on an upper one.
+pub(crate) type Multiple = (Signed, Rational);
+
+/// Constructor applications, each with the field that equals the next application.
+pub(crate) struct Cycle {
+    pub steps: Vec<(Term, Term)>,
+    pub links: Span,
+}
+
+pub(crate) enum Justification {
+    /// The negation of a literal of the goal.
+    Denied,
+    Fact(u32),
+    Theorem(Theorem),
+    Connective(Term, u32),
+    /// A rule without premises that gives this very clause.
+    Rule(Box<Rule>),
+    /// Unit propagation over premises.
+    Chain(Span),
+    Equality(Span),
+    Farkas(Span),
+    Cycle(Box<Cycle>),
+}
+
+pub(crate) struct Log {
+    spans: Vec<Span>,
+    literals: Vec<Signed>,
+    justifications: Vec<Justification>,
+    pub premises: Vec<Premise>,
+    pub links: Vec<Link>,
+    pub multiples: Vec<Multiple>,
+}
+
+impl Log {
+    pub fn new() -> Self {
+        Self {
+            spans: Vec::with_capacity(32),
+            literals: Vec::with_capacity(128),
+            justifications: Vec::with_capacity(32),
+            premises: Vec::new(),
+            links: Vec::new(),
+            multiples: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    /// Sorts `literals` and logs each once.
+    pub fn record(&mut self, literals: &mut [Signed], justification: Justification) -> ClauseId {
+        literals.sort_unstable();
+        let distinct = literals.chunk_by(|a, b| a == b).map(|run| run[0]);
+        self.spans.push(Span::append(&mut self.literals, distinct));
+        self.justifications.push(justification);
+        ClauseId::new(self.spans.len() - 1)
+    }
+
+    /// Logs that these bounds cannot all hold.
+    pub fn record_farkas(&mut self, multiples: &[Multiple]) -> ClauseId {
+        let mut literals: smallvec::SmallVec<[Signed; 16]> =
+            multiples.iter().map(|multiple| !multiple.0).collect();
+        let span = Span::append(&mut self.multiples, multiples.iter().cloned());
+        self.record(&mut literals, Justification::Farkas(span))
+    }
+
+    #[inline]
+    pub fn literals(&self, clause: ClauseId) -> &[Signed] {
+        &self.literals[self.spans[clause.index()].range()]
+    }
+
+    #[inline]
+    pub fn literals_mut(&mut self, clause: ClauseId) -> &mut [Signed] {
+        &mut self.literals[self.spans[clause.index()].range()]
+    }
+
+    pub fn justification(&self, clause: ClauseId) -> &Justification {
+        &self.justifications[clause.index()]
+    }
+}
