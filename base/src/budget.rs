@@ -48,6 +48,11 @@ impl Budget {
         fork
     }
 
+    /// A fork whose work is neither limited nor charged, for a small job that must not be cut short.
+    pub fn fork_unmetered(&self) -> Self {
+        Self { work: Cell::new(u64::MAX), ..self.fork() }
+    }
+
     /// A fork that ends no later than `timeout` from now.
     pub fn shortened(&self, timeout: Duration) -> Self {
         let mut fork = self.fork();

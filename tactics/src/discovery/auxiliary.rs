@@ -1,0 +1,1 @@
+//! Functions that the search defines for itself.

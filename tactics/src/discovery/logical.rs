@@ -1,0 +1,118 @@
+//! Guesses about a Boolean pattern: what it is equivalent to, and what is enough for it.
+
+use super::synthesis::{Mask, Target, mask};
+use super::{Guess, Usage};
+use crate::prover::Prover;
+use certes_base::Build;
+use certes_kernel::{Literal, Type};
+use certes_refute::Value;
+
+/// The most literals in a conjunction that is guessed.
+const MAX_CONJUNCTS: usize = 3;
+/// A condition must hold on this many samples to be believed.
+const MIN_SUPPORT: u32 = 4;
+
+impl Prover<'_> {
+    /// The literals below the target up to a cost, each with the samples where it holds.
+    pub(super) fn conditions(&mut self, target: &Target, cost: usize) -> Vec<(Literal, Mask)> {
+        let mut conditions = Vec::new();
+        for class in
+            target.pool.classes.iter().filter(|class| class.ty == Type::BOOL && class.cost <= cost)
+        {
+            let [holds, fails] = [true, false]
+                .map(|truth| mask(|sample| class.column[sample] == Some(Value::Bool(truth))));
+            let usable = class
+                .terms
+                .iter()
+                .find(|&&term| {
+                    class.cost == 1 && self.theory.op(term) != self.theory.op(target.term)
+                })
+                .copied();
+            if let Some(term) =
+                self.below(target, class).or(usable).filter(|_| holds != 0 && fails != 0)
+            {
+                conditions.extend([
+                    (self.theory.literal(term), holds),
+                    (!self.theory.literal(term), fails),
+                ]);
+            }
+        }
+        conditions
+    }
+
+    pub(super) fn logical_guesses(
+        &mut self,
+        target: &Target,
+        open: bool,
+        thorough: bool,
+    ) -> Vec<Guess> {
+        let conditions = self.conditions(target, 2);
+        let (mut guesses, mut halves) = (Vec::new(), Vec::new());
+        for truth in [true, false] {
+            let holds = mask(|sample| target.column[sample] == Some(Value::Bool(truth)));
+            let claim = if truth { target.term } else { self.theory.not(target.term) };
+            if let Some(conjuncts) = exact_conjunction(&conditions, holds, target.defined) {
+                let operands: Vec<_> = conjuncts
+                    .iter()
+                    .map(|&literal| self.theory.term_of(if truth { literal } else { !literal }))
+                    .collect();
+                let right =
+                    if truth { self.theory.and(&operands) } else { self.theory.or(&operands) };
+                guesses.extend(
+                    (open && guesses.is_empty())
+                        .then(|| self.replacement(target.term, right))
+                        .flatten(),
+                );
+                // One direction is often much easier to prove than both.
+                halves
+                    .extend(truth.then(|| self.guess(&conjuncts, claim, Usage::Rewrite)).flatten());
+            } else if thorough && open {
+                let mut enough = sufficient(&conditions, holds, target.defined).into_iter().take(4);
+                let guess =
+                    enough.find_map(|conjuncts| self.guess(&conjuncts, claim, Usage::Rewrite));
+                halves
+                    .extend(guess.map(|guess| Guess { round: if truth { 2 } else { 3 }, ..guess }));
+            }
+        }
+        guesses.extend(halves);
+        guesses
+    }
+}
+
+/// A few literals that hold together on exactly the wanted samples.
+fn exact_conjunction(
+    conditions: &[(Literal, Mask)],
+    wanted: Mask,
+    defined: Mask,
+) -> Option<Vec<Literal>> {
+    let necessary: Vec<_> = conditions.iter().filter(|(_, holds)| wanted & !holds == 0).collect();
+    let (mut chosen, mut excess) = (Vec::new(), defined & !wanted);
+    while excess != 0 && chosen.len() < MAX_CONJUNCTS {
+        let &&(literal, holds) =
+            necessary.iter().min_by_key(|(_, holds)| (excess & holds).count_ones())?;
+        chosen.push(literal);
+        excess &= holds;
+    }
+    (excess == 0 && wanted != 0 && !chosen.is_empty()).then_some(chosen)
+}
+
+/// One or two literals that hold together only on wanted samples, the most telling first.
+fn sufficient(conditions: &[(Literal, Mask)], wanted: Mask, defined: Mask) -> Vec<Vec<Literal>> {
+    let (cheap, mut found) = (&conditions[..conditions.len().min(60)], Vec::new());
+    for (position, &(first, holds)) in cheap.iter().enumerate() {
+        if holds & defined & !wanted == 0 {
+            found.push((vec![first], holds & wanted));
+            continue;
+        }
+        let partners = cheap[..position].iter().filter(|(_, other)| {
+            holds & other & defined & !wanted == 0 && other & defined & !wanted != 0
+        });
+        found
+            .extend(partners.map(|&(second, other)| (vec![second, first], holds & other & wanted)));
+    }
+    found.retain(|(_, support)| support.count_ones() >= MIN_SUPPORT);
+    found.sort_by_key(|(literals, support)| {
+        std::cmp::Reverse(support.count_ones() / literals.len() as u32)
+    });
+    found.into_iter().map(|(literals, _)| literals).collect()
+}

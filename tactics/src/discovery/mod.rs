@@ -1,0 +1,125 @@
+//! Lemma discovery. Where a goal is stuck on a term, test data suggests what the term equals or
+//! implies; the guesses that survive testing are proved on demand and become rules.
+
+mod algebra;
+mod auxiliary;
+mod fit;
+mod logical;
+mod numeric;
+mod patterns;
+mod peano;
+mod pool;
+mod signature;
+mod synthesis;
+
+use crate::prover::Prover;
+use crate::rules::Lemma;
+use crate::sequent::Sequent;
+use crate::waterfall::{Effort, Step, Verdict};
+use certes_kernel::{Literal, Term, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::rc::Rc;
+use std::sync::Arc;
+
+#[derive(Default)]
+pub(crate) struct Exploration {
+    signature: signature::Signature,
+    pools: FxHashMap<Vec<Term>, Rc<pool::Pool>>,
+    /// What is guessed of each pattern, best first.
+    guesses: FxHashMap<Term, Rc<Vec<Guess>>>,
+    /// The patterns that a proved rule rewrites away.
+    settled: FxHashSet<Term>,
+    positive_sizes: FxHashMap<Type, Option<Arc<Lemma>>>,
+}
+
+#[derive(Clone)]
+struct Guess {
+    clause: Vec<Literal>,
+    usage: Usage,
+    /// The first round of the search in which it is worth proving.
+    round: u32,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Usage {
+    /// An equation from left to right, which leaves nothing more to say of its pattern.
+    Replace,
+    /// A rewrite rule under conditions.
+    Rewrite,
+    /// A fact for the solver wherever the pattern stands.
+    Inform,
+}
+
+pub(crate) struct Discover;
+
+impl Step for Discover {
+    fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
+        if prover.discover(goal, effort) {
+            prover.solve(goal, effort).map_or(Verdict::Failed, Verdict::Proved)
+        } else {
+            Verdict::Pass
+        }
+    }
+}
+
+impl Prover<'_> {
+    /// Whether a new lemma about a term of the goal has been proved.
+    pub fn discover(&mut self, goal: &Sequent, effort: Effort) -> bool {
+        if !effort.discover || effort.inductions == 0 {
+            return false;
+        }
+        self.extend_signature(&goal.atoms());
+        let patterns = self.patterns_of(goal);
+        patterns.into_iter().any(|pattern| self.explore(pattern, effort))
+            || self.discover_algebra(goal, effort)
+    }
+
+    fn explore(&mut self, pattern: Term, effort: Effort) -> bool {
+        if self.exploration.settled.contains(&pattern) || self.budget.is_exhausted() {
+            return false;
+        }
+        let guesses = match self.exploration.guesses.get(&pattern) {
+            Some(known) => known.clone(),
+            None => Rc::new(self.guesses(pattern)),
+        };
+        // What was guessed on a spent budget is not all there is to guess.
+        if !self.budget.is_exhausted() {
+            self.exploration.guesses.insert(pattern, guesses.clone());
+        }
+        self.try_guesses(pattern, &guesses, effort)
+    }
+
+    fn try_guesses(&mut self, pattern: Term, guesses: &[Guess], effort: Effort) -> bool {
+        let (mut new, round) = (false, self.settings.round);
+        for guess in guesses.iter().filter(|guess| guess.round <= round) {
+            let proved = self.lemma(&guess.clause, effort, |prover, lemma, renaming| {
+                new = true;
+                prover.adopt(lemma, guess.usage, pattern, renaming);
+            });
+            if proved.is_some() && guess.usage == Usage::Replace {
+                self.exploration.settled.insert(pattern);
+                break;
+            }
+        }
+        new
+    }
+
+    fn adopt(
+        &mut self,
+        lemma: &Arc<Lemma>,
+        usage: Usage,
+        pattern: Term,
+        renaming: &certes_kernel::Bindings,
+    ) {
+        let inverse: certes_kernel::Bindings =
+            renaming.iter().map(|(&new, &old)| (old, new)).collect();
+        let pattern = certes_base::Build::instance(self.theory, pattern, &inverse.into());
+        if usage != Usage::Inform {
+            self.install_oriented(lemma);
+        }
+        // A fact about the size of a Peano number also bears on the number where it stands alone.
+        if usage == Usage::Inform || self.peano.contains_key(&self.theory.type_of(pattern)) {
+            self.install_forward(lemma, pattern);
+        }
+    }
+}

@@ -1,0 +1,147 @@
+//! Guesses about an integer, a Peano number or a size: a closed form, or else bounds.
+
+use super::fit::{Quantity, piecewise, polynomial, sum_of_two};
+use super::synthesis::Target;
+use super::{Guess, Usage};
+use crate::prover::Prover;
+use crate::testing::Column;
+use certes_base::{Build, Inspect};
+use certes_kernel::{Op, Shape, Term, Type};
+use certes_refute::Value;
+
+/// A bound must be met exactly on this many samples to be believed.
+const MIN_TIGHT: usize = 4;
+
+/// The number that a value stands for; a Peano number's is its size.
+fn magnitude(value: &Value) -> Option<i64> {
+    match value {
+        Value::Int(number) => Some(*number).filter(|number| number.abs() < 1 << 20),
+        Value::Big(_) => None,
+        _ => {
+            Some(std::iter::successors(Some(value), |value| value.fields().first()).count() as i64)
+        }
+    }
+}
+
+impl Prover<'_> {
+    /// A term as an integer, on the samples where the target has a value.
+    pub(super) fn quantity(
+        &mut self,
+        term: Term,
+        column: &Column,
+        target: &Target,
+    ) -> Option<Quantity> {
+        let usable = |own: &Option<Value>| {
+            own.as_ref()
+                .is_some_and(|value| matches!(value, Value::Bool(_)) || magnitude(value).is_some())
+        };
+        let samples = column.iter().zip(&target.column).filter(|(_, own)| usable(own));
+        let values = samples.map(|(value, _)| magnitude(value.as_ref()?)).collect::<Option<_>>()?;
+        Some(Quantity {
+            term: if self.theory.type_of(term) == Type::INT {
+                term
+            } else {
+                self.theory.size(term)
+            },
+            values,
+        })
+    }
+
+    /// The numbers in the pool that the target may be expressed by, up to a cost.
+    pub(super) fn quantities(&mut self, target: &Target, cost: usize) -> Vec<Quantity> {
+        let mut quantities = Vec::new();
+        for class in target.pool.classes.iter().filter(|class| class.cost <= cost) {
+            let Some(term) = self
+                .below(target, class)
+                .filter(|&term| !self.theory.variables(&[term]).is_empty())
+            else {
+                continue;
+            };
+            if class.ty == Type::INT
+                || (self.peano.contains_key(&class.ty)
+                    && !matches!(self.theory.op(term), Op::Construct(_)))
+            {
+                quantities.extend(self.quantity(term, &class.column, target));
+            } else if self.theory.op(target.term) == Op::Size
+                && matches!(self.theory.shape(class.ty), Shape::Data(..))
+            {
+                let size = self.theory.size(term);
+                let column = self.column_in(target.pool, size);
+                quantities.extend(self.quantity(size, &column, target));
+            }
+        }
+        quantities
+    }
+
+    pub(super) fn numeric_guesses(&mut self, target: &Target, thorough: bool) -> Vec<Guess> {
+        let Some(own) = self.quantity(target.term, &target.column, target) else {
+            return Vec::new();
+        };
+        let (plain, simple) = (self.quantities(target, 0), self.quantities(target, 1));
+        let mut exact = polynomial(self.theory, &own.values, &plain)
+            .and_then(|right| self.replacement(own.term, right));
+        if exact.is_none() {
+            let all = self.quantities(target, 2);
+            let sums = sum_of_two(self.theory, &own.values, &all);
+            exact = sums.into_iter().find_map(|right| self.replacement(own.term, right));
+        }
+        if exact.is_none()
+            && thorough
+            && simple.len() <= 3
+            && self.theory.op(target.term) != Op::Size
+        {
+            let counted: Vec<_> =
+                simple.iter().map(|quantity| quantity.counted(self.theory)).collect();
+            self.budget.spend(20_000).ok();
+            exact = piecewise(self.theory, &own.values, &counted)
+                .and_then(|right| self.replacement(own.term, right));
+        }
+        let mut guesses: Vec<_> = exact.into_iter().collect();
+        if thorough || !guesses.is_empty() {
+            guesses.extend(self.bounds(&own, &simple));
+        }
+        guesses
+    }
+
+    /// Bounds by a constant, by one quantity or by the sum of all, give or take a little.
+    fn bounds(&mut self, own: &Quantity, quantities: &[Quantity]) -> Vec<Guess> {
+        let zero = Quantity { term: self.theory.int(0), values: vec![0; own.values.len()] };
+        let mut bases = vec![zero.clone()];
+        bases.extend(quantities.iter().take(6).cloned());
+        if (2..=3).contains(&quantities.len()) {
+            bases.push(quantities.iter().fold(zero, |sum, next| sum.plus(self.theory, next, 1)));
+        }
+        let (mut guesses, is_size) = (Vec::new(), self.theory.op(own.term) == Op::Size);
+        for upper in [false, true] {
+            let first = guesses.len();
+            for (position, base) in bases.iter().enumerate() {
+                let gaps: Vec<_> =
+                    own.values.iter().zip(&base.values).map(|(own, base)| own - base).collect();
+                let gap = if upper { gaps.iter().max() } else { gaps.iter().min() }
+                    .copied()
+                    .unwrap_or(i64::MAX);
+                let tight = gaps.iter().filter(|&&other| other == gap).count();
+                if gap.abs() > 2
+                    || tight < MIN_TIGHT
+                    || (is_size && position == 0 && !upper && gap <= 1)
+                    || guesses.len() >= first + 2
+                {
+                    continue;
+                }
+                let gap = self.theory.int(gap);
+                let bound = self.theory.arithmetic_term(Op::Add, &[base.term, gap]);
+                let bound = self.normal_sum(bound);
+                let claim = if upper {
+                    self.theory.less_equal(own.term, bound)
+                } else {
+                    self.theory.less_equal(bound, own.term)
+                };
+                let round = if position == 0 || (is_size && upper) { 0 } else { 2 };
+                guesses.extend(
+                    self.guess(&[], claim, Usage::Inform).map(|guess| Guess { round, ..guess }),
+                );
+            }
+        }
+        guesses
+    }
+}

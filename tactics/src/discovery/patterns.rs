@@ -1,0 +1,127 @@
+//! The shapes that a stuck goal shows, each a candidate for the left side of a lemma.
+
+use crate::prover::Prover;
+use crate::sequent::{Sequent, is_construction};
+use certes_base::{Build, Inspect};
+use certes_kernel::{Bindings, Op, Term};
+
+const MAX_VARIABLES: usize = 5;
+const MAX_WEIGHT: u32 = 18;
+
+/// How much of a term a pattern keeps.
+#[derive(Clone, Copy)]
+struct Cut {
+    /// Levels of operators.
+    depth: u32,
+    /// Whether equal subterms become one variable.
+    shared: bool,
+    /// Constants and closures stay down to this many levels below the top.
+    constants: u32,
+}
+
+impl Prover<'_> {
+    /// Inner terms first, and for each the most general pattern first.
+    pub(super) fn patterns_of(&mut self, goal: &Sequent) -> Vec<Term> {
+        let (mut general, mut special) = (Vec::new(), Vec::new());
+        for term in self.theory.subterms(&goal.atoms()) {
+            let sized = self.theory.op(term) == Op::Size
+                && self.pattern_at(self.theory.args(term)[0]).is_some();
+            if sized && !self.peano.contains_key(&self.theory.type_of(self.theory.args(term)[0])) {
+                general.push(self.cut(term, Cut { depth: 2, shared: false, constants: 0 }, None));
+            }
+            let Some(recursion) = self.pattern_at(term) else { continue };
+            if recursion.accumulates || self.theory.type_of(term).is_numeric() {
+                general.push(self.cut(term, Cut { depth: 1, shared: false, constants: 0 }, None));
+            }
+            let args = self.theory.arguments(term);
+            let compound: Vec<_> =
+                (0..args.len()).filter(|&at| self.is_compound(args[at])).collect();
+            for &position in &compound {
+                general.push(self.cut(
+                    term,
+                    Cut { depth: 2, shared: false, constants: 0 },
+                    Some(position),
+                ));
+            }
+            let repeated = (1..args.len()).any(|at| args[..at].contains(&args[at]));
+            if !compound.is_empty() || repeated {
+                for (depth, constants) in [(2, 1), (2, 2), (3, 2)] {
+                    special.push(self.cut(term, Cut { depth, shared: true, constants }, None));
+                }
+            }
+        }
+        let mut patterns = Vec::new();
+        for pattern in general.into_iter().chain(special) {
+            let count = self.theory.variables(&[pattern]).len();
+            if (1..=MAX_VARIABLES).contains(&count)
+                && self.weight(pattern) <= MAX_WEIGHT
+                && !patterns.contains(&pattern)
+            {
+                patterns.push(pattern);
+            }
+        }
+        patterns
+    }
+
+    fn is_compound(&mut self, term: Term) -> bool {
+        let projection = matches!(self.theory.op(term), Op::Select(..))
+            && self.pattern_at(self.theory.args(term)[0]).is_some();
+        projection || is_construction(self.theory, term) || self.pattern_at(term).is_some()
+    }
+
+    /// With `only`, every other argument of the top becomes a variable.
+    fn cut(&mut self, term: Term, cut: Cut, only: Option<usize>) -> Term {
+        let mut named = Vec::new();
+        let mut args = self.theory.arguments(term);
+        for (position, arg) in args.iter_mut().enumerate() {
+            let depth = if only.is_none_or(|only| only == position) { cut.depth - 1 } else { 0 };
+            *arg = self.cut_below(*arg, Cut { depth, ..cut }, &mut named);
+        }
+        let pattern = self.theory.rebuild(term, &args);
+        self.with_canonical_variables(pattern)
+    }
+
+    fn cut_below(&mut self, term: Term, cut: Cut, named: &mut Vec<(Term, Term)>) -> Term {
+        let closure =
+            matches!(self.theory.op(term), Op::Call(_)) && self.theory.callee(term).is_none();
+        let constant = self.theory.args(term).is_empty() && !self.theory.is_variable(term);
+        // Neither a closure nor a projection of a call counts as a level.
+        let free = (cut.constants > 0 && (closure || constant))
+            || (cut.depth > 0
+                && matches!(self.theory.op(term), Op::Select(..))
+                && self.is_compound(term));
+        let counted = cut.depth > 0
+            && self.is_compound(term)
+            && !(constant && cut.shared && cut.constants == 0);
+        if free || counted {
+            let below = Cut {
+                depth: if closure { 0 } else { cut.depth - u32::from(!free) },
+                constants: cut.constants.saturating_sub(1),
+                ..cut
+            };
+            let mut args = self.theory.arguments(term);
+            args.iter_mut().for_each(|arg| *arg = self.cut_below(*arg, below, named));
+            return self.theory.rebuild(term, &args);
+        }
+        if let Some(&(_, variable)) = named.iter().find(|(other, _)| cut.shared && *other == term) {
+            return variable;
+        }
+        let variable = self.theory.var(&format!("c{}", named.len()), self.theory.type_of(term));
+        named.push((term, variable));
+        variable
+    }
+
+    /// Numbers the variables within each type, so that patterns share pools.
+    pub(super) fn with_canonical_variables(&mut self, pattern: Term) -> Term {
+        let (variables, mut renaming) = (self.theory.variables(&[pattern]), Bindings::new());
+        for (position, &variable) in variables.iter().enumerate() {
+            let ty = self.theory.type_of(variable);
+            let earlier = variables[..position]
+                .iter()
+                .filter(|&&other| self.theory.type_of(other) == ty)
+                .count();
+            renaming.insert(variable, self.theory.var(&format!("p{earlier}"), ty));
+        }
+        self.theory.instance(pattern, &renaming.into())
+    }
+}

@@ -1,0 +1,178 @@
+//! Recognises datatypes that are Peano numbers, and proves their functions equal to arithmetic.
+//! The kernel's `size` is the bridge: a Peano number's size is its value plus one.
+
+use super::Guess;
+use super::fit::comparison;
+use super::synthesis::{Target, mask};
+use crate::proof::Fact;
+use crate::prover::Prover;
+use crate::rules::{Lemma, Source};
+use crate::sequent::is_construction;
+use crate::simplify::Terms;
+use crate::waterfall::Effort;
+use certes_base::{Build, Inspect};
+use certes_kernel::{Op, Rule, Term, Type};
+use std::sync::Arc;
+
+const WORK_PER_FUNCTION: u64 = 3_000_000;
+
+impl Prover<'_> {
+    /// One constructor is a constant, and the other holds just the type itself.
+    fn is_peano(&mut self, ty: Type) -> bool {
+        let constructors = self.theory.constructors(ty);
+        let mut fields: Vec<_> = constructors
+            .iter()
+            .take(3)
+            .filter_map(|&constructor| self.theory.field_types(constructor, ty).ok())
+            .collect();
+        fields.sort();
+        fields == [vec![], vec![ty]]
+    }
+
+    /// Finds closed forms for the functions on Peano numbers that the terms can reach.
+    pub fn recognize_numbers(&mut self, roots: &[Term]) {
+        self.extend_signature(roots);
+        for call in self.exploration.signature.calls.clone() {
+            let types: Vec<_> = self
+                .theory
+                .args(call)
+                .iter()
+                .chain([&call])
+                .map(|&term| self.theory.type_of(term))
+                .collect();
+            types.iter().for_each(|&ty| self.admit_peano(ty));
+            let numeric = |ty: &Type| *ty == Type::INT || self.peano.contains_key(ty);
+            let (result, arguments) = (self.theory.type_of(call), &types[..types.len() - 1]);
+            let arithmetic = arguments.iter().all(numeric)
+                && arguments.iter().any(|&ty| ty != Type::INT)
+                && (numeric(&result) || result == Type::BOOL);
+            let pattern = self.with_canonical_variables(call);
+            if arithmetic
+                && self.pattern_at(call).is_some()
+                && !self.exploration.settled.contains(&pattern)
+            {
+                self.within(WORK_PER_FUNCTION, |prover| {
+                    let guesses = prover.closed_forms(pattern);
+                    prover.try_guesses(pattern, &guesses, Effort::new(2, false))
+                });
+            }
+        }
+    }
+
+    fn admit_peano(&mut self, ty: Type) {
+        if self.peano.contains_key(&ty) || !self.is_peano(ty) {
+            return;
+        }
+        let (x, y) = (self.theory.var("x", ty), self.theory.var("y", ty));
+        let sizes = [self.theory.size(x), self.theory.size(y)];
+        let (same_size, same) = (self.theory.equal(sizes[0], sizes[1]), self.theory.equal(x, y));
+        let clause = [!self.theory.literal(same_size), self.theory.literal(same)];
+        let Some(mut scheme) = self.scheme_of_variable(x) else { return };
+        // Both numbers lose their successor together.
+        for instance in scheme.cases.iter_mut().flat_map(|case| &mut case.instances) {
+            let predecessor = self.theory.rebuild(instance[&x], &[y]);
+            instance.insert(y, predecessor);
+        }
+        let goal = crate::sequent::Sequent::new(clause.to_vec());
+        let proof = self.induction(&goal, &scheme).complete(&goal, |case| {
+            self.constructor_cases(&case, y)
+                .complete(&case, |leaf| self.solve(&leaf, Effort::SHALLOW))
+        });
+        if let Some(proof) = proof {
+            let lemma = self.record(proof);
+            self.peano.insert(ty, lemma);
+        }
+    }
+
+    fn closed_forms(&mut self, pattern: Term) -> Vec<Guess> {
+        let variables = self.theory.variables(&[pattern]);
+        let pool = self.pool(&variables, 0);
+        let column = self.column_in(&pool, pattern);
+        let target = Target {
+            term: pattern,
+            defined: mask(|sample| column[sample].is_some()),
+            column,
+            pool: &pool,
+        };
+        if target.defined.count_ones() < 16 {
+            return Vec::new();
+        } else if self.theory.type_of(pattern) != Type::BOOL {
+            return self.numeric_guesses(&target, true);
+        }
+        if let [a, b] = variables[..]
+            && self.theory.type_of(a) == self.theory.type_of(b)
+        {
+            let same = self.theory.equal(a, b);
+            if let Some(guess) = self.replacement(pattern, same) {
+                return vec![guess];
+            }
+        }
+        let quantities: Vec<_> = self
+            .quantities(&target, 0)
+            .iter()
+            .map(|quantity| quantity.counted(self.theory))
+            .collect();
+        let wanted: Vec<_> = target.column.iter().flatten().map(|value| value.is_true()).collect();
+        comparison(self.theory, &wanted, &quantities)
+            .and_then(|right| self.replacement(pattern, right))
+            .into_iter()
+            .collect()
+    }
+
+    /// That the sizes among the terms are positive, and so is that of a tested number's predecessor.
+    pub fn size_facts(&mut self, terms: &Terms) -> Vec<Fact> {
+        let mut facts = Vec::new();
+        for &size in terms.headed(Op::Size) {
+            let sized = self.theory.args(size)[0];
+            let ty = self.theory.type_of(sized);
+            let Some(lemma) =
+                self.positive_size(ty).filter(|_| !is_construction(self.theory, sized))
+            else {
+                continue;
+            };
+            facts.push(Fact::Instance(lemma.clone(), lemma.at(self.theory, &[sized])));
+            let constructors = if self.peano.contains_key(&ty) {
+                self.theory.constructors(ty)
+            } else {
+                Vec::new()
+            };
+            let tested = constructors.iter().any(|&constructor| {
+                terms
+                    .headed(Op::Test(constructor))
+                    .iter()
+                    .any(|&test| self.theory.args(test) == [sized])
+            });
+            let successor = constructors.into_iter().find(|&constructor| {
+                self.theory.variant(constructor).is_some_and(|variant| !variant.fields.is_empty())
+            });
+            if let Some(successor) = successor.filter(|_| tested) {
+                let predecessor = self.theory.select(successor, 0, sized);
+                facts.push(Fact::Instance(lemma.clone(), lemma.at(self.theory, &[predecessor])));
+            }
+        }
+        facts
+    }
+
+    fn positive_size(&mut self, ty: Type) -> Option<Arc<Lemma>> {
+        if !self.exploration.positive_sizes.contains_key(&ty) {
+            let (x, one) = (self.theory.var("x", ty), self.theory.int(1));
+            let size = self.theory.size(x);
+            let positive = self.theory.less_equal(one, size);
+            let clause = vec![self.theory.literal(positive)];
+            let budget = self.budget.fork_unmetered();
+            let theorem = self.theory.infer(Rule::Exhaustive(x)).ok().and_then(|cases| {
+                certes_ground::prove(self.theory, &clause, &[cases], &budget).ok()
+            });
+            let lemma = theorem.map(|theorem| {
+                Arc::new(Lemma {
+                    name: "size_positive".into(),
+                    predicate: None,
+                    clause,
+                    source: Source::Theorem(theorem),
+                })
+            });
+            self.exploration.positive_sizes.insert(ty, lemma);
+        }
+        self.exploration.positive_sizes[&ty].clone()
+    }
+}

@@ -1,0 +1,209 @@
+//! Goals inside a proof: a clause, and the induction hypotheses that it may still instantiate.
+
+use certes_base::{Build, Inspect};
+use certes_kernel::*;
+use std::rc::Rc;
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Sequent {
+    /// A disjunction: what is assumed stands negated.
+    pub literals: Vec<Literal>,
+    pub hypotheses: Vec<Hypothesis>,
+}
+
+/// A claim under induction.
+#[derive(Debug)]
+pub(crate) struct Inductive {
+    pub claim: Term,
+    pub variables: Vec<Term>,
+    pub measure: Vec<Term>,
+}
+
+/// The claim holds wherever its measure is below the measure at `current`.
+#[derive(Clone, Debug)]
+pub(crate) struct Hypothesis {
+    pub inductive: Rc<Inductive>,
+    /// What case splits have made of each of the claim's variables.
+    pub current: Vec<Term>,
+}
+
+impl Inductive {
+    pub fn at(&self, values: &[Term]) -> Substitution {
+        self.variables.iter().copied().zip(values.iter().copied()).collect::<Bindings>().into()
+    }
+
+    fn measure_at(&self, theory: &mut Theory, values: &[Term]) -> Vec<Term> {
+        let instance = self.at(values);
+        self.measure.iter().map(|&component| theory.instance(component, &instance)).collect()
+    }
+}
+
+impl Hypothesis {
+    /// The claim that the measure at `values` is smaller.
+    pub fn guard(&self, theory: &mut Theory, values: &[Term]) -> Term {
+        let new = self.inductive.measure_at(theory, values);
+        let old = self.inductive.measure_at(theory, &self.current);
+        theory.falls(&new, &old).expect("measures are integers and ordinals")
+    }
+
+    /// The guarded instance, in the form that the kernel's induction rule discharges.
+    pub fn instance(&self, theory: &mut Theory, values: &[Term]) -> Literal {
+        let guard = self.guard(theory, values);
+        let claim = theory.instance(self.inductive.claim, &self.inductive.at(values));
+        let guarded = theory.implies(guard, claim);
+        theory.literal(guarded)
+    }
+}
+
+impl Sequent {
+    pub fn new(literals: Vec<Literal>) -> Self {
+        Self { literals, hypotheses: Vec::new() }
+    }
+
+    /// The same hypotheses under another clause.
+    pub fn with(&self, literals: Vec<Literal>) -> Self {
+        Self { literals, hypotheses: self.hypotheses.clone() }
+    }
+
+    /// The case in which `literal` holds.
+    pub fn assuming(&self, literal: Literal) -> Self {
+        self.with([&[!literal], &self.literals[..]].concat())
+    }
+
+    pub fn atoms(&self) -> Vec<Term> {
+        atoms(&self.literals)
+    }
+
+    pub fn substitute(&self, theory: &mut Theory, bindings: &Bindings) -> Self {
+        let substitution = Substitution::from(bindings.clone());
+        let hypothesis = |theory: &mut Theory, old: &Hypothesis| Hypothesis {
+            inductive: old.inductive.clone(),
+            current: old.current.iter().map(|&term| theory.instance(term, &substitution)).collect(),
+        };
+        Self {
+            literals: instantiate(theory, &self.literals, &substitution),
+            hypotheses: self.hypotheses.iter().map(|old| hypothesis(theory, old)).collect(),
+        }
+    }
+
+    /// A source of variables whose names the goal does not use.
+    pub fn names(&self, theory: &Theory) -> Names {
+        let mut roots = self.atoms();
+        roots.extend(self.hypotheses.iter().flat_map(|hypothesis| &hypothesis.current));
+        let used = theory.variables(&roots).into_iter().map(|term| name_of(theory, term).into());
+        Names { used: used.collect() }
+    }
+}
+
+pub(crate) struct Names {
+    used: Vec<String>,
+}
+
+impl Names {
+    /// `hint` without its digits, and with the least number that makes it new.
+    pub fn fresh(&mut self, theory: &mut Theory, hint: &str, ty: Type) -> Term {
+        let stem = hint.trim_end_matches(|character: char| character.is_ascii_digit());
+        let candidates = (1..).map(|number| format!("{stem}{number}"));
+        let name =
+            candidates.into_iter().find(|name| !self.used.contains(name)).unwrap_or_default();
+        let variable = theory.var(&name, ty);
+        self.used.push(name);
+        variable
+    }
+}
+
+/// A variable's name, or one that suits a variable standing for the term.
+pub(crate) fn name_of(theory: &Theory, term: Term) -> &str {
+    match theory.op(term) {
+        Op::Variable(name) => theory.name(name),
+        _ => "v",
+    }
+}
+
+pub(crate) fn atoms(literals: &[Literal]) -> Vec<Term> {
+    literals.iter().map(|literal| literal.atom()).collect()
+}
+
+/// The literal of `atom`, with the sign that `like` has.
+pub(crate) fn signed(theory: &Theory, atom: Term, like: Literal) -> Literal {
+    if like.is_positive() { theory.literal(atom) } else { !theory.literal(atom) }
+}
+
+pub(crate) fn instantiate(
+    theory: &mut Theory,
+    literals: &[Literal],
+    by: &Substitution,
+) -> Vec<Literal> {
+    let instances =
+        theory.substitute_all(&atoms(literals), by).expect("the substitution respects types");
+    instances.into_iter().zip(literals).map(|(atom, &old)| signed(theory, atom, old)).collect()
+}
+
+/// Appends the disjuncts of a literal, each once, leaving out `false`.
+pub(crate) fn push_disjuncts(theory: &Theory, literal: Literal, clause: &mut Vec<Literal>) {
+    match (theory.op(literal.atom()), literal.is_positive()) {
+        (Op::Or, true) | (Op::And, false) => {
+            for &operand in theory.args(literal.atom()) {
+                push_disjuncts(theory, signed(theory, operand, literal), clause);
+            }
+        }
+        _ if literal == Literal::FALSE || clause.contains(&literal) => {}
+        _ => clause.push(literal),
+    }
+}
+
+pub(crate) fn disjuncts(theory: &Theory, claim: Term) -> Vec<Literal> {
+    let mut clause = Vec::new();
+    push_disjuncts(theory, theory.literal(claim), &mut clause);
+    clause
+}
+
+/// Puts the value of each key in `map` for that term, wherever it stands.
+pub(crate) fn replace(
+    theory: &mut Theory,
+    term: Term,
+    map: &mut rustc_hash::FxHashMap<Term, Term>,
+) -> Term {
+    if let Some(&done) = map.get(&term) {
+        return done;
+    }
+    let mut args = theory.arguments(term);
+    args.iter_mut().for_each(|arg| *arg = replace(theory, *arg, map));
+    let result = theory.rebuild(term, &args);
+    map.insert(term, result);
+    result
+}
+
+pub(crate) fn replace_in(
+    theory: &mut Theory,
+    literals: &[Literal],
+    pairs: &[(Term, Term)],
+) -> Vec<Literal> {
+    let mut map = pairs.iter().copied().collect();
+    let replaced = literals.iter().map(|&literal| {
+        let atom = replace(theory, literal.atom(), &mut map);
+        signed(theory, atom, literal)
+    });
+    replaced.collect()
+}
+
+/// The sides of an equation.
+pub(crate) fn sides(theory: &Theory, term: Term) -> Option<(Term, Term)> {
+    match (theory.op(term), theory.args(term)) {
+        (Op::Equal, &[left, right]) => Some((left, right)),
+        _ => None,
+    }
+}
+
+pub(crate) fn is_construction(theory: &Theory, term: Term) -> bool {
+    matches!(theory.op(term), Op::Construct(_))
+}
+
+/// Whether the term is made of literals, constructors and closures alone.
+pub(crate) fn is_value(theory: &Theory, term: Term) -> bool {
+    theory.subterms(&[term]).into_iter().all(|part| match theory.op(part) {
+        Op::Bool(_) | Op::Number(_) | Op::Construct(_) => true,
+        Op::Call(_) => theory.callee(part).is_none(),
+        _ => false,
+    })
+}

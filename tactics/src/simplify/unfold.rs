@@ -1,0 +1,187 @@
+//! Symbolic execution. A recursive function is unfolded only once the conditions that steer its
+//! recursion are settled, so that unfolding comes to an end.
+
+use super::Simplifier;
+use crate::recursion::Pattern;
+use crate::sequent::{is_construction, is_value, sides};
+use certes_base::{Inspect, with_fuel};
+use certes_kernel::{Op, Rule, Term};
+
+const EVALUATION_FUEL: u64 = 400_000;
+
+/// Where the body of a call leads.
+enum Path {
+    /// This condition is not settled.
+    Blocked(Term),
+    /// To these recursive calls, not yet simplified.
+    Open(Vec<Term>),
+}
+
+impl Simplifier<'_, '_> {
+    /// The value of a closed term.
+    pub(super) fn evaluate(&mut self, term: Term) -> Option<Term> {
+        let prover = &mut *self.prover;
+        if !prover.theory.is_closed(term) || is_value(prover.theory, term) {
+            return None;
+        }
+        if !prover.normal_forms.contains_key(&term) {
+            let (computed, spent) = with_fuel(prover.theory, EVALUATION_FUEL, |theory| {
+                let computed = theory.infer(Rule::Compute { term, equations: Vec::new() });
+                (computed, EVALUATION_FUEL.saturating_sub(theory.fuel()))
+            });
+            prover.budget.spend(spent / 2).ok()?;
+            let result = computed.ok().and_then(|theorem| {
+                let (_, value) = sides(prover.theory, prover.theory.clause(theorem)[0].atom())?;
+                is_value(prover.theory, value).then_some((value, theorem))
+            });
+            prover.normal_forms.insert(term, result);
+        }
+        let (value, theorem) = prover.normal_forms[&term]?;
+        self.note(theorem);
+        Some(value)
+    }
+
+    pub(super) fn call(&mut self, call: Term) -> Option<Term> {
+        let function = self.prover.theory.callee(call)?;
+        if let Some(rewritten) = self.rewrite(call) {
+            return Some(rewritten);
+        }
+        let open = !self.prover.disabled.contains(&function)
+            && self
+                .prover
+                .pattern(function)
+                .is_none_or(|pattern| self.should_unfold(call, &pattern));
+        let body = if open { self.unfolding(call) } else { None };
+        Some(body.map_or(call, |body| self.proceed(body)))
+    }
+
+    /// One step of computation, noted as a fact.
+    pub fn unfolding(&mut self, term: Term) -> Option<Term> {
+        let (reduct, theorem) = self.step(term)?;
+        self.note(theorem);
+        Some(reduct)
+    }
+
+    fn step(&mut self, term: Term) -> Option<(Term, certes_kernel::Theorem)> {
+        let prover = &mut *self.prover;
+        if !prover.unfoldings.contains_key(&term) {
+            let before = prover.theory.fuel();
+            let step = prover.theory.infer(Rule::Unfold(term)).ok().and_then(|theorem| {
+                Some((sides(prover.theory, prover.theory.clause(theorem)[0].atom())?.1, theorem))
+            });
+            prover.unfoldings.insert(term, step);
+            prover.budget.spend((before - prover.theory.fuel()) / 2).ok()?;
+        }
+        prover.unfoldings[&term]
+    }
+
+    fn should_unfold(&mut self, call: Term, pattern: &Pattern) -> bool {
+        let Some(Path::Open(calls)) = self.path(call, pattern) else { return false };
+        let theory = &*self.prover.theory;
+        let mut args = theory.args(call).iter();
+        let built = match &pattern.measured[..] {
+            [] => args.any(|&arg| is_construction(theory, arg)),
+            measured => measured.iter().all(|&position| {
+                let arg = theory.args(call)[position];
+                is_construction(theory, arg)
+                    || theory.number(arg).is_some()
+                    || self.context.constructor(arg).is_some()
+            }),
+        };
+        if pattern.structural || calls.is_empty() || built {
+            return true;
+        } else if self.speculating {
+            return false;
+        }
+        // Otherwise the recursion could go on as far as the hypotheses reach. A step is worth
+        // taking when it leads to a call that the goal already has.
+        self.speculating = true;
+        let cache = self.cache.clone();
+        let familiar = calls.into_iter().any(|next| {
+            let mut args = self.prover.theory.arguments(next);
+            args.iter_mut().for_each(|arg| *arg = self.simplify(*arg));
+            self.terms.has_call(self.prover.theory, next, &args, &pattern.measured)
+        });
+        (self.speculating, self.cache) = (false, cache);
+        familiar
+    }
+
+    /// The unsettled condition that keeps a call folded.
+    pub fn blocker(&mut self, call: Term) -> Option<Term> {
+        let pattern = self.prover.pattern_at(call)?;
+        match self.path(call, &pattern)? {
+            Path::Blocked(condition) => Some(condition),
+            Path::Open(_) => None,
+        }
+    }
+
+    fn path(&mut self, call: Term, pattern: &Pattern) -> Option<Path> {
+        let (body, _) = self.step(call)?;
+        let mut calls = Vec::new();
+        Some(match self.follow(pattern, pattern.body, body, &mut calls, &mut Vec::new()) {
+            Ok(()) => Path::Open(calls),
+            Err(condition) => Path::Blocked(condition),
+        })
+    }
+
+    /// Walks a definition and its instance side by side, down to the recursive calls.
+    fn follow(
+        &mut self,
+        pattern: &Pattern,
+        general: Term,
+        instance: Term,
+        calls: &mut Vec<Term>,
+        seen: &mut Vec<Term>,
+    ) -> Result<(), Term> {
+        if !pattern.recursive.contains(&general) || seen.contains(&general) {
+            return Ok(());
+        }
+        seen.push(general);
+        let theory = &*self.prover.theory;
+        let (op, generals, instances) =
+            (theory.op(general), theory.arguments(general), theory.arguments(instance));
+        if matches!(op, Op::Call(callee) if pattern.group.contains(&callee)) {
+            calls.push(instance);
+        }
+        for (position, (&general, &instance)) in generals.iter().zip(&instances).enumerate() {
+            self.follow(pattern, general, instance, calls, seen)?;
+            let guards = match op {
+                Op::If => position == 0,
+                Op::And | Op::Or => true,
+                _ => false,
+            };
+            let later =
+                generals[position + 1..].iter().any(|next| pattern.recursive.contains(next));
+            if !guards || !later || !pattern.is_steered_by(self.prover.theory, general) {
+                continue;
+            }
+            match (op, self.settle(instance, pattern.structural)?) {
+                (Op::If, holds) => {
+                    let branch = if holds { 1 } else { 2 };
+                    return self.follow(pattern, generals[branch], instances[branch], calls, seen);
+                }
+                (Op::And, false) | (Op::Or, true) => break,
+                _ => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// The truth of a steering condition, or what it simplifies to if it has none yet.
+    fn settle(&mut self, condition: Term, structural: bool) -> Result<bool, Term> {
+        let simple = self.simplify(condition);
+        let theory = &*self.prover.theory;
+        let literal = theory.literal(simple);
+        if literal.atom() == Term::TRUE {
+            return Ok(literal.is_positive());
+        }
+        let decided = (!structural).then(|| {
+            [true, false]
+                .into_iter()
+                .find(|&holds| self.entails(if holds { literal } else { !literal }))
+        });
+        let holds = decided.flatten().ok_or(simple)?;
+        self.cache.insert(condition, Term::from_bool(holds));
+        Ok(holds)
+    }
+}

@@ -1,0 +1,93 @@
+//! The recursive calls of a group, each with the condition under which it is reached.
+
+use crate::recursion::holding_calls;
+use crate::sequent::disjuncts;
+use certes_base::{Build, Inspect, Recursion};
+use certes_kernel::{Literal, Op, Substitution, Term, Theory};
+use rustc_hash::FxHashMap;
+
+#[derive(Clone)]
+pub(super) struct Edge {
+    /// Positions in the group.
+    pub caller: usize,
+    pub callee: usize,
+    pub call: Term,
+    /// A clause that is true wherever the call is not reached.
+    pub unreached: Vec<Literal>,
+    /// Takes the callee's parameters to the arguments.
+    pub arguments: Substitution,
+}
+
+pub(super) fn edges(theory: &mut Theory, recursion: &Recursion) -> Vec<Edge> {
+    let group: Vec<_> = recursion.functions.iter().map(|member| member.function).collect();
+    let mut edges = Vec::new();
+    for (caller, member) in recursion.functions.iter().enumerate() {
+        let holding = holding_calls(theory, member.body, &group);
+        let mut ways: FxHashMap<Term, Vec<Term>> =
+            [(member.body, vec![Term::TRUE])].into_iter().collect();
+        let first = edges.len();
+        for term in
+            theory.subterms(&[member.body]).into_iter().rev().filter(|term| holding.contains(term))
+        {
+            let ways_here = ways.remove(&term).unwrap_or_default();
+            let reached =
+                if ways_here.contains(&Term::TRUE) { Term::TRUE } else { theory.or(&ways_here) };
+            let (op, args) = (theory.op(term), theory.arguments(term));
+            for (position, &arg) in args.iter().enumerate().filter(|(_, arg)| holding.contains(arg))
+            {
+                let mut guards: Vec<_> =
+                    [reached].into_iter().filter(|&reached| reached != Term::TRUE).collect();
+                match (op, position) {
+                    (Op::If, 1) => guards.push(args[0]),
+                    (Op::If, 2) => guards.push(theory.not(args[0])),
+                    (Op::And, _) => guards.extend(&args[..position]),
+                    (Op::Or, _) => {
+                        guards.extend(args[..position].iter().map(|&earlier| theory.not(earlier)))
+                    }
+                    _ => {}
+                }
+                let (way, known) = (theory.and(&guards), ways.entry(arg).or_default());
+                known.extend((!known.contains(&way)).then_some(way));
+            }
+            let callee = theory
+                .callee(term)
+                .and_then(|callee| group.iter().position(|&member| member == callee));
+            if let (Some(callee), Some(Ok(arguments))) = (callee, theory.call_instance(term)) {
+                let unreached = theory.not(reached);
+                edges.insert(
+                    first,
+                    Edge {
+                        caller,
+                        callee,
+                        call: term,
+                        unreached: disjuncts(theory, unreached),
+                        arguments,
+                    },
+                );
+            }
+        }
+    }
+    edges
+}
+
+/// The strongly connected parts of a graph, callees before their callers.
+pub(super) fn components(nodes: &[usize], edges: &[&Edge]) -> Vec<Vec<usize>> {
+    let reach = |start: usize| {
+        let (mut reached, mut next) = (vec![start], 0);
+        while let Some(&node) = reached.get(next) {
+            for edge in edges.iter().filter(|edge| edge.caller == node) {
+                reached.extend((!reached.contains(&edge.callee)).then_some(edge.callee));
+            }
+            next += 1;
+        }
+        reached.sort_unstable();
+        (reached.len(), reached, start)
+    };
+    // Two nodes reach the same set just when they reach each other.
+    let mut reaches: Vec<_> = nodes.iter().map(|&node| reach(node)).collect();
+    reaches.sort();
+    reaches
+        .chunk_by(|a, b| a.1 == b.1)
+        .map(|part| part.iter().map(|entry| entry.2).collect())
+        .collect()
+}

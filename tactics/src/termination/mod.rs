@@ -1,0 +1,253 @@
+//! Termination: finds a measure for a recursive group, and proves the kernel's obligation.
+
+mod candidates;
+mod graph;
+mod infer;
+
+use crate::Knowledge;
+use crate::proof::{Fact, Proof, Reason};
+use crate::prover::Prover;
+use crate::sequent::{Sequent, push_disjuncts};
+use crate::waterfall::Effort;
+use certes_base::{Budget, Build, MeasureHint, Recursion, Strategy, show};
+use certes_kernel::*;
+use graph::Edge;
+use infer::{Inference, Measures, Rigour};
+
+/// The work that one call gets, by simplification and by induction.
+const SHALLOW_WORK: u64 = 300_000;
+const INDUCTIVE_WORK: u64 = 6_000_000;
+/// The work after which a search for a measure is given up.
+const INFERENCE_WORK: u64 = 30_000_000;
+
+/// What [`Theory::define_functions`] needs to admit a group.
+#[derive(Clone, Debug)]
+pub struct Admission {
+    pub definitions: Vec<Definition>,
+    pub theorem: Theorem,
+}
+
+/// Proves that a declared group terminates, or says which call stands in the way.
+pub fn terminate(
+    theory: &mut Theory,
+    knowledge: &Knowledge,
+    recursion: &Recursion,
+    budget: &Budget,
+) -> std::result::Result<Admission, String> {
+    let unmeasured: Measures =
+        (0..recursion.functions.len()).map(|position| (position, Vec::new())).collect();
+    theory
+        .obligation(&definitions(recursion, &unmeasured))
+        .map_err(|error| format!("the definition is refused: {error}"))?;
+    let edges = graph::edges(theory, recursion);
+    let mut prover = Prover::new(theory, knowledge, &recursion.hints, budget);
+    prover.settings.use_reserve = matches!(recursion.hints.strategy, Strategy::Script(_));
+    match prover.given_measures(recursion)? {
+        Some(measures) => prover.check_measures(recursion, &edges, &measures),
+        None => prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges)),
+    }
+}
+
+fn definitions(recursion: &Recursion, measures: &Measures) -> Vec<Definition> {
+    let members = recursion.functions.iter().zip(measures.values());
+    members
+        .map(|(member, measure)| Definition {
+            function: member.function,
+            body: member.body,
+            measure: measure.clone(),
+        })
+        .collect()
+}
+
+impl Prover<'_> {
+    /// None unless the user gave a measure to every function.
+    fn given_measures(
+        &mut self,
+        recursion: &Recursion,
+    ) -> std::result::Result<Option<Measures>, String> {
+        let mut measures = Measures::new();
+        for (position, member) in recursion.functions.iter().enumerate() {
+            let parameters = self.theory.function(member.function).parameters.clone();
+            let components = match &member.measure {
+                MeasureHint::Infer => return Ok(None),
+                MeasureHint::Term(term) => vec![*term],
+                MeasureHint::Parameters(positions) => {
+                    let chosen: Option<Vec<_>> =
+                        positions.iter().map(|&at| parameters.get(at).copied()).collect();
+                    let chosen = chosen
+                        .ok_or("[@@adm] names a parameter that the function does not have")?;
+                    chosen
+                        .into_iter()
+                        .map(|term| {
+                            if self.theory.type_of(term) == Type::INT {
+                                term
+                            } else {
+                                self.theory.size(term)
+                            }
+                        })
+                        .collect()
+                }
+            };
+            measures.insert(position, components);
+        }
+        Ok(Some(measures))
+    }
+
+    fn check_measures(
+        &mut self,
+        recursion: &Recursion,
+        edges: &[Edge],
+        measures: &Measures,
+    ) -> std::result::Result<Admission, String> {
+        let mut facts = Vec::new();
+        for edge in edges {
+            let new: Vec<_> = measures[&edge.callee]
+                .iter()
+                .map(|&term| self.theory.instance(term, &edge.arguments))
+                .collect();
+            let falls = self
+                .theory
+                .falls(&new, &measures[&edge.caller])
+                .map_err(|error| error.to_string())?;
+            let clause = [&edge.unreached[..], &[self.theory.literal(falls)]].concat();
+            let fact = self
+                .descends(&clause, Rigour::Simplification)
+                .or_else(|| self.descends(&clause, Rigour::Induction));
+            let fact = fact.or_else(|| self.descends_by_hints(&clause, &recursion.hints));
+            facts.push(fact.ok_or_else(|| {
+                self.no_descent(edge, &clause, "the measure is not shown to fall")
+            })?);
+        }
+        self.admission(recursion, measures, facts).ok_or_else(|| self.not_certified())
+    }
+
+    fn infer_measures(
+        &mut self,
+        recursion: &Recursion,
+        edges: &[Edge],
+    ) -> std::result::Result<Admission, String> {
+        let group: Vec<_> = recursion.functions.iter().map(|member| member.function).collect();
+        let (nodes, edges): (Vec<_>, Vec<_>) = ((0..group.len()).collect(), edges.iter().collect());
+        let mut stuck = Vec::new();
+        for rigour in [Rigour::Syntax, Rigour::Simplification, Rigour::Induction] {
+            let mut candidates = Vec::new();
+            for (position, member) in recursion.functions.iter().enumerate() {
+                let own: Vec<_> =
+                    edges.iter().copied().filter(|edge| edge.caller == position).collect();
+                candidates.push(match rigour {
+                    Rigour::Syntax => candidates::sizes(self.theory, member.function),
+                    _ => candidates::candidates(self.theory, member, &own, &group),
+                });
+            }
+            if rigour == Rigour::Induction {
+                self.recognize_numbers(
+                    &recursion.functions.iter().map(|member| member.body).collect::<Vec<_>>(),
+                );
+            }
+            let first = candidates.iter().map(|terms| terms.first().copied()).collect::<Vec<_>>();
+            let mut inference = Inference::new(self, candidates, rigour);
+            let (measures, facts) = (inference.measures(&nodes, &edges), inference.facts);
+            stuck = inference
+                .stuck
+                .into_iter()
+                .map(|edge| (first[edge.callee].zip(first[edge.caller]), edge))
+                .collect();
+            if let Some(admission) =
+                measures.and_then(|measures| self.admission(recursion, &measures, facts))
+            {
+                return Ok(admission);
+            }
+        }
+        Err(self.no_measure(&stuck))
+    }
+
+    /// Proves a claim about one call.
+    fn descends(&mut self, clause: &[Literal], rigour: Rigour) -> Option<Fact> {
+        let mut literals = Vec::new();
+        clause.iter().for_each(|&literal| push_disjuncts(self.theory, literal, &mut literals));
+        let goal = Sequent::new(literals);
+        let proof = if rigour == Rigour::Simplification {
+            self.within(SHALLOW_WORK, |prover| prover.solve(&goal, Effort::SHALLOW))?
+        } else if self.may_hold(&goal.literals) {
+            self.within(INDUCTIVE_WORK, |prover| prover.prove_in_rounds(&goal, 1..4))?
+        } else {
+            return None;
+        };
+        Some(Fact::Instance(self.record(proof), Substitution::default()))
+    }
+
+    fn descends_by_hints(
+        &mut self,
+        clause: &[Literal],
+        hints: &certes_base::Hints,
+    ) -> Option<Fact> {
+        let claim = self.theory.disjunction(clause);
+        let proof = self.may_hold(clause).then(|| self.prove_with_hints(claim, hints))??;
+        Some(Fact::Instance(self.record(proof), Substitution::default()))
+    }
+
+    fn admission(
+        &mut self,
+        recursion: &Recursion,
+        measures: &Measures,
+        facts: Vec<Fact>,
+    ) -> Option<Admission> {
+        let definitions = definitions(recursion, measures);
+        let obligation = self.theory.obligation(&definitions).ok()?;
+        let proof = Proof::leaf(
+            &Sequent::new(vec![self.theory.literal(obligation)]),
+            Reason::Decision,
+            facts,
+        );
+        let theorem = self.certify_claim(obligation, &proof)?;
+        self.feedback.uncertified = None;
+        Some(Admission { definitions, theorem })
+    }
+
+    fn no_descent(&mut self, edge: &Edge, clause: &[Literal], cause: &str) -> String {
+        let values =
+            self.falsifying_values(clause).map(|values| format!(", for example when {values}"));
+        format!(
+            "termination is not proved: {cause} at the call `{}`{}",
+            show(self.theory, edge.call),
+            values.unwrap_or_default()
+        )
+    }
+
+    /// Blames a call at which the likeliest measure can be seen not to fall.
+    fn no_measure(&mut self, stuck: &[(Option<(Term, Term)>, Edge)]) -> String {
+        let mut complaints = Vec::new();
+        for (ends, edge) in stuck {
+            let falls = ends.and_then(|(new, old)| {
+                let new = self.theory.instance(new, &edge.arguments);
+                self.theory.falls(&[new], &[old]).ok()
+            });
+            let clause =
+                [&edge.unreached[..], &[self.theory.literal(falls.unwrap_or(Term::FALSE))]]
+                    .concat();
+            let cause = ends.map_or("no argument falls".into(), |(_, old)| {
+                format!(
+                    "no measure was found; `{}` is not shown to fall towards zero",
+                    show(self.theory, old)
+                )
+            });
+            complaints.push((
+                self.falsifying_values(&clause).is_none(),
+                self.no_descent(edge, &clause, &cause),
+            ));
+        }
+        let complaint = complaints.into_iter().min_by_key(|(without_values, _)| *without_values);
+        complaint.map_or_else(|| self.not_certified(), |(_, complaint)| format!("{complaint}. Make the recursion end, or give a measure with [@@adm] or [@@measure]"))
+    }
+
+    fn not_certified(&self) -> String {
+        format!(
+            "termination is not proved: {}",
+            if self.budget.is_stopped() {
+                "the time ran out"
+            } else {
+                "the kernel's obligation did not follow from the measure"
+            }
+        )
+    }
+}

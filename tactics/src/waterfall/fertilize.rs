@@ -1,0 +1,160 @@
+//! Uses induction hypotheses at the instances that a goal calls for. An equation that joins the
+//! assumptions is then used by the simplifier, which is cross-fertilisation.
+
+use super::{Effort, Step, Verdict};
+use crate::proof::{Fact, Reason, Reduction};
+use crate::prover::Prover;
+use crate::rules::is_trigger;
+use crate::sequent::{Hypothesis, Sequent, disjuncts, is_construction, push_disjuncts};
+use crate::simplify::{Simplifier, Terms};
+use certes_base::{Build, Inspect, match_term};
+use certes_kernel::{Literal, Op, Shape, Substitution, Term, Theory};
+
+const MAX_INSTANCES: usize = 12;
+
+pub(super) struct UseHypotheses;
+
+impl Step for UseHypotheses {
+    fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
+        let Some(effort) = effort.retry().filter(|_| prover.is_allowed("fert")) else {
+            return Verdict::Pass;
+        };
+        let instances = prover.hypothesis_instances(goal);
+        let mut simplifier = Simplifier::denying(prover, &goal.literals);
+        let mut subgoal = goal.clone();
+        for (hypothesis, values) in instances {
+            let theory = &mut *simplifier.prover.theory;
+            if !is_plainly_smaller(theory, &hypothesis, &values) {
+                continue;
+            }
+            let claim =
+                theory.instance(hypothesis.inductive.claim, &hypothesis.inductive.at(&values));
+            let mut clause = Vec::new();
+            for literal in disjuncts(theory, claim) {
+                let simple = simplifier.literal(literal);
+                push_disjuncts(simplifier.prover.theory, simple, &mut clause);
+            }
+            if let [only] = clause[..]
+                && only != Literal::TRUE
+                && !subgoal.literals.contains(&!only)
+            {
+                subgoal = subgoal.assuming(only);
+                simplifier.facts.push(Fact::Hypothesis(hypothesis, values));
+            }
+        }
+        if subgoal.literals == goal.literals {
+            return Verdict::Pass;
+        }
+        let reduction = Reduction {
+            reason: Reason::Hypotheses,
+            facts: simplifier.facts,
+            subgoals: vec![subgoal.into()],
+        };
+        prover.commit(goal, reduction, effort)
+    }
+}
+
+fn is_part(theory: &Theory, part: Term, whole: Term) -> bool {
+    is_construction(theory, whole)
+        && theory.args(whole).iter().any(|&arg| arg == part || is_part(theory, part, arg))
+}
+
+/// Whether the measure falls by the shape of the values alone.
+fn is_plainly_smaller(theory: &Theory, hypothesis: &Hypothesis, values: &[Term]) -> bool {
+    for &component in &hypothesis.inductive.measure {
+        let measured = theory.variables(&[component]);
+        let pairs =
+            hypothesis.inductive.variables.iter().zip(values.iter().zip(&hypothesis.current));
+        let changed: Vec<_> = pairs
+            .filter(|(variable, (new, old))| measured.contains(variable) && new != old)
+            .collect();
+        let by_size = theory.subterms(&[component]).into_iter().all(|part| match theory.op(part) {
+            Op::Variable(_) => matches!(theory.shape(theory.type_of(part)), Shape::Data(..)),
+            op => matches!(op, Op::Size | Op::Add),
+        });
+        if !changed.is_empty() {
+            return by_size
+                && changed.into_iter().all(|(_, (&new, &old))| is_part(theory, new, old));
+        }
+    }
+    false
+}
+
+impl Prover<'_> {
+    /// The instances under which calls of an induction hypothesis are calls of the goal. A variable
+    /// that no match binds keeps its current value.
+    pub(super) fn hypothesis_instances(&mut self, goal: &Sequent) -> Vec<(Hypothesis, Vec<Term>)> {
+        let mut found = Vec::new();
+        for hypothesis in &goal.hypotheses {
+            let terms = Terms::of(self.theory, &goal.literals);
+            let inductive = &hypothesis.inductive;
+            let mut patterns = self.theory.subterms(&[inductive.claim]);
+            patterns.retain(|&pattern| is_trigger(self.theory, pattern));
+            patterns.sort_by_cached_key(|&pattern| std::cmp::Reverse(self.weight(pattern)));
+            let theory = &*self.theory;
+            let measured = theory.variables(&inductive.measure);
+            let mut instances: Vec<Vec<Term>> = Vec::new();
+            for &pattern in patterns.iter().filter(|&&pattern| {
+                measured.iter().any(|&variable| theory.occurs(variable, pattern))
+            }) {
+                for first in terms.matches(theory, &[pattern], Substitution::default()) {
+                    for instance in completions(theory, &terms, &patterns, first) {
+                        let pairs = inductive.variables.iter().zip(&hypothesis.current);
+                        let values: Vec<_> = pairs
+                            .map(|(variable, current)| {
+                                *instance.terms.get(variable).unwrap_or(current)
+                            })
+                            .collect();
+                        let same_types = instance
+                            .types
+                            .iter()
+                            .all(|(&variable, &ty)| *theory.shape(ty) == Shape::Variable(variable));
+                        if same_types
+                            && may_be_smaller(theory, hypothesis, &values)
+                            && !instances.contains(&values)
+                        {
+                            instances.push(values);
+                        }
+                    }
+                }
+            }
+            instances.truncate(MAX_INSTANCES);
+            found.extend(instances.into_iter().map(|values| (hypothesis.clone(), values)));
+        }
+        found
+    }
+}
+
+/// Binds further variables by matching further patterns, where there are such matches.
+fn completions(
+    theory: &Theory,
+    terms: &Terms,
+    patterns: &[Term],
+    first: Substitution,
+) -> Vec<Substitution> {
+    let mut instances = vec![first];
+    for &pattern in patterns {
+        let extend = |instance: Substitution| {
+            let matched = terms.headed(theory.op(pattern)).iter().filter_map(|&term| {
+                let mut extended = instance.clone();
+                (match_term(theory, pattern, term, &mut extended)
+                    && extended.terms.len() > instance.terms.len())
+                .then_some(extended)
+            });
+            let extended: Vec<_> = matched.take(3).collect();
+            if extended.is_empty() { vec![instance] } else { extended }
+        };
+        instances = instances.into_iter().flat_map(extend).take(MAX_INSTANCES).collect();
+    }
+    instances
+}
+
+fn may_be_smaller(theory: &Theory, hypothesis: &Hypothesis, values: &[Term]) -> bool {
+    let measured = theory.variables(&hypothesis.inductive.measure);
+    let pairs = hypothesis.inductive.variables.iter().zip(values.iter().zip(&hypothesis.current));
+    let mut measured = pairs.filter(|(variable, _)| measured.contains(variable));
+    measured.any(|(_, (&new, &old))| {
+        let unrelated = theory.is_variable(new) && !theory.occurs(new, old);
+        new != old && !is_part(theory, old, new) && !unrelated
+    })
+}
