@@ -1,0 +1,238 @@
+//! Defined functions. The problem's variables that a body mentions become its first parameters.
+
+use super::Reader;
+use super::functions::without_par;
+use super::scope::{Head, Operator, Symbol};
+use super::syntax::Expression;
+use super::terms::Context;
+use crate::iml::components::components;
+use crate::iml::error::{At, Error, Result};
+use certes_base::{Build, Hints, Inspect, MeasureHint, Recursion, RecursiveFunction, escape};
+use certes_kernel::{Declaration, Function, Op, Shape, Term, Type};
+use rustc_hash::FxHashMap;
+
+/// Sort parameters written around a header, and the header: a name, then a signature.
+type Header<'a, 'e> = (&'e [Expression<'a>], &'e [Expression<'a>]);
+
+struct Signature<'a, 'e> {
+    name: &'e Expression<'a>,
+    generic: Vec<u32>,
+    parameters: Vec<Term>,
+    result: Type,
+}
+
+impl<'a> Reader<'a, '_> {
+    /// Reads a header, and leaves its parameters alone in scope.
+    fn signature<'e>(
+        &mut self,
+        at: &Expression,
+        header: Header<'a, 'e>,
+    ) -> Result<Signature<'a, 'e>> {
+        let malformed = || at.expected("a name, its parameters, a result sort and a body");
+        let (name, rest) = header.1.split_first().ok_or_else(malformed)?;
+        let (own, [parameters, result]) = without_par(rest) else { return Err(malformed()) };
+        self.locals.restore(0);
+        self.command.bound_names.clear();
+        let generic = self.bind_sort_parameters(if own.is_empty() { header.0 } else { own })?;
+        let (parameters, result) = (self.bind_variables(parameters)?, self.sort(result)?);
+        Ok(Signature { name, generic, parameters, result })
+    }
+
+    fn bind_function(
+        &mut self,
+        signature: &Signature<'a, '_>,
+        function: Function,
+        captured: &[Term],
+    ) -> Result<()> {
+        let types = signature.parameters.iter().map(|&variable| self.theory().type_of(variable));
+        let operator = Operator {
+            parameters: types.collect(),
+            head: Head::Op(Op::Call(function), captured.to_vec()),
+            generic: signature.generic.clone(),
+            result: signature.result,
+        };
+        self.bind_operator(signature.name, operator)
+    }
+
+    /// A constant is a name for its term, as with `let`.
+    pub(super) fn define_constant(
+        &mut self,
+        name: &Expression<'a>,
+        sort: &Expression<'a>,
+        body: &Expression<'a>,
+    ) -> Result<()> {
+        let ty = self.sort(sort)?;
+        let term = self.checked(body, Context::of(ty))?;
+        self.symbols.bind(self.new_symbol_name(name)?, Symbol::Term(term));
+        Ok(())
+    }
+
+    pub(super) fn define_function(
+        &mut self,
+        at: &Expression<'a>,
+        header: &[Expression<'a>],
+        body: &Expression<'a>,
+    ) -> Result<()> {
+        if let [name, parameters, sort] = header
+            && parameters.list()?.is_empty()
+        {
+            return self.define_constant(name, sort, body);
+        }
+        let signature = self.signature(at, (&[], header))?;
+        let body = self.checked(body, Context::of(signature.result))?;
+        let mut captured = self.theory().variables(&[body]);
+        captured.retain(|variable| !signature.parameters.contains(variable));
+        let parameters = [&captured[..], &signature.parameters].concat();
+        let function = self.define(signature.name.symbol()?, &parameters, body).at(at.span)?;
+        self.bind_function(&signature, function, &captured)
+    }
+
+    /// The kernel wants a group declared after its lambdas and with all its parameters, which only
+    /// the bodies show. So the bodies are read over stand-ins first.
+    pub(super) fn define_recursive(
+        &mut self,
+        at: &Expression<'a>,
+        headers: &[Header<'a, '_>],
+        bodies: &[Expression<'a>],
+    ) -> Result<()> {
+        if headers.len() != bodies.len() {
+            return Err(at.expected("one body for each function"));
+        }
+        let (mark, mut signatures) = (self.symbols.mark(), Vec::new());
+        for &header in headers {
+            let signature = self.signature(at, header)?;
+            let Signature { name, parameters, result, .. } = &signature;
+            let stand_in =
+                self.theory().declare_function(name.symbol()?, parameters, *result).at(at.span)?;
+            self.bind_function(&signature, stand_in, &[])?;
+            self.command.provisional.push((stand_in, Term::TRUE));
+            signatures.push(signature);
+        }
+        let mut captured = Vec::new();
+        for (position, (&header, body)) in headers.iter().zip(bodies).enumerate() {
+            let Signature { parameters, result, .. } = self.signature(at, header)?;
+            let body = self.checked(body, Context::of(result))?;
+            self.command.provisional[position].1 = body;
+            let variables = self.theory().variables(&[body]).into_iter();
+            captured.extend(variables.filter(|variable| !parameters.contains(variable)));
+        }
+        captured.sort_unstable();
+        captured.dedup();
+        self.symbols.restore(mark);
+        let functions = self.define_provisional(&captured)?;
+        let mut bound = signatures.iter().zip(functions);
+        bound.try_for_each(|(signature, function)| {
+            self.bind_function(signature, function, &captured)
+        })
+    }
+
+    /// The positions of the stand-ins that a term calls, each with its call.
+    pub(super) fn provisional_callees(&mut self, body: Term) -> Vec<(usize, Term)> {
+        let (theory, provisional) = (self.driver.theory(), &self.command.provisional);
+        let position = |term| match theory.op(term) {
+            Op::Call(callee) => provisional.binary_search_by_key(&callee, |entry| entry.0).ok(),
+            _ => None,
+        };
+        theory
+            .subterms(&[body])
+            .into_iter()
+            .filter_map(|term| Some((position(term)?, term)))
+            .collect()
+    }
+
+    /// Defines the function that each stand-in stands for, a strongly connected group at a time.
+    fn define_provisional(&mut self, captured: &[Term]) -> Result<Vec<Function>> {
+        let (span, provisional) = (self.command.span, self.command.provisional.clone());
+        let calls: Vec<_> =
+            provisional.iter().map(|&(_, body)| self.provisional_callees(body)).collect();
+        let edges: Vec<Vec<_>> =
+            calls.iter().map(|calls| calls.iter().map(|call| call.0).collect()).collect();
+        self.command.provisional.clear();
+        // A lambda may have captured the same variables already, so these take other names.
+        let rename = |(position, &variable): (usize, &Term)| {
+            let ty = self.theory().type_of(variable);
+            (variable, self.var(&format!("|{position}"), ty))
+        };
+        let outer: Vec<_> = captured.iter().enumerate().map(rename).collect();
+        let leading: Vec<_> = outer.iter().map(|&(_, renamed)| renamed).collect();
+        let mut actual = FxHashMap::default();
+        for component in components(&edges) {
+            let inner = component.iter().flat_map(|&member| &calls[member]);
+            let inner: Vec<_> =
+                inner.filter(|call| component.binary_search(&call.0).is_ok()).collect();
+            inner.iter().try_for_each(|call| self.check_monomorphic(call.1))?;
+            let mut functions = Vec::new();
+            for &member in &component {
+                let (stand_in, body) = provisional[member];
+                let Declaration { name, parameters, result } =
+                    self.theory().function(stand_in).clone();
+                let parameters = [&leading[..], &parameters].concat();
+                let function = if inner.is_empty() {
+                    let body = self.redirect(body, &actual, &outer);
+                    self.define(&name, &parameters, body)
+                } else {
+                    self.theory().declare_function(&name, &parameters, result)
+                };
+                actual.insert(stand_in, function.at(span)?);
+                functions.push(RecursiveFunction {
+                    function: actual[&stand_in],
+                    body,
+                    measure: MeasureHint::Infer,
+                });
+            }
+            if !inner.is_empty() {
+                for function in &mut functions {
+                    function.body = self.redirect(function.body, &actual, &outer);
+                }
+                let hints = Hints { assume_on_failure: true, ..Hints::default() };
+                self.host()
+                    .admit(Recursion { functions, hints })
+                    .map_err(|why| Error::new(span, why))?;
+            }
+        }
+        Ok(provisional.iter().map(|(stand_in, _)| actual[stand_in]).collect())
+    }
+
+    fn check_monomorphic(&mut self, call: Term) -> Result<()> {
+        let span = self.command.span;
+        let theory = self.theory();
+        let Some(instance) = theory.call_instance(call).transpose().at(span)? else {
+            return Ok(());
+        };
+        let same = |(&variable, &ty): (&u32, &Type)| *theory.shape(ty) == Shape::Variable(variable);
+        match theory.callee(call) {
+            Some(callee) if !instance.types.iter().all(same) => {
+                let name = escape(&theory.function(callee).name);
+                let message = format!(
+                    "polymorphic recursion is not supported: `{name}` recurs at other sorts"
+                );
+                Err(Error::new(span, message).help("define one copy for each sort that is needed"))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    /// A body with the actual functions for their stand-ins, and parameters for outer variables.
+    fn redirect(
+        &mut self,
+        body: Term,
+        actual: &FxHashMap<Function, Function>,
+        outer: &[(Term, Term)],
+    ) -> Term {
+        let mut done: FxHashMap<Term, Term> = outer.iter().copied().collect();
+        for term in self.theory().subterms(&[body]) {
+            let node = self.theory().node(term).clone();
+            let arguments = node.args.iter().map(|argument| done[argument]);
+            let result = match node.op {
+                Op::Call(callee) if actual.contains_key(&callee) => {
+                    let arguments: Vec<_> =
+                        outer.iter().map(|pair| pair.1).chain(arguments).collect();
+                    self.build(Op::Call(actual[&callee]), &arguments, node.ty)
+                }
+                _ => self.rebuild(term, &arguments.collect::<Vec<_>>()),
+            };
+            done.entry(term).or_insert(result);
+        }
+        done[&body]
+    }
+}

@@ -1,0 +1,290 @@
+//! SMT-LIB 2.6 and TIP, to kernel definitions and goals.
+//!
+//! Declared sorts become type variables and declared functions become variables of the claim, so
+//! that a model is a counterexample like any other.
+
+mod assertions;
+mod datatypes;
+mod definitions;
+mod functions;
+mod operators;
+mod scope;
+mod sorts;
+mod survey;
+mod syntax;
+mod terms;
+#[cfg(test)]
+mod tests;
+
+use crate::iml::error::{Error, Result, Span};
+use crate::iml::{Diagnostic, Driver, Origin, Place, Report, Source};
+use assertions::{Assertion, Quantified};
+use certes_base::{Build, Directive, escape};
+use certes_kernel::{Function, Term, Theory, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+use scope::{Scope, Sort, Symbol};
+use std::sync::Arc;
+use syntax::Expression;
+
+/// Reads a script a command at a time. The driver hears of each command that is refused, states a
+/// goal or needs a proof of termination.
+pub fn read(source: &Arc<Source>, driver: &mut dyn Driver) {
+    let (mut commands, error) = syntax::parse(source.text());
+    survey::arrange(&mut commands);
+    let mut reader = Reader::new(source, driver, survey::rigid_names(&commands));
+    commands.iter().for_each(|command| reader.command(command));
+    let exited = commands.last().is_some_and(|last| matches!(last.call(), Some(("exit", _))));
+    if let Some(error) = error.filter(|_| !exited) {
+        reader.command = Command { span: error.span, ..Command::default() };
+        reader.report(None, Some(error));
+    }
+}
+
+struct Reader<'a, 'd> {
+    source: &'a Arc<Source>,
+    driver: &'d mut dyn Driver,
+    rigid: FxHashSet<&'a str>,
+    sorts: Scope<'a, Sort>,
+    symbols: Scope<'a, Symbol>,
+    /// What `let`, patterns and parameter lists bind.
+    locals: Scope<'a, Term>,
+    sort_parameters: Scope<'a, Type>,
+    assertions: Vec<Assertion>,
+    /// What `push` saved, each with the number of levels that it stands for.
+    levels: Vec<(Level, usize)>,
+    /// The declared sorts, with their arguments. The position of each is its type variable.
+    declared_sorts: Vec<(&'a str, Vec<Type>)>,
+    /// The names of the problem's variables, which no bound variable may take.
+    variable_names: FxHashSet<String>,
+    /// The same names, oldest first.
+    variable_order: Vec<String>,
+    /// Lifted lambdas, by their parameters and body in a standard naming.
+    lambdas: FxHashMap<Vec<Term>, Function>,
+    assert_count: usize,
+    /// The type of a numeral, which the logic decides.
+    numerals: Type,
+    /// Whether some sort parameter was read as `Int`, which spreads to those of its callers.
+    has_ordered_sorts: bool,
+    command: Command,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Level {
+    sorts: usize,
+    symbols: usize,
+    assertions: usize,
+    variables: usize,
+}
+
+/// What lasts for one command.
+#[derive(Default)]
+struct Command {
+    span: Span,
+    /// Whether the driver has been told that it began.
+    announced: bool,
+    /// For each name of a bound variable, how often it was asked for.
+    bound_names: FxHashMap<String, usize>,
+    quantified: Quantified,
+    /// Stand-ins for the functions of a recursive definition and the lambdas that call them, each
+    /// with its body.
+    provisional: Vec<(Function, Term)>,
+    /// How many more expressions may be read; sorts left implicit can make one be read twice.
+    steps: usize,
+    /// Whether the latest error was for want of an expected sort.
+    ambiguous: bool,
+    /// Sort parameters that are compared with `<=`. TIP means `Int` by them, so on finding one the
+    /// command is read again.
+    ordered: Vec<Type>,
+}
+
+impl Build for Reader<'_, '_> {
+    fn theory(&mut self) -> &mut Theory {
+        self.driver.theory()
+    }
+}
+
+impl<'a, 'd> Reader<'a, 'd> {
+    fn new(source: &'a Arc<Source>, driver: &'d mut dyn Driver, rigid: FxHashSet<&'a str>) -> Self {
+        Self {
+            source,
+            driver,
+            rigid,
+            sorts: Scope::default(),
+            symbols: Scope::default(),
+            locals: Scope::default(),
+            sort_parameters: Scope::default(),
+            assertions: Vec::new(),
+            levels: Vec::new(),
+            declared_sorts: Vec::new(),
+            variable_names: FxHashSet::default(),
+            variable_order: Vec::new(),
+            lambdas: FxHashMap::default(),
+            assert_count: 0,
+            numerals: Type::INT,
+            has_ordered_sorts: false,
+            command: Command::default(),
+        }
+    }
+
+    fn command(&mut self, command: &Expression<'a>) {
+        self.assert_count += usize::from(matches!(command.call(), Some(("assert", _))));
+        let (symbols, mut ordered) = (self.symbols.mark(), Vec::new());
+        let error = loop {
+            let (steps, known) = (64 * command.span.range().len(), ordered.len());
+            self.command = Command { span: command.span, steps, ordered, ..Command::default() };
+            let error = self.execute(command).err();
+            self.locals.restore(0);
+            self.sort_parameters.restore(0);
+            ordered = std::mem::take(&mut self.command.ordered);
+            if ordered.len() == known {
+                break error;
+            }
+            self.symbols.restore(symbols);
+        };
+        if error.is_some() {
+            self.refuse(command);
+        }
+        if error.is_some() || self.command.announced {
+            let name = command.call().map(|(head, rest)| match rest.first() {
+                Some(name) if head.starts_with("de") => name.as_symbol().unwrap_or(head),
+                _ => head,
+            });
+            self.report(name.map(escape), error);
+        }
+    }
+
+    fn execute(&mut self, command: &Expression<'a>) -> Result<()> {
+        let (head, arguments) = command.call().ok_or_else(|| command.expected("a command"))?;
+        match (head, arguments) {
+            ("set-logic", [logic]) => {
+                let logic = logic.symbol()?;
+                let real =
+                    (logic.ends_with("RA") || logic.ends_with("RDL")) && !logic.contains("IRA");
+                self.numerals = if real { Type::REAL } else { Type::INT };
+                Ok(())
+            }
+            ("set-info" | "set-option" | "echo" | "exit", _) => Ok(()),
+            _ if head.starts_with("get-") => Ok(()),
+            ("declare-sort", [name]) => self.declare_sort(name, 0),
+            ("declare-sort", [name, arity]) => self.declare_sort(name, arity.count()?),
+            ("define-sort", [name, parameters, sort]) => self.define_sort(name, parameters, sort),
+            ("declare-datatype", [name, variants]) => self.declare_datatype(name, variants),
+            ("declare-datatypes", [sorts, datatypes]) => self.declare_datatypes(sorts, datatypes),
+            ("declare-const", [name, sort]) => self.declare_constant(name, sort),
+            ("declare-fun", [name, signature @ ..]) => self.declare_function(name, signature),
+            ("define-const", [name, sort, body]) => self.define_constant(name, sort, body),
+            ("define-fun", [header @ .., body]) => self.define_function(command, header, body),
+            ("define-fun-rec", [header @ .., body]) => {
+                self.define_recursive(command, &[(&[], header)], std::slice::from_ref(body))
+            }
+            ("define-funs-rec", [headers, bodies]) => {
+                let headers = headers.list()?.iter().map(Expression::parametric);
+                let headers: Vec<_> = headers.map(|(sorts, rest)| (sorts, rest.items())).collect();
+                self.define_recursive(command, &headers, bodies.list()?)
+            }
+            ("assert", [formula]) => self.assert(formula),
+            ("assert-not", [formula]) => self.assert_not(formula),
+            ("prove", [formula]) => self.prove(formula),
+            ("check-sat", []) => self.check_sat(&[]),
+            ("check-sat-assuming", [literals]) => self.check_sat(literals.list()?),
+            ("push", [] | [_]) => {
+                arguments.first().map_or(Ok(1), Expression::count).map(|count| self.push(count))
+            }
+            ("pop", [] | [_]) => self.pop(arguments.first().map_or(Ok(1), Expression::count)?),
+            ("reset" | "reset-assertions", []) => {
+                self.levels.clear();
+                self.return_to(Level::default());
+                self.numerals = if head == "reset" { Type::INT } else { self.numerals };
+                Ok(())
+            }
+            _ => Err(command
+                .error(format!("`{}` is not a command with these arguments", escape(head)))
+                .help("check its spelling and its parentheses against SMT-LIB 2.6")),
+        }
+    }
+
+    /// Sees to it that nothing is answered as if a refused command had not been written.
+    fn refuse(&mut self, command: &Expression<'a>) {
+        let (sorts, symbols) = survey::bound_names(command);
+        let head = command.call().map_or("", |(head, _)| head);
+        let declares = head.starts_with("de") && !(sorts.is_empty() && symbols.is_empty());
+        sorts.into_iter().for_each(|name| self.sorts.bind(name, Sort::Refused));
+        symbols.into_iter().for_each(|name| self.symbols.bind(name, Symbol::Refused));
+        if !declares && !matches!(head, "check-sat" | "check-sat-assuming" | "prove") {
+            self.assertions.push(Assertion::Refused(self.place(command.span).line()));
+        }
+    }
+
+    fn push(&mut self, count: usize) {
+        let (sorts, symbols) = (self.sorts.mark(), self.symbols.mark());
+        let (assertions, variables) = (self.assertions.len(), self.variable_order.len());
+        if count > 0 {
+            self.levels.push((Level { sorts, symbols, assertions, variables }, count));
+        }
+    }
+
+    fn pop(&mut self, mut count: usize) -> Result<()> {
+        while count > 0 {
+            let Some((level, pushed)) = self.levels.pop() else {
+                let message = "this pops more levels than were pushed";
+                return Err(Error::new(self.command.span, message).help("add a `push` before it"));
+            };
+            if pushed > count {
+                self.levels.push((level, pushed - count));
+            }
+            count = count.saturating_sub(pushed);
+            self.return_to(level);
+        }
+        Ok(())
+    }
+
+    fn return_to(&mut self, level: Level) {
+        self.sorts.restore(level.sorts);
+        self.symbols.restore(level.symbols);
+        for name in self.variable_order.split_off(level.variables) {
+            self.variable_names.remove(&name);
+        }
+        for assertion in self.assertions.split_off(level.assertions) {
+            if let Assertion::Axiom { predicate, .. } = assertion {
+                self.host().direct(Directive::Disable(predicate));
+            }
+        }
+    }
+
+    fn place(&self, span: Span) -> Place {
+        Place { source: self.source.clone(), span }
+    }
+
+    /// The driver, once it knows which command is being read.
+    fn host(&mut self) -> &mut dyn Driver {
+        if !std::mem::replace(&mut self.command.announced, true) {
+            self.driver.begin(&self.place(self.command.span), Origin::Main);
+        }
+        self.driver
+    }
+
+    fn report(&mut self, name: Option<String>, error: Option<Error>) {
+        let locate =
+            |Error { span, message, help }| Diagnostic { place: self.place(span), message, help };
+        let report = Report {
+            place: self.place(self.command.span),
+            origin: Origin::Main,
+            name,
+            error: error.map(locate),
+            warnings: Vec::new(),
+            bindings: Vec::new(),
+            references: Vec::new(),
+            is_program: false,
+        };
+        self.host().finish(report);
+    }
+}
+
+fn redeclared(name: &Expression) -> Error {
+    let text = escape(name.as_symbol().unwrap_or_default());
+    name.error(format!("`{text}` is already declared")).help("give it another name")
+}
+
+fn depends_on_refused(at: &Expression, name: &str) -> Error {
+    at.error(format!("the declaration of `{}` was refused", escape(name))).help("fix that first")
+}

@@ -1,0 +1,117 @@
+//! A look at the whole script before it is read: the order of its commands, and which declared
+//! symbols cannot be variables.
+
+use super::syntax::{Expression, Form};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// Drops what follows `exit`, and puts each `prove` after the `assert`s that directly follow it,
+/// which is where TIP lists a problem's lemmas.
+pub fn arrange(commands: &mut Vec<Expression>) {
+    let is = |command: &Expression, name| command.call().is_some_and(|(head, _)| head == name);
+    if let Some(exit) = commands.iter().position(|command| is(command, "exit")) {
+        commands.truncate(exit + 1);
+    }
+    for next in 1..commands.len() {
+        if is(&commands[next - 1], "prove") && is(&commands[next], "assert") {
+            commands.swap(next - 1, next);
+        }
+    }
+}
+
+/// The names that universal assertions and polymorphic declarations reach, through definitions
+/// too. An axiom would hold for all values of a variable, so these must be constants. Scopes are
+/// ignored: a needless constant changes no meaning.
+pub fn rigid_names<'a>(commands: &[Expression<'a>]) -> FxHashSet<&'a str> {
+    let mut pending: Vec<_> = commands.iter().filter(|command| is_rigid(command)).collect();
+    let mut rigid = FxHashSet::default();
+    if pending.is_empty() {
+        return rigid;
+    }
+    let mut origins: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
+    for (position, command) in commands.iter().enumerate() {
+        let (sorts, symbols) = bound_names(command);
+        for name in sorts.into_iter().chain(symbols) {
+            origins.entry(name).or_default().push(position);
+        }
+    }
+    let mut visited = FxHashSet::default();
+    while let Some(command) = pending.pop() {
+        for name in command.descendants().filter_map(Expression::as_symbol) {
+            let name =
+                name.strip_prefix("is-").filter(|_| !origins.contains_key(name)).unwrap_or(name);
+            if rigid.insert(name) {
+                let origins = origins.get(name).into_iter().flatten();
+                pending.extend(origins.filter(|&&at| visited.insert(at)).map(|&at| &commands[at]));
+            }
+        }
+    }
+    rigid
+}
+
+fn is_rigid(command: &Expression) -> bool {
+    match command.call() {
+        Some(("assert", [formula])) => is_parametric(formula) || has_universal(formula, true),
+        Some(("declare-fun" | "declare-const", [_, signature])) => is_parametric(signature),
+        _ => false,
+    }
+}
+
+fn is_parametric(expression: &Expression) -> bool {
+    !expression.parametric().0.is_empty()
+}
+
+fn has_universal(formula: &Expression, positive: bool) -> bool {
+    match formula.call() {
+        Some(("forall", _)) if positive => true,
+        Some(("exists", _)) if !positive => true,
+        Some(("not", [operand])) => has_universal(operand, !positive),
+        Some(("=>" | "implies", [premises @ .., conclusion])) => {
+            premises.iter().any(|premise| has_universal(premise, !positive))
+                || has_universal(conclusion, positive)
+        }
+        _ => formula.items().iter().any(|item| has_universal(item, positive)),
+    }
+}
+
+/// The sorts and the other symbols that a command sets out to bind.
+pub fn bound_names<'a>(command: &Expression<'a>) -> (Vec<&'a str>, Vec<&'a str>) {
+    let head = |item: &Expression<'a>| item.as_symbol().or(item.call().map(|(name, _)| name));
+    let heads = |list: &Expression<'a>| list.items().iter().filter_map(head).collect::<Vec<_>>();
+    let members = |variants: &[Expression<'a>]| -> Vec<_> {
+        let constructors = variants.iter().filter_map(Expression::as_symbol);
+        constructors.chain(variants.iter().flat_map(heads)).collect()
+    };
+    let only = |name| head(name).into_iter().collect();
+    match command.call() {
+        Some(("declare-sort" | "define-sort", [name, ..])) => (only(name), Vec::new()),
+        Some(("declare-datatype", [name, variants])) => {
+            (only(name), members(variants.parametric().1.items()))
+        }
+        Some(("declare-datatypes", [sorts, datatypes])) => {
+            let current = sorts.items().first().is_some_and(|sort| sort.call().is_some());
+            let variants = datatypes.items().iter().map(|datatype| datatype.parametric().1.items());
+            let symbols = variants
+                .flat_map(|all| members(all.get(usize::from(!current)..).unwrap_or_default()));
+            (heads(if current { sorts } else { datatypes }), symbols.collect())
+        }
+        Some(("define-funs-rec", [signatures, _])) => {
+            let names = signatures.items().iter().filter_map(|item| head(item.parametric().1));
+            (Vec::new(), names.collect())
+        }
+        Some((
+            "declare-fun" | "declare-const" | "define-fun" | "define-const" | "define-fun-rec",
+            [name, ..],
+        )) => (Vec::new(), only(name)),
+        _ => (Vec::new(), command.descendants().flat_map(labels).map(|(name, _)| name).collect()),
+    }
+}
+
+/// The names that `(! term :named name)` gives.
+pub fn labels<'a, 'e>(
+    annotation: &'e Expression<'a>,
+) -> impl Iterator<Item = (&'a str, &'e Expression<'a>)> {
+    let attributes = if let Some(("!", rest)) = annotation.call() { rest } else { &[] };
+    let named =
+        attributes.windows(2).filter(|pair| matches!(pair[0].form, Form::Keyword(":named")));
+    named.filter_map(|pair| Some((pair[1].as_symbol()?, &pair[1])))
+}

@@ -1,0 +1,451 @@
+//! Terms: binders, `match` and the applications of the script's own symbols.
+
+use super::scope::{Head, Operator, Symbol};
+use super::sorts::collect_type_variables;
+use super::syntax::{Expression, Form, is_number};
+use super::{Reader, depends_on_refused, redeclared, survey};
+use crate::iml::error::{At, Error, Result};
+use certes_base::{Build, Inspect, escape};
+use certes_kernel::{Constructor, Op, Shape, Term, Type, TypeBindings};
+use std::collections::BTreeSet;
+
+/// What surrounds a term.
+#[derive(Clone, Copy, Default)]
+pub struct Context {
+    /// The sort that it should have, if that is known. It settles sorts left implicit.
+    pub expected: Option<Type>,
+    /// Whether it is asserted or denied. Under `=`, a function or a `let` name it is neither.
+    pub asserted: Option<bool>,
+}
+
+impl Context {
+    pub fn of(expected: Type) -> Self {
+        Self { expected: Some(expected), asserted: None }
+    }
+
+    pub fn formula(asserted: Option<bool>) -> Self {
+        Self { expected: Some(Type::BOOL), asserted }
+    }
+}
+
+impl<'a> Reader<'a, '_> {
+    pub(super) fn term(&mut self, term: &Expression<'a>, context: Context) -> Result<Term> {
+        let exhausted =
+            || term.error("too many sorts are left implicit").help("give some with `as`");
+        self.command.steps = self.command.steps.checked_sub(1).ok_or_else(exhausted)?;
+        match (&term.form, term.call()) {
+            (Form::Number(digits), _) => self.number(term, digits, context.expected),
+            (Form::String, _) => Err(term.unsupported("strings")),
+            (Form::BitVector, _) => Err(term.unsupported("bit-vectors")),
+            (Form::Keyword(_), _) => Err(term.expected("a term")),
+            (_, Some(("let", [bindings, body]))) => self.let_in(bindings, body, context),
+            (_, Some(("match", [subject, cases]))) => self.match_cases(subject, cases, context),
+            (_, Some(("lambda", [_, _]))) => self.lambda(term),
+            (_, Some((binder @ ("forall" | "exists"), [variables, body]))) => {
+                self.quantifier(term, binder == "forall", variables, body, context)
+            }
+            (_, Some(("!", [body, ..]))) => self.annotated(term, body, context),
+            (_, Some((word @ ("let" | "match" | "lambda" | "forall" | "exists"), _))) => {
+                Err(term.error(format!("`{word}` takes two parts")).help("check the parentheses"))
+            }
+            (Form::Symbol(_), _) | (_, Some(("as" | "_", _))) => {
+                self.application(term, term, &[], context)
+            }
+            (Form::List(items), _) => {
+                let (head, arguments) =
+                    items.split_first().ok_or_else(|| term.expected("a term"))?;
+                self.application(term, head, arguments, context)
+            }
+        }
+    }
+
+    /// A term of the sort that the context expects.
+    pub(super) fn checked(&mut self, term: &Expression<'a>, context: Context) -> Result<Term> {
+        let value = self.term(term, context)?;
+        context.expected.map_or(Ok(value), |expected| self.coerce(term, value, expected))
+    }
+
+    pub(super) fn coerce(&mut self, at: &Expression, term: Term, expected: Type) -> Result<Term> {
+        match self.theory().type_of(term) {
+            found if found == expected => Ok(term),
+            Type::INT if expected == Type::REAL => Ok(self.promote(term)),
+            found => {
+                let mut bindings = TypeBindings::new();
+                if self.has_ordered_sorts
+                    && self.theory().match_type(found, expected, &mut bindings)
+                {
+                    for (index, _) in bindings.into_iter().filter(|&(_, ty)| ty == Type::INT) {
+                        let parameter = self.type_variable(index).at(at.span)?;
+                        self.order_sort_parameter(parameter);
+                    }
+                }
+                Err(self.mismatch(at, expected, found))
+            }
+        }
+    }
+
+    fn mismatch(&mut self, at: &Expression, expected: Type, found: Type) -> Error {
+        let (expected, found) = (self.show_sort(expected), self.show_sort(found));
+        at.error(format!("this has sort {found}, where {expected} is expected"))
+    }
+
+    /// None if the term's sort cannot be told without more context.
+    pub(super) fn attempt(
+        &mut self,
+        term: &Expression<'a>,
+        context: Context,
+    ) -> Result<Option<Term>> {
+        let mark = self.locals.mark();
+        match self.term(term, context) {
+            Err(_) if std::mem::take(&mut self.command.ambiguous) => {
+                self.locals.restore(mark);
+                Ok(None)
+            }
+            result => result.map(Some),
+        }
+    }
+
+    fn let_in(
+        &mut self,
+        bindings: &Expression<'a>,
+        body: &Expression<'a>,
+        context: Context,
+    ) -> Result<Term> {
+        let mut values = Vec::new();
+        for binding in bindings.list()? {
+            let (name, value) = binding.pair("a name and a term")?;
+            values.push((name, self.term(value, Context::default())?));
+        }
+        let mark = self.locals.mark();
+        values.into_iter().for_each(|(name, value)| self.locals.bind(name, value));
+        self.term(body, context).inspect(|_| self.locals.restore(mark))
+    }
+
+    fn annotated(
+        &mut self,
+        at: &Expression<'a>,
+        body: &Expression<'a>,
+        context: Context,
+    ) -> Result<Term> {
+        let quantified = self.command.quantified.count();
+        let term = self.term(body, context)?;
+        // Without its quantifiers, the term no longer means what the name stands for.
+        if self.command.quantified.count() == quantified && self.command.bound_names.is_empty() {
+            for (name, label) in survey::labels(at) {
+                if !matches!(self.symbols.get(name), Some(&Symbol::Term(same)) if same == term) {
+                    self.symbols.bind(self.new_symbol_name(label)?, Symbol::Term(term));
+                }
+            }
+        }
+        Ok(term)
+    }
+
+    /// Puts sorted variables in scope, under names that no other variable of the command has.
+    pub(super) fn bind_variables(&mut self, variables: &Expression<'a>) -> Result<Vec<Term>> {
+        let (mut bound, mut names) = (Vec::new(), BTreeSet::new());
+        for variable in variables.list()? {
+            let (name, sort) = variable.pair("a variable and its sort")?;
+            if !names.insert(name) {
+                return Err(redeclared(&variable.items()[0]));
+            }
+            let ty = self.sort(sort)?;
+            let term = self.fresh_variable(name, ty);
+            self.locals.bind(name, term);
+            bound.push(term);
+        }
+        Ok(bound)
+    }
+
+    pub(super) fn fresh_variable(&mut self, name: &str, ty: Type) -> Term {
+        let bound = &mut self.command.bound_names;
+        let (mut fresh, mut uses) = (name.to_owned(), bound.get(name).copied().unwrap_or(0));
+        while bound.contains_key(&fresh) || self.variable_names.contains(&fresh) {
+            uses += 1;
+            fresh = format!("{name}_{uses}");
+        }
+        bound.insert(fresh.clone(), 0);
+        bound.insert(name.to_owned(), uses);
+        self.var(&fresh, ty)
+    }
+
+    fn match_cases(
+        &mut self,
+        subject: &Expression<'a>,
+        cases: &Expression<'a>,
+        mut context: Context,
+    ) -> Result<Term> {
+        let value = self.term(subject, Context::default())?;
+        let ty = self.theory().type_of(value);
+        let mut missing: BTreeSet<_> = self.theory().constructors(ty).into_iter().collect();
+        if missing.is_empty() {
+            return Err(subject.expected("a value of a datatype"));
+        }
+        let mut branches = Vec::new();
+        for case in cases.list()? {
+            let [pattern, body] = case.items() else {
+                return Err(case.expected("a pattern and a term"));
+            };
+            let mark = self.locals.mark();
+            let constructor = self.bind_pattern(pattern, value)?;
+            let result = self.checked(body, context)?;
+            self.locals.restore(mark);
+            context.expected = Some(self.theory().type_of(result));
+            let reachable = match constructor {
+                Some(constructor) => missing.remove(&constructor),
+                None => !std::mem::take(&mut missing).is_empty(),
+            };
+            if reachable {
+                let test =
+                    constructor.map_or(Term::TRUE, |constructor| self.test(constructor, value));
+                branches.push((test, result));
+            }
+        }
+        if let Some(&constructor) = missing.first() {
+            let name = self.theory().variant(constructor).map(|variant| escape(&variant.name));
+            let message = format!("this `match` has no case for `{}`", name.unwrap_or_default());
+            return Err(cases.error(message).help("add that case, or a variable as the last one"));
+        }
+        let (_, last) = branches.pop().ok_or_else(|| cases.expected("a case"))?;
+        Ok(branches.into_iter().rev().fold(last, |rest, (test, then)| self.ite(test, then, rest)))
+    }
+
+    /// Binds a pattern's variables to the parts of a value, and gives the constructor it asks for.
+    fn bind_pattern(
+        &mut self,
+        pattern: &Expression<'a>,
+        value: Term,
+    ) -> Result<Option<Constructor>> {
+        let (head, variables) = pattern.items().split_first().unwrap_or((pattern, &[]));
+        let (name, ty) = (head.symbol()?, self.theory().type_of(value));
+        let fields = self.constructor_named(name).and_then(|constructor| {
+            Some((constructor, self.theory().field_types(constructor, ty).ok()?.len()))
+        });
+        match fields {
+            Some((constructor, count)) if count == variables.len() => {
+                for (variable, field) in variables.iter().zip(0..) {
+                    let part = self.select(constructor, field, value);
+                    self.locals.bind(variable.symbol()?, part);
+                }
+                Ok(Some(constructor))
+            }
+            None if pattern.as_symbol().is_some() => {
+                if name != "_" {
+                    self.locals.bind(name, value);
+                }
+                Ok(None)
+            }
+            _ => {
+                let sort = self.show_sort(ty);
+                Err(pattern
+                    .expected(&format!("a constructor of {sort} with a variable for each field")))
+            }
+        }
+    }
+
+    fn constructor_named(&self, name: &str) -> Option<Constructor> {
+        match self.symbols.get(name)? {
+            Symbol::Operator(operator) => operator.constructor(),
+            _ => None,
+        }
+    }
+
+    fn application(
+        &mut self,
+        at: &Expression<'a>,
+        head: &Expression<'a>,
+        arguments: &[Expression<'a>],
+        context: Context,
+    ) -> Result<Term> {
+        let (name, indices) = match head.call() {
+            Some(("as", [inner, sort])) => {
+                let ty = self.sort(sort)?;
+                let term = self.application(at, inner, arguments, Context::of(ty))?;
+                return self.coerce(at, term, ty);
+            }
+            Some(("_", [name, indices @ ..])) => (name.symbol()?, indices),
+            _ if head.items().is_empty() => (head.symbol()?, &[][..]),
+            _ => {
+                let function = self.term(head, Context::default())?;
+                return self.apply_all(function, arguments);
+            }
+        };
+        let local = self.locals.get(name).map(|&term| Symbol::Term(term));
+        match (local.or_else(|| self.symbols.get(name).cloned()), name, indices) {
+            (_, "is", [constructor]) if !self.is_generic(name) => {
+                let (name, _) =
+                    constructor.call().unwrap_or((constructor.as_symbol().unwrap_or(""), &[]));
+                self.tester(at, name, arguments)
+            }
+            (Some(Symbol::Term(term)), _, []) => self.apply_all(term, arguments),
+            (Some(Symbol::Operator(operator)), ..) => {
+                self.instantiate(at, &operator, indices, arguments, context.expected)
+            }
+            (Some(Symbol::Refused), ..) => Err(depends_on_refused(head, name)),
+            _ => match name.split_at_checked(1).filter(|_| arguments.is_empty()) {
+                Some(("-", digits)) if is_number(digits) => {
+                    let magnitude = self.number(at, digits, context.expected)?;
+                    Ok(self.negate(magnitude))
+                }
+                _ if name.starts_with("is-") => self.tester(at, &name[3..], arguments),
+                _ => self.built_in(at, name, indices, arguments, context),
+            },
+        }
+    }
+
+    fn is_generic(&self, name: &str) -> bool {
+        matches!(self.symbols.get(name), Some(Symbol::Operator(known)) if !known.generic.is_empty())
+    }
+
+    fn tester(
+        &mut self,
+        at: &Expression<'a>,
+        name: &str,
+        arguments: &[Expression<'a>],
+    ) -> Result<Term> {
+        let Some(Symbol::Operator(builder)) = self.symbols.get(name) else {
+            return Err(at.error(format!("unknown constructor `{}`", escape(name))));
+        };
+        let constructor = builder.constructor().ok_or_else(|| at.expected("a constructor"))?;
+        let tester = Operator {
+            head: Head::Op(Op::Test(constructor), Vec::new()),
+            generic: builder.generic.clone(),
+            parameters: vec![builder.result],
+            result: Type::BOOL,
+        };
+        self.instantiate(at, &tester, &[], arguments, None)
+    }
+
+    pub(super) fn apply_all(
+        &mut self,
+        function: Term,
+        arguments: &[Expression<'a>],
+    ) -> Result<Term> {
+        arguments.iter().try_fold(function, |function, argument| {
+            let domain = self.function_parts(argument, function)?[0];
+            let argument = self.checked(argument, Context::of(domain))?;
+            Ok(self.apply(function, argument))
+        })
+    }
+
+    /// The domain and range of what is about to be given `argument`.
+    pub(super) fn function_parts(
+        &mut self,
+        argument: &Expression,
+        function: Term,
+    ) -> Result<[Type; 2]> {
+        let ty = self.theory().type_of(function);
+        if let Shape::Arrow(parts) = self.theory().shape(ty) {
+            return Ok(*parts);
+        }
+        Err(argument.error(format!("a term of sort {} takes no argument", self.show_sort(ty))))
+    }
+
+    /// Applies an operator, at the sorts that its indices, its arguments and its context show.
+    fn instantiate(
+        &mut self,
+        at: &Expression<'a>,
+        operator: &Operator,
+        indices: &[Expression<'a>],
+        arguments: &[Expression<'a>],
+        expected: Option<Type>,
+    ) -> Result<Term> {
+        let Operator { head, generic, parameters, result } = operator;
+        if arguments.len() != parameters.len() {
+            let (wanted, given) = (parameters.len(), arguments.len());
+            return Err(at.error(format!("this takes {wanted} arguments, and is given {given}")));
+        } else if !indices.is_empty() && indices.len() != generic.len() {
+            return Err(at.error(format!("this takes {} sorts as indices", generic.len())));
+        }
+        let mut bindings = self.fixed_sorts(operator).at(at.span)?;
+        bindings.extend(generic.iter().copied().zip(self.sort_list(indices)?));
+        if let Some(expected) = expected.filter(|&ty| !generic.is_empty() && ty != Type::REAL) {
+            self.bind_sorts(*result, expected, &mut bindings);
+        }
+        let mut values = vec![None; arguments.len()];
+        for last_round in [false, true] {
+            for ((value, argument), &pattern) in values.iter_mut().zip(arguments).zip(parameters) {
+                if value.is_none() {
+                    *value =
+                        self.argument(argument, pattern, generic, &mut bindings, last_round)?;
+                }
+            }
+        }
+        let values: Vec<_> = values.into_iter().flatten().collect();
+        if let Some(expected) = expected.filter(|_| !generic.is_empty()) {
+            self.bind_sorts(*result, expected, &mut bindings);
+        }
+        let Some(ty) = self.settled(*result, generic, &bindings).at(at.span)? else {
+            self.command.ambiguous = true;
+            return Err(at.error("the sort of this is not clear").help("write `(as NAME SORT)`"));
+        };
+        match head {
+            Head::Op(op, captured) => {
+                self.theory().term(*op, &[captured, &values[..]].concat(), ty).at(at.span)
+            }
+            Head::Variable(function) => {
+                Ok(values.into_iter().fold(*function, |f, x| self.apply(f, x)))
+            }
+        }
+    }
+
+    /// Binds the declared sorts in a polymorphic signature to themselves.
+    fn fixed_sorts(&mut self, operator: &Operator) -> certes_kernel::Result<TypeBindings> {
+        let mut fixed = BTreeSet::new();
+        if !operator.generic.is_empty() {
+            for &ty in operator.parameters.iter().chain([&operator.result]) {
+                collect_type_variables(self.theory(), ty, &mut fixed);
+            }
+        }
+        fixed.retain(|variable| !operator.generic.contains(variable));
+        fixed.into_iter().map(|variable| Ok((variable, self.type_variable(variable)?))).collect()
+    }
+
+    fn bind_sorts(&mut self, pattern: Type, ty: Type, bindings: &mut TypeBindings) -> bool {
+        let mut extended = bindings.clone();
+        let matches = self.theory().match_type(pattern, ty, &mut extended);
+        if matches {
+            *bindings = extended;
+        }
+        matches
+    }
+
+    /// The instance of a type, once all its generic variables are bound.
+    fn settled(
+        &mut self,
+        ty: Type,
+        generic: &[u32],
+        bindings: &TypeBindings,
+    ) -> certes_kernel::Result<Option<Type>> {
+        if generic.is_empty() {
+            return Ok(Some(ty));
+        }
+        let mut variables = BTreeSet::new();
+        collect_type_variables(self.theory(), ty, &mut variables);
+        let is_settled = variables.iter().all(|variable| bindings.contains_key(variable));
+        is_settled.then(|| self.theory().substitute_type(ty, bindings)).transpose()
+    }
+
+    fn argument(
+        &mut self,
+        argument: &Expression<'a>,
+        pattern: Type,
+        generic: &[u32],
+        bindings: &mut TypeBindings,
+        last_round: bool,
+    ) -> Result<Option<Term>> {
+        if let Some(ty) = self.settled(pattern, generic, bindings).at(argument.span)? {
+            return self.checked(argument, Context::of(ty)).map(Some);
+        }
+        let value = if last_round {
+            Some(self.term(argument, Context::default())?)
+        } else {
+            self.attempt(argument, Context::default())?
+        };
+        match value.map(|value| self.theory().type_of(value)) {
+            Some(found) if !self.bind_sorts(pattern, found, bindings) => {
+                Err(self.mismatch(argument, pattern, found))
+            }
+            _ => Ok(value),
+        }
+    }
+}

@@ -1,0 +1,207 @@
+//! Scripts, and the goals or errors that they come to.
+
+use crate::iml::{Driver, Origin, Place, Report, Source};
+use certes_base::{Counterexample, Directive, Goal, Host, Recursion, STACK_BYTES, show};
+use certes_kernel::{Definition, Term, Termination, Theory};
+
+/// Writes down what it is told, and takes termination on trust.
+#[derive(Default)]
+struct Recorder {
+    theory: Theory,
+    events: Vec<String>,
+}
+
+impl Host for Recorder {
+    fn theory(&mut self) -> &mut Theory {
+        &mut self.theory
+    }
+
+    fn admit(&mut self, recursion: Recursion) -> Result<(), String> {
+        let (mut definitions, mut names) = (Vec::new(), Vec::new());
+        for member in recursion.functions {
+            names.push(self.theory.function(member.function).name.clone());
+            definitions.push(Definition {
+                function: member.function,
+                body: member.body,
+                measure: Vec::new(),
+            });
+        }
+        self.events.push(format!("admit {}", names.join(" ")));
+        let termination = Termination::Assumed(names.concat());
+        self.theory.define_functions(definitions, termination).map_err(|error| error.to_string())
+    }
+
+    fn state(&mut self, goal: Goal) {
+        let mark = if goal.hints.proof_only { " (proof only)" } else { "" };
+        self.events.push(format!("{}{mark}: {}", goal.name, show(&self.theory, goal.claim)));
+    }
+
+    fn evaluate(&mut self, _: Term) {}
+
+    fn direct(&mut self, directive: Directive) {
+        if let Directive::Disable(function) = directive {
+            self.events.push(format!("disable {}", self.theory.function(function).name));
+        }
+    }
+
+    fn counterexample(&mut self) -> Option<(Goal, Counterexample)> {
+        None
+    }
+}
+
+impl Driver for Recorder {
+    fn begin(&mut self, _: &Place, _: Origin) {}
+
+    fn finish(&mut self, report: Report) {
+        self.events
+            .extend(report.error.map(|error| format!("{}: {}", error.place.line(), error.message)));
+    }
+}
+
+fn read(script: &str) -> Vec<String> {
+    let source = Source::new("test.smt2", script);
+    let job = move || {
+        let mut recorder = Recorder::default();
+        super::read(&source, &mut recorder);
+        recorder.events
+    };
+    std::thread::Builder::new().stack_size(STACK_BYTES).spawn(job).unwrap().join().unwrap()
+}
+
+#[track_caller]
+fn assert_refused(script: &str, message: &str) {
+    let events = read(script);
+    assert!(events.iter().any(|event| event.contains(message)), "{events:?}");
+}
+
+const LIST: &str = "(declare-datatype list (par (a) ((nil) (cons (head a) (tail (list a))))))";
+
+#[test]
+fn operators_chain_and_associate() {
+    let script = "(declare-const |x y| Int) (declare-const p Bool)
+        (assert (! (< 0 |x y| (- 5 2 1)) :named a)) (assert (xor p a)) (check-sat)";
+    let between = "0 < x y && x y < 5 - 2 - 1";
+    assert_eq!(read(script), [format!("check-sat: not (({between}) && p <> ({between}))")]);
+}
+
+#[test]
+fn integers_among_reals_become_reals() {
+    let script = "(declare-const r Real) (declare-const n Int) (prove (= (+ 1 r n) (/ 1 4)))";
+    assert_eq!(read(script), ["prove: 1.0 +. r +. Real.of_int n = 0.25"]);
+}
+
+#[test]
+fn bound_variables_capture_nothing() {
+    let script = "(declare-const x Int) (prove (let ((y x)) (forall ((x Int)) (= x y))))";
+    assert_eq!(read(script), ["prove: x_1 = x"]);
+}
+
+#[test]
+fn let_is_parallel_and_nests_deeply() {
+    let script = "(prove (let ((x 1) (y 2)) (let ((x y) (y x)) (< x y))))";
+    assert_eq!(read(script), ["prove: 2 < 1"]);
+    let (open, close) = ("(let ((p (not p))) ".repeat(50_000), ")".repeat(50_000));
+    assert_eq!(read(&format!("(declare-const p Bool) (prove {open} p {close})")), ["prove: p"]);
+}
+
+#[test]
+fn both_spellings_of_datatypes_agree() {
+    let old = "(declare-datatypes (a) ((list nil (cons (head a) (tail list)))))
+        (prove (is-cons (cons 1 nil)))";
+    let new = format!("{LIST} (prove ((_ is cons) (cons 1 (as nil (list Int)))))");
+    assert_eq!(read(old), read(&new));
+    assert!(read(old)[0].starts_with("prove: is_cons"));
+}
+
+#[test]
+fn definitions_take_the_problems_variables() {
+    let script = "(declare-sort U 0) (declare-datatype box ((box (unbox U))))
+        (declare-fun f (U) Int) (declare-const b box)
+        (define-fun-rec g ((n Int)) Int (ite (<= n 0) (f (unbox b)) (g (- n 1))))
+        (prove (= (g 1) 0))";
+    assert_eq!(read(script), ["admit g", "prove: g f b 1 = 0"]);
+}
+
+#[test]
+fn recursive_definitions_are_split_into_groups() {
+    let script =
+        "(define-funs-rec ((f ((x Int)) Int) (g ((x Int)) Int) (h ((x Int)) Int) (k () Int))
+        ((g (h x)) (f k) (h x) 1))";
+    assert_eq!(read(script), ["admit h", "admit f g"]);
+}
+
+#[test]
+fn equal_lambdas_are_one_function() {
+    let source = Source::new(
+        "test.smt2",
+        "(prove (= (lambda ((x Int)) (lambda ((y Int)) (< x y)))
+        (lambda ((a Int) (b Int)) (< a b))))",
+    );
+    let mut recorder = Recorder::default();
+    super::read(&source, &mut recorder);
+    assert_eq!(recorder.events, ["prove: (fun x y -> x < y) = (fun x y -> x < y)"]);
+}
+
+#[test]
+fn an_ordered_sort_parameter_is_int() {
+    let script = "(define-fun max (par (a) (((x a) (y a)) a)) (ite (<= x y) y x))
+        (prove (par (b) (forall ((x b)) (= (max x x) x))))";
+    assert_eq!(read(script), ["prove: max x x = x"]);
+}
+
+#[test]
+fn lemmas_after_prove_count_for_it() {
+    let script = "(prove (forall ((x Int)) (< x 1))) (assert (forall ((y Int)) (= y y)))";
+    assert_eq!(read(script), ["assert:1: y = y", "prove: x < 1"]);
+}
+
+#[test]
+fn popped_assertions_are_gone() {
+    let script = "(declare-fun f (Int) Int) (push 2) (assert (forall ((x Int)) (= (f x) 0)))
+        (assert (= (f 1) 1)) (check-sat) (pop 1) (check-sat) (pop 1) (pop 1)";
+    let expected = [
+        "assert:1: f x = 0",
+        "check-sat (proof only): f 1 <> 1",
+        "disable assert:1",
+        "check-sat: false",
+        "2: this pops more levels than were pushed",
+    ];
+    assert_eq!(read(script), expected);
+}
+
+#[test]
+fn nothing_is_answered_without_a_refused_assertion() {
+    let events = read("(push 1)\n(assert y)\n(check-sat)\n(pop 1)\n(check-sat)");
+    assert_eq!(events[1], "3: this depends on the command at line 2, which was refused");
+    assert_eq!(events[2], "check-sat: false");
+}
+
+#[test]
+fn errors_name_the_feature() {
+    assert_refused("(declare-const x (_ BitVec 8))", "bit-vectors");
+    assert_refused("(declare-const x Float32)", "floating-point");
+    assert_refused("(assert (= \"a\"\"b\" \"\"))", "strings");
+    assert_refused("(prove (exists ((x Int)) (< x 0)))", "existential");
+    assert_refused("(assert (forall ((x Int)) (exists ((y Int)) (< x y))))", "mixed");
+    assert_refused("(assert (= true (forall ((x Int)) (< x 0))))", "quantifiers in");
+    let nested = "(define-fun-rec f (par (a) (((x a)) Int)) (f (cons x nil)))";
+    assert_refused(&format!("{LIST} {nested}"), "polymorphic recursion");
+    assert_refused(
+        &format!("{LIST} (prove (match (cons 1 nil) ((nil true))))"),
+        "no case for `cons`",
+    );
+    assert_refused("(assert (+ 1 true))", "has sort Bool, where Int is expected");
+}
+
+#[test]
+fn no_prefix_of_a_script_panics() {
+    let script = format!(
+        "{LIST} (define-sort S (a) (Array Int a)) ; é
+        (declare-const |a| (S Real)) (assert (= (select (store a 1 2.5) 1) (head (cons 0.5 nil))))
+        (check-sat)"
+    );
+    assert_eq!(read(&script).len(), 1);
+    for (end, _) in script.char_indices() {
+        assert!(read(&script[..end]).iter().all(|event| !event.starts_with("check-sat")));
+    }
+}
