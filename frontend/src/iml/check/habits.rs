@@ -1,0 +1,98 @@
+//! Hints for the mistakes that habits from OCaml and other languages bring.
+
+use crate::iml::types::Type;
+
+/// For a name that is not defined. `what` is the kind of thing that was sought.
+pub fn unknown(what: &str, path: &str) -> Option<String> {
+    let hint = match (what, path) {
+        (_, "failwith" | "raise" | "invalid_arg" | "exit" | "Not_found" | "Failure") => {
+            "IML has no exceptions: return an `option` or a `result`"
+        }
+        (_, "ref" | "!" | "incr" | "decr") => {
+            "IML has no references: pass the changing value as a parameter"
+        }
+        (_, "Array" | "array" | "Bytes" | "Buffer" | "Queue" | "Stack") => {
+            "IML has no arrays or other mutable data: use a list, or a `Map.t`"
+        }
+        (_, "Hashtbl" | "Map.Make" | "Set.Make" | "Map.empty" | "Map.find" | "Map.find_opt") => {
+            "a `Map.t` has a value at every key: use `Map.const`, `Map.add` and `Map.get`"
+        }
+        ("name", _) if path.starts_with("print_") || path.starts_with("prerr_") => {
+            "IML has no output: `eval e` shows a value"
+        }
+        (_, "Printf" | "Format" | "Sys" | "Unix" | "Random" | "ignore") => {
+            "IML has no side effects; `[@@program]` marks a phrase as outside the logic"
+        }
+        (_, "float" | "Float") => "use `real` and the module `Real`, which are exact",
+        (_, "float_of_int") => "use `Real.of_int`",
+        (_, "int_of_float" | "truncate") => "use `Real.to_int`",
+        (_, "string_of_int") => "use `Int.to_string`",
+        (_, "int_of_string") => "use `String.to_int`, which returns an option",
+        (_, "sqrt" | "Real.sqrt") => "there is no square root: take a `y` with `y *. y = x`",
+        (_, "**") => "use `Int.pow` or `Real.pow`",
+        (_, "==" | "=." | "===") => "equality is `=`",
+        (_, "!=" | "<>." | "/=" | "!==") => "inequality is `<>`",
+        (_, "=>" | "-->") => "implication is `==>`",
+        (_, "<=>") => "equivalence is `<==>`",
+        (_, "%") => "the remainder is `mod`",
+        (_, "&") => "conjunction is `&&`",
+        (_, "land" | "lor" | "lxor" | "lsl" | "lsr" | "asr" | "lnot") => {
+            "integers are unbounded and have no bit operations: use `*`, `/` and `mod`"
+        }
+        (_, "max_int" | "min_int") => "integers are unbounded",
+        (_, "True" | "False") => "Booleans are `true` and `false`",
+        (_, "forall" | "exists") => "a goal's parameters are universal; `instance` finds a witness",
+        (_, "Option.get" | "Option.value") => "use `Option.get_or ~default`, or `match`",
+        (_, "Option.bind") => "use `Option.flat_map f o`, or `Option.( let* )`",
+        (_, "List.nth_opt") => "`List.nth i l` returns an option, and takes the index first",
+        (_, "List.find_opt" | "List.assoc_opt") => "drop `_opt`: the result is an option already",
+        (_, "List.iter") => "IML has no side effects: use `List.map` or `List.fold_left`",
+        (_, "Set.cardinal") => "a set may be infinite, so it has no size: use a list",
+        _ => return None,
+    };
+    Some(hint.into())
+}
+
+/// Suggests the closest of `candidates`, if it is close.
+pub fn similar<'a>(name: &str, candidates: impl Iterator<Item = &'a str>) -> Option<String> {
+    const LONGEST: usize = 100;
+    if name.len() > LONGEST || !name.starts_with(|first: char| first.is_alphabetic()) {
+        return None;
+    }
+    let allowed = (name.len() / 3).min(2);
+    let near = candidates.filter(|candidate| candidate.len().abs_diff(name.len()) <= allowed);
+    let (distance, closest) = near.map(|it| (strsim::osa_distance(name, it), it)).min()?;
+    (distance <= allowed).then(|| format!("did you mean `{closest}`?"))
+}
+
+pub fn mismatch(found: &Type, expected: &Type) -> Option<String> {
+    let hint = match (found, expected) {
+        (Type::Int, Type::Real) => "write a real with a dot (`2.0`), or convert with `Real.of_int`",
+        (Type::Real, Type::Int) => "reals take `+.`, `*.` and `<.`; `Real.to_int` truncates",
+        (Type::Arrow(..), Type::Arrow(..)) => return None,
+        (Type::Arrow(..), _) => "it is a function: is an argument missing?",
+        _ => return None,
+    };
+    Some(hint.into())
+}
+
+/// For an argument of type `found` that `function` does not take at `position`.
+pub fn argument(function: &str, position: usize, found: &Type) -> Option<String> {
+    let is_comparison = matches!(function, "<" | "<=" | ">" | ">=" | "compare" | "min" | "max");
+    Some(match (function, found) {
+        ("<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/", Type::Real) => {
+            format!("`{function}` takes only int; on reals write `{function}.`")
+        }
+        ("~-", Type::Real) => "`-` takes only int; on reals write `-.`".into(),
+        ("min" | "max" | "abs", Type::Real) => {
+            format!("`{function}` takes only int; on reals write `Real.{function}`")
+        }
+        ("List.nth", Type::Data(..)) if position == 0 => {
+            "the index comes first, and the result is an option: `List.nth i l`".into()
+        }
+        ("List.sort", _) => "`List.sort ~leq l` takes a Boolean order, not `compare`".into(),
+        ("+", Type::Data(..)) => "lists are joined by `@`, and strings by `^`".into(),
+        _ if is_comparison => format!("`{function}` takes only int: write your own order"),
+        _ => return None,
+    })
+}

@@ -1,0 +1,91 @@
+//! What the elaborator asks of its caller, and what it tells it about each phrase.
+
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+use certes_base::Host;
+
+use super::error::Span;
+use super::limits;
+use super::source::{Diagnostic, Place};
+
+/// `begin` and `finish` bracket every phrase, those inside modules, imports and the prelude too.
+/// They never nest: a module is reported after its contents. Every proof that is asked of the
+/// [`Host`] falls between them.
+pub trait Driver: Host {
+    fn begin(&mut self, place: &Place, origin: Origin);
+
+    fn finish(&mut self, report: Report);
+
+    /// The one name of the file at `path`, if there is such a file. It is imported only once.
+    fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {
+        path.canonicalize()
+    }
+
+    /// The bytes of an imported file.
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        // Opening a pipe or reading a terminal would wait for ever.
+        if !path.metadata()?.is_file() {
+            return Err(io::Error::other("it is not a regular file"));
+        }
+        let mut bytes = Vec::new();
+        std::fs::File::open(path)?.take(limits::FILE_BYTES as u64 + 1).read_to_end(&mut bytes)?;
+        Ok(bytes)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Origin {
+    /// The text that the caller gave, and what it includes with `use`.
+    Main,
+    Imported,
+    Prelude,
+}
+
+/// What became of one phrase.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub place: Place,
+    pub origin: Origin,
+    /// The first name that it binds or set out to bind, with its modules; or else its command.
+    pub name: Option<String>,
+    /// Why it was refused.
+    pub error: Option<Diagnostic>,
+    pub warnings: Vec<Diagnostic>,
+    pub bindings: Vec<Binding>,
+    /// Empty unless [`Options::record_references`](super::Options) is set.
+    pub references: Vec<Reference>,
+    /// It is OCaml outside the logic, and was skipped. `place.text()` is its source.
+    pub is_program: bool,
+}
+
+/// A name in scope.
+#[derive(Clone, Debug)]
+pub struct Binding {
+    pub name: String,
+    pub kind: BindingKind,
+    /// The type of a value, a constructor or a field; a type with its parameters.
+    pub description: String,
+    pub definition: Option<Place>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum BindingKind {
+    Value,
+    Theorem,
+    Tactic,
+    Constructor,
+    Field,
+    Type,
+    Module,
+    Signature,
+}
+
+/// A use of a name, or the binding of a local one, in the phrase's source.
+#[derive(Clone, Debug)]
+pub struct Reference {
+    pub span: Span,
+    /// Its type at this use.
+    pub description: String,
+    pub definition: Option<Place>,
+}

@@ -1,0 +1,225 @@
+//! Top-level `let`: functions, constants, opaque symbols, macros and tactics.
+
+use std::sync::Arc;
+
+use certes_base::Hints;
+use certes_kernel::{Shape, Theory};
+
+use super::Run;
+use crate::iml::check::typed::{Kind, Local, PatternKind, Typed};
+use crate::iml::driver::Origin;
+use crate::iml::error::{At, Error, Result, Span};
+use crate::iml::lower::{Abstraction, Lower, Primitive};
+use crate::iml::scope::{Deferred, Meaning, Scope, Template, Value};
+use crate::iml::script::{self, hints};
+use crate::iml::syntax::ast::{Binding, Bindings, Expr, ExprKind, Identifier, Name, TypeExpr};
+use crate::iml::types::{Scheme, Type};
+
+/// How the names of one `let` are made.
+struct Naming {
+    prefix: String,
+    is_prelude: bool,
+}
+
+impl Naming {
+    fn value(
+        &self,
+        lower: &Lower,
+        local: Local,
+        scheme: Scheme,
+        meaning: Meaning,
+    ) -> (Name, Value) {
+        let info = lower.checker.local(local);
+        let place = Some(lower.checker.source.place(info.span));
+        (info.name.clone(), Value::new(self.qualified(lower, local).into(), scheme, meaning, place))
+    }
+
+    fn qualified(&self, lower: &Lower, local: Local) -> String {
+        format!("{}{}", self.prefix, lower.checker.local(local).name)
+    }
+}
+
+impl Run<'_> {
+    pub(super) fn definitions(&mut self, group: &Bindings) -> Result<Scope> {
+        group.bindings.iter().for_each(|binding| self.note_unsupported(&binding.attributes));
+        let naming =
+            Naming { prefix: self.prefix.clone(), is_prelude: self.origin == Origin::Prelude };
+        let mut values = Vec::new();
+        if group.recursive {
+            let assume_on_failure = self.state.settings.hints.assume_on_failure;
+            let defaults = Hints { assume_on_failure, ..Hints::default() };
+            values =
+                self.lowering(|lower| recursive(lower, &naming, &group.bindings, &defaults))?;
+        } else {
+            for binding in &group.bindings {
+                match self.tactic(binding) {
+                    Some(tactic) => values.push(tactic),
+                    None => values.extend(self.lowering(|lower| plain(lower, &naming, binding))?),
+                }
+            }
+        }
+        let is_classic =
+            naming.is_prelude && hints::has(&group.bindings[0].attributes, &["classic"]);
+        let mut defined = Scope::default();
+        for (name, mut value) in values {
+            if is_classic && let Some(Ok(modern)) = self.exports.values.get(&name) {
+                value = Value { classic: Some(Arc::new(value)), ..(**modern).clone() };
+            }
+            defined.values.insert_mut(name, Ok(Arc::new(value)));
+        }
+        Ok(defined)
+    }
+
+    fn tactic(&self, binding: &Binding) -> Option<(Name, Value)> {
+        let name = binding.pattern.variable()?;
+        if !script::is_tactic(&self.checker(), &binding.value) {
+            return None;
+        }
+        let (scope, source) = (self.state.environment.scope.clone(), self.source.clone());
+        let definition = Deferred { syntax: Arc::new(binding.value.clone()), scope, source };
+        let meaning = Meaning::Tactic(Arc::new(definition));
+        let (scheme, place) = (Type::Tuple(Arc::new([])).into(), self.source.place(name.span));
+        Some((
+            name.name.clone(),
+            Value::new(self.qualified(&name.name), scheme, meaning, Some(place)),
+        ))
+    }
+
+    pub(super) fn external(
+        &mut self,
+        name: &Identifier,
+        ty: &TypeExpr,
+        primitive: &str,
+    ) -> Result<Scope> {
+        let primitive = Primitive::named(primitive, self.state.environment.builtins);
+        let Some(primitive) = primitive.filter(|_| self.origin == Origin::Prelude) else {
+            return Err(Error::new(name.span, "IML has no external functions")
+                .help(format!("declare it opaque: `let {} : ... = () [@@opaque]`", name.name)));
+        };
+        let mut checker = self.checker();
+        let declared = checker.annotation(ty)?;
+        let (scheme, place) = (checker.quantify(&declared, ty.span)?, self.source.place(name.span));
+        let value = Value::new(
+            self.qualified(&name.name),
+            scheme,
+            Meaning::Primitive(primitive),
+            Some(place),
+        );
+        let mut defined = Scope::default();
+        defined.values.insert_mut(name.name.clone(), Ok(Arc::new(value)));
+        Ok(defined)
+    }
+
+    pub(super) fn evaluate(&mut self, expression: &Expr) -> Result<Scope> {
+        self.lowering(|lower| {
+            lower.owner = "eval".into();
+            let typed = lower.checker.infer(expression)?;
+            let closed = Abstraction { parameters: Vec::new(), body: lower.term(&typed)? };
+            let term = closed.renumbered(lower.theory()).at(expression.span)?.body;
+            lower.host.evaluate(term);
+            Ok(Scope::default())
+        })
+    }
+}
+
+/// The `()` in `let f : t = () [@@opaque]`.
+fn dummy(value: &Expr) -> Option<Span> {
+    match &value.kind {
+        ExprKind::Function(_, inner) | ExprKind::Annotated(inner, _) => dummy(inner),
+        ExprKind::Tuple(parts) if parts.is_empty() => Some(value.span),
+        _ => None,
+    }
+}
+
+fn plain(lower: &mut Lower, naming: &Naming, binding: &Binding) -> Result<Vec<(Name, Value)>> {
+    let is_opaque = hints::has(&binding.attributes, &["opaque"]);
+    lower.checker.dummy = dummy(&binding.value).filter(|_| is_opaque);
+    let (pattern, value) = lower.checker.binding(binding)?;
+    let scheme = lower.checker.quantify(&value.ty, pattern.span)?;
+    let local = match &pattern.kind {
+        PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Any) => *local,
+        _ => {
+            lower.owner = format!("{}let", naming.prefix);
+            let term = lower.term(&value)?;
+            lower.bind(&pattern, term)?;
+            return pattern.locals().into_iter().map(|local| part(lower, naming, local)).collect();
+        }
+    };
+    let name = naming.qualified(lower, local);
+    lower.owner.clone_from(&name);
+    let is_macro = hints::has(&binding.attributes, &["macro"]);
+    let meaning = match &value.kind {
+        _ if is_opaque => opaque(lower, &name, &value)?,
+        Kind::Global(renamed) if is_macro => renamed.meaning.clone(),
+        _ => {
+            let function = lower.saturated(&value)?;
+            let function = function.renumbered(lower.theory()).at(value.span)?;
+            if is_macro && (naming.is_prelude || takes_function(lower.theory(), &function)) {
+                let Abstraction { parameters, body } = function;
+                Meaning::Inline(Arc::new(Template { parameters, body }))
+            } else {
+                Meaning::Function(function.define(lower.theory(), &name).at(value.span)?)
+            }
+        }
+    };
+    Ok(vec![naming.value(lower, local, scheme, meaning)])
+}
+
+/// Inlining such a macro removes a closure. Any other would only make terms larger.
+fn takes_function(theory: &Theory, function: &Abstraction) -> bool {
+    function
+        .parameters
+        .iter()
+        .any(|&it| matches!(theory.shape(theory.type_of(it)), Shape::Arrow(_)))
+}
+
+/// One variable of `let (a, b) = e`.
+fn part(lower: &mut Lower, naming: &Naming, local: Local) -> Result<(Name, Value)> {
+    let (ty, span) = (lower.checker.local(local).ty.clone(), lower.checker.local(local).span);
+    let (scheme, name) = (lower.checker.quantify(&ty, span)?, naming.qualified(lower, local));
+    let constant = Abstraction { parameters: Vec::new(), body: lower.lookup(local, span)? };
+    let constant = constant.renumbered(lower.theory()).at(span)?;
+    let function = constant.define(lower.theory(), &name).at(span)?;
+    Ok(naming.value(lower, local, scheme, Meaning::Function(function)))
+}
+
+fn opaque(lower: &mut Lower, name: &str, value: &Typed) -> Result<Meaning> {
+    lower.next_function();
+    let (mut parameters, mut result) = (Vec::new(), lower.ty(&value.ty, value.span)?);
+    while let &Shape::Arrow([domain, range]) = lower.theory().shape(result) {
+        parameters.push(lower.variable("x", domain, value.span)?);
+        result = range;
+    }
+    lower.theory().declare_function(name, &parameters, result).map(Meaning::Function).at(value.span)
+}
+
+fn recursive(
+    lower: &mut Lower,
+    naming: &Naming,
+    bindings: &[Binding],
+    defaults: &Hints,
+) -> Result<Vec<(Name, Value)>> {
+    let outside = lower.checker.mark();
+    let group = lower.checker.recursive(bindings)?;
+    lower.checker.restore(outside);
+    let schemes = group.iter().map(|it| lower.checker.quantify(&it.function.ty, it.function.span));
+    let schemes = schemes.collect::<Result<Vec<_>>>()?;
+    lower.owner = naming.qualified(lower, group[0].local);
+    let meanings = if bindings.iter().any(|binding| hints::has(&binding.attributes, &["opaque"])) {
+        let declared =
+            group.iter().map(|it| opaque(lower, &naming.qualified(lower, it.local), &it.function));
+        declared.collect::<Result<Vec<_>>>()?
+    } else {
+        let members = lower.members(&group, &naming.prefix, |lower, position| {
+            let (parameters, _) = group[position].function.parameters();
+            parameters.iter().for_each(|pattern| lower.checker.reveal_pattern(pattern));
+            let hints = hints::hints(lower, &bindings[position].attributes, defaults.clone());
+            lower.checker.restore(outside);
+            // On a definition `[@@unroll]` does not bound the termination proof.
+            Ok(Hints { upto: None, ..hints? })
+        })?;
+        lower.define_members(members, &[])?.into_iter().map(Meaning::Function).collect()
+    };
+    let each = group.iter().zip(schemes).zip(meanings);
+    Ok(each.map(|((it, scheme), meaning)| naming.value(lower, it.local, scheme, meaning)).collect())
+}

@@ -1,0 +1,199 @@
+//! `theorem`, `axiom`, `verify`, `instance` and `test`; and the module `CX` that they leave.
+
+use std::sync::Arc;
+
+use certes_base::{Goal, GoalKind, Hints};
+use certes_kernel::{self as kernel, Op, Substitution, Term};
+
+use super::{Run, command_name};
+use crate::iml::check::typed::{Pattern, PatternKind, Typed};
+use crate::iml::error::{At, Error, Result, Span};
+use crate::iml::lower::{Abstraction, Lower, renumbering, surface_type};
+use crate::iml::scope::{Meaning, Module, Scope, Template, Unusable, Value};
+use crate::iml::script::hints;
+use crate::iml::syntax::ast::{Command, GoalItem};
+use crate::iml::types::{Scheme, Type};
+
+impl Run<'_> {
+    pub(super) fn goal(&mut self, item: &GoalItem, span: Span) -> Result<Scope> {
+        self.note_unsupported(&item.attributes);
+        let name = match &item.name {
+            Some(name) => self.qualified(&name.name),
+            None => command_name(item.command).into(),
+        };
+        let defaults = self.state.settings.hints.clone();
+        let (scheme, meaning) = self.lowering(|lower| state(lower, item, &name, defaults, span))?;
+        let mut defined = Scope::default();
+        if let Some((written, meaning)) = item.name.as_ref().zip(meaning) {
+            let is_theorem = matches!(item.command, Command::Theorem | Command::Axiom);
+            let value = Value::new(name, scheme, meaning, Some(self.source.place(written.span)));
+            defined
+                .values
+                .insert_mut(written.name.clone(), Ok(Arc::new(Value { is_theorem, ..value })));
+        }
+        Ok(defined)
+    }
+
+    /// Makes `CX` hold the values of the latest counterexample or instance.
+    pub(super) fn bind_counterexample(&mut self) {
+        let module = self.driver.counterexample().map(|(goal, counterexample)| {
+            let (theory, mut module) = (self.driver.theory(), Scope::default());
+            for variable in goal.variables {
+                let (Op::Variable(name), Some(&body)) =
+                    (theory.op(variable), counterexample.values.terms.get(&variable))
+                else {
+                    continue;
+                };
+                let ty = surface_type(
+                    theory,
+                    &self.state.symbols,
+                    theory.type_of(body),
+                    &mut Type::Parameter,
+                );
+                let (name, template) =
+                    (theory.name(name), Template { parameters: Vec::new(), body });
+                let meaning = Meaning::Inline(Arc::new(template));
+                let value = Value::new(format!("CX.{name}").into(), ty.into(), meaning, None);
+                module.values.insert_mut(name.into(), Ok(Arc::new(value)));
+            }
+            Module::Structure(Arc::new(module))
+        });
+        let slot = module.ok_or(Unusable::NoCounterexample);
+        self.state.environment.prelude.modules.insert_mut("CX".into(), slot);
+    }
+}
+
+/// Hands the goal to the host. Gives its type, and its meaning as a function if it has a name.
+fn state(
+    lower: &mut Lower,
+    item: &GoalItem,
+    name: &str,
+    defaults: Hints,
+    span: Span,
+) -> Result<(Scheme, Option<Meaning>)> {
+    lower.owner = name.into();
+    let typed = lower.checker.infer(&item.claim)?;
+    expect_boolean(lower, &typed)?;
+    let scheme = lower.checker.quantify(&typed.ty, item.claim.span)?;
+    let (patterns, body) = typed.parameters();
+    let mut variables = Vec::new();
+    let mut arguments = Vec::new();
+    for pattern in &patterns {
+        arguments.push(argument(lower, pattern, &mut variables)?);
+        lower.checker.reveal_pattern(pattern);
+    }
+    let (written, body) = (variables.len(), lower.term(body)?);
+    let Abstraction { parameters: variables, body } =
+        lower.saturate(Abstraction { parameters: variables, body }, span)?;
+    arguments.extend(&variables[written..]);
+    reveal_unwritten(lower, &typed, patterns.len(), &variables[written..]);
+
+    // The variables' types are in standard form already; this settles any that they leave open.
+    let mut types = renumbering(lower.theory(), &variables, &[body]).at(span)?;
+    types.retain(|_, ty| *ty == kernel::Type::INT);
+    let settled = Substitution { types, ..Substitution::default() };
+    let claim = lower.theory().substitute(body, &settled).at(span)?;
+    let mut marked = std::mem::take(&mut lower.triggers);
+    for (_, term) in &mut marked {
+        *term = lower.theory().substitute(*term, &settled).at(span)?;
+    }
+    let hints = hints::hints(lower, &item.attributes, defaults)?;
+    let classes = hints::classes(&item.attributes, marked);
+
+    let function = Abstraction { parameters: variables, body: claim };
+    let predicate =
+        item.name.as_ref().map(|_| function.define(lower.theory(), name)).transpose().at(span)?;
+    let meaning = predicate.map(|it| citation(lower, it, &arguments, &function.parameters, span));
+    let meaning = meaning.transpose()?;
+    let kind = match item.command {
+        Command::Theorem => GoalKind::Theorem,
+        Command::Axiom => GoalKind::Axiom,
+        Command::Verify => GoalKind::Verify,
+        Command::Instance => GoalKind::Instance,
+        Command::Test => GoalKind::Test,
+    };
+    let variables = function.parameters;
+    lower.host.state(Goal { name: name.into(), kind, claim, variables, predicate, hints, classes });
+    Ok((scheme, meaning))
+}
+
+fn expect_boolean(lower: &mut Lower, claim: &Typed) -> Result<()> {
+    let checker = &mut lower.checker;
+    let mut result = checker.head(&claim.ty);
+    while let Type::Arrow(_, parts) = result {
+        result = checker.head(&parts[1]);
+    }
+    let (_, body) = claim.parameters();
+    checker
+        .expect_of("this claim", body.span, &result, &Type::Bool)
+        .map_err(|error: Error| error.help("a goal is a Boolean, or a function that returns one"))
+}
+
+/// What stands for a parameter: a variable, or for `(a, b)` a tuple of the `variables` inside it,
+/// so that a counterexample names them as the user did.
+fn argument(lower: &mut Lower, pattern: &Pattern, variables: &mut Vec<Term>) -> Result<Term> {
+    if let PatternKind::Tuple(parts) = &pattern.kind {
+        let parts = parts.iter().map(|part| argument(lower, part, variables));
+        let parts = parts.collect::<Result<Vec<_>>>()?;
+        return lower.tuple(&parts, pattern.span);
+    }
+    let variable = lower.parameter(pattern)?;
+    variables.push(variable);
+    Ok(variable)
+}
+
+/// In `verify f`, hints may mention the parameters of `f`.
+fn reveal_unwritten(lower: &mut Lower, claim: &Typed, written: usize, variables: &[Term]) {
+    let mut domains = Vec::new();
+    let mut rest = lower.checker.head(&claim.ty);
+    while let Type::Arrow(_, parts) = rest {
+        domains.push(parts[0].clone());
+        rest = lower.checker.head(&parts[1]);
+    }
+    for (&variable, ty) in variables.iter().zip(domains.into_iter().skip(written)) {
+        if let Op::Variable(name) = lower.theory().op(variable) {
+            let name = lower.theory().name(name).into();
+            let local = lower.checker.new_local(name, ty, claim.span);
+            lower.checker.reveal(local);
+            lower.assign(local, variable);
+        }
+    }
+}
+
+/// What the theorem's name means: its predicate, given the components of any tuples.
+fn citation(
+    lower: &mut Lower,
+    predicate: kernel::Function,
+    arguments: &[Term],
+    variables: &[Term],
+    span: Span,
+) -> Result<Meaning> {
+    fn components(
+        lower: &mut Lower,
+        shape: Term,
+        value: Term,
+        into: &mut Vec<Term>,
+        span: Span,
+    ) -> Result<()> {
+        if matches!(lower.theory().op(shape), Op::Variable(_)) {
+            into.push(value);
+        }
+        let parts = lower.theory().args(shape).to_vec();
+        parts.iter().zip(0..).try_for_each(|(&part, position)| {
+            let component = lower.component(value, parts.len(), position, span)?;
+            components(lower, part, component, into, span)
+        })
+    }
+    if arguments == variables {
+        return Ok(Meaning::Function(predicate));
+    }
+    let (mut parameters, mut given) = (Vec::new(), Vec::new());
+    for &argument in arguments {
+        let ty = lower.theory().type_of(argument);
+        let parameter = lower.variable("x", ty, span)?;
+        components(lower, argument, parameter, &mut given, span)?;
+        parameters.push(parameter);
+    }
+    let body = lower.theory().term(Op::Call(predicate), &given, kernel::Type::BOOL).at(span)?;
+    Ok(Meaning::Inline(Arc::new(Template { parameters, body })))
+}

@@ -1,0 +1,370 @@
+//! The phrases of a file, one at a time. Each gives the names that it binds, or is refused, and then
+//! its names are marked so that later phrases are not read with an older meaning.
+
+mod builtins;
+mod datatype;
+mod definition;
+mod describe;
+mod directive;
+mod goal;
+mod import;
+mod module;
+mod prelude;
+mod signature;
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use certes_base::Hints;
+use certes_kernel::Theory;
+use rpds::RedBlackTreeSetSync;
+
+use super::check::{Checker, similar};
+use super::driver::{Driver, Origin, Reference, Report};
+use super::environment::Environment;
+use super::error::{Cause, Error, Result, Span};
+use super::lower::{Lower, Symbols};
+use super::scope::{Map, Scope, Unusable};
+use super::script::hints;
+use super::source::Source;
+use super::syntax::ast::{Attribute, Command, Item, ItemKind, Mode, Name, Namespace, Shape};
+use super::{Phrase, limits, syntax};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// Folders to import from, after that of the importing file.
+    pub search_path: Vec<PathBuf>,
+    /// Whether to report each use of a name, for an editor.
+    pub record_references: bool,
+}
+
+/// What the phrases so far have bound and set. A clone costs nothing, and goes with the theory
+/// that the elaborator was made for, or any later fork of it.
+#[derive(Clone)]
+pub struct Elaborator {
+    environment: Environment,
+    symbols: Symbols,
+    settings: Settings,
+    search_path: Arc<[PathBuf]>,
+    imported: Map<PathBuf, Arc<Scope>>,
+    /// The prelude's files that are loaded, or being loaded.
+    loaded: RedBlackTreeSetSync<&'static str>,
+    /// The unsupported attributes and directives that have had their one warning.
+    warned: RedBlackTreeSetSync<Name>,
+}
+
+/// What directives set, until the end of the file.
+#[derive(Clone, Default)]
+struct Settings {
+    is_program: bool,
+    hints: Hints,
+}
+
+impl Elaborator {
+    pub fn new(theory: &mut Theory, options: Options) -> Elaborator {
+        let mut symbols = Symbols::default();
+        let environment = builtins::environment(theory, &mut symbols, options.record_references)
+            .expect("the built-in types are well-formed");
+        Elaborator {
+            environment,
+            symbols,
+            settings: Settings::default(),
+            search_path: options.search_path.into(),
+            imported: Map::default(),
+            loaded: RedBlackTreeSetSync::default(),
+            warned: RedBlackTreeSetSync::default(),
+        }
+    }
+
+    pub fn phrase(&mut self, phrase: &Phrase, driver: &mut dyn Driver) {
+        Run::new(self, driver, &phrase.source).item(&phrase.item);
+    }
+
+    /// Every phrase of a source, in turn.
+    pub fn file(&mut self, source: &Arc<Source>, driver: &mut dyn Driver) {
+        for item in syntax::parse(source.text()) {
+            Run::new(self, driver, source).item(&item);
+        }
+    }
+}
+
+/// The work on one top-level phrase, and on the phrases inside it.
+struct Run<'a> {
+    state: &'a mut Elaborator,
+    driver: &'a mut dyn Driver,
+    source: Arc<Source>,
+    origin: Origin,
+    /// The modules around the current phrase, as in `A.B.`.
+    prefix: String,
+    /// What the innermost module has defined so far.
+    exports: Scope,
+    /// The files being read, outermost first: what identifies each, and its path as written.
+    reading: Vec<(PathBuf, PathBuf)>,
+    depth: usize,
+    expansions: usize,
+    warnings: Vec<Error>,
+    references: Vec<Reference>,
+}
+
+impl<'a> Run<'a> {
+    fn new(state: &'a mut Elaborator, driver: &'a mut dyn Driver, source: &Arc<Source>) -> Self {
+        Run {
+            state,
+            driver,
+            source: source.clone(),
+            origin: Origin::Main,
+            prefix: String::new(),
+            exports: Scope::default(),
+            reading: Vec::new(),
+            depth: 0,
+            expansions: 0,
+            warnings: Vec::new(),
+            references: Vec::new(),
+        }
+    }
+
+    fn item(&mut self, item: &Item) {
+        let place = self.source.place(item.span);
+        let mut is_program = self.is_program(item);
+        let mut outcome = Ok(Scope::default());
+        if is_program {
+            self.skip(item);
+            self.driver.begin(&place, self.origin);
+        } else {
+            self.prepare(&item.mentions);
+            // The phrases inside this one are reported first.
+            let nested = self.container(&item.kind, item.span);
+            self.driver.begin(&place, self.origin);
+            outcome = nested.unwrap_or_else(|| self.leaf(&item.kind, item.span));
+        }
+        // An expression that uses a program's names is part of that program.
+        if let (Err(Error { cause: Cause::ProgramName, .. }), ItemKind::Eval(_)) =
+            (&outcome, &item.kind)
+        {
+            (is_program, outcome) = (true, Ok(Scope::default()));
+        }
+        let (defined, error) = match outcome {
+            Ok(_) if is_program => (unusable(item, Unusable::Program(place.clone())), None),
+            Ok(defined) => (defined, None),
+            Err(error) => {
+                self.state.environment.refusals += 1;
+                (
+                    unusable(item, Unusable::Refused(place.clone())),
+                    Some(self.source.diagnostic(error)),
+                )
+            }
+        };
+        self.state.environment.scope.extend(&defined);
+        self.exports.extend(&defined);
+        let is_shown = self.origin == Origin::Main;
+        let bindings = if is_shown { self.state.describe(&defined) } else { Vec::new() };
+        let warnings = self.warnings.drain(..).map(|it| self.source.diagnostic(it)).collect();
+        let (name, references) = (self.name_of(&item.kind), std::mem::take(&mut self.references));
+        let origin = self.origin;
+        self.driver.finish(Report {
+            place,
+            origin,
+            name,
+            error,
+            warnings,
+            bindings,
+            references,
+            is_program,
+        });
+    }
+
+    fn is_program(&self, item: &Item) -> bool {
+        match (&item.kind, item.mode) {
+            (_, Some(mode)) => mode == Mode::Program,
+            (ItemKind::Directive(directive), _) => {
+                self.state.settings.is_program && import::is_import(directive)
+            }
+            (ItemKind::Goal(_), _) => false,
+            _ => self.state.settings.is_program,
+        }
+    }
+
+    /// A program's `open` of a module of the logic holds for the logic too.
+    fn skip(&mut self, item: &Item) {
+        if let ItemKind::Open(syntax::ast::ModuleExpr::Path(path)) = &item.kind {
+            self.prepare(&item.mentions);
+            if let Ok(module) = self.checker().structure(path) {
+                self.state.environment.scope.extend(&module);
+            }
+        }
+    }
+
+    /// Elaborates a phrase that may hold others; none for any other.
+    fn container(&mut self, kind: &ItemKind, span: Span) -> Option<Result<Scope>> {
+        Some(match kind {
+            ItemKind::Module(name, module) => self.module_definition(name, module),
+            ItemKind::Open(module) => self.structure_of(module, span).map(|module| {
+                self.state.environment.scope.extend(&module);
+                Scope::default()
+            }),
+            ItemKind::Include(module) => self.structure_of(module, span).map(Arc::unwrap_or_clone),
+            ItemKind::Directive(directive) if import::is_import(directive) => {
+                self.import(directive)
+            }
+            _ => return None,
+        })
+    }
+
+    fn leaf(&mut self, kind: &ItemKind, span: Span) -> Result<Scope> {
+        match kind {
+            ItemKind::Let(group) => self.definitions(group),
+            ItemKind::External(name, ty, primitive) => self.external(name, ty, primitive),
+            ItemKind::Types { recursive, declarations } => self.types(*recursive, declarations),
+            ItemKind::Goal(goal) => self.goal(goal, span),
+            ItemKind::Eval(expression) => self.evaluate(expression),
+            ItemKind::CommandOrCall(command, call) => {
+                let is_call = self.checker().infer(call).is_ok();
+                if is_call { self.evaluate(call) } else { self.leaf(command, span) }
+            }
+            ItemKind::Signature(name, signature) => self.signature_definition(name, signature),
+            ItemKind::Directive(directive) => self.directive(directive).map(|()| Scope::default()),
+            ItemKind::Malformed(error, _) => Err(error.clone()),
+            ItemKind::Module(..) | ItemKind::Open(_) | ItemKind::Include(_) => Ok(Scope::default()),
+        }
+    }
+
+    fn name_of(&self, kind: &ItemKind) -> Option<String> {
+        match (kind, declared_names(kind).first()) {
+            (_, Some((_, name))) => Some(self.qualified(name).to_string()),
+            (ItemKind::Goal(goal), None) => Some(command_name(goal.command).into()),
+            (ItemKind::Eval(_), None) => Some("eval".into()),
+            (ItemKind::CommandOrCall(command, _), None) => self.name_of(command),
+            _ => None,
+        }
+    }
+
+    fn qualified(&self, name: &str) -> Name {
+        format!("{}{name}", self.prefix).into()
+    }
+
+    fn checker(&self) -> Checker<'_> {
+        Checker::new(&self.state.environment, &self.source)
+    }
+
+    /// Runs `job` with the means to check and lower expressions.
+    fn lowering<T>(&mut self, job: impl FnOnce(&mut Lower) -> Result<T>) -> Result<T> {
+        let checker = Checker::new(&self.state.environment, &self.source);
+        let mut lower = Lower::new(checker, self.driver, &mut self.state.symbols);
+        let result = job(&mut lower);
+        if self.origin == Origin::Main {
+            let uses = lower.checker.take_uses();
+            self.references.extend(lower.checker.describe_uses(&uses));
+        }
+        result
+    }
+
+    /// Runs `job` one level further into modules, functors and files.
+    fn deeper<T>(&mut self, span: Span, job: impl FnOnce(&mut Self) -> Result<T>) -> Result<T> {
+        if self.depth >= limits::MODULE_NESTING {
+            return Err(Error::limit(span, "nested modules and imports", limits::MODULE_NESTING));
+        }
+        self.depth += 1;
+        let result = job(self);
+        self.depth -= 1;
+        result
+    }
+
+    /// Counts one reading of text that may be read many times.
+    fn expand(&mut self, span: Span) -> Result<()> {
+        self.expansions += 1;
+        if self.expansions > limits::EXPANSIONS {
+            return Err(Error::limit(
+                span,
+                "functor applications and inclusions",
+                limits::EXPANSIONS,
+            ));
+        }
+        Ok(())
+    }
+
+    /// Elaborates phrases in `scope`, and gives what they define. Nothing else sees it yet.
+    fn structure(&mut self, items: &[Item], scope: Scope) -> Scope {
+        let outer_scope = std::mem::replace(&mut self.state.environment.scope, scope);
+        let outer_exports = std::mem::take(&mut self.exports);
+        items.iter().for_each(|item| self.item(item));
+        self.state.environment.scope = outer_scope;
+        std::mem::replace(&mut self.exports, outer_exports)
+    }
+
+    /// Warns once of each attribute that Certes does not act on.
+    fn note_unsupported(&mut self, attributes: &[Attribute]) {
+        for attribute in attributes.iter().filter(|it| !hints::is_understood(&it.name.name)) {
+            let help = similar(&attribute.name.name, hints::NAMES.iter().copied());
+            self.unsupported("attribute", attribute, help);
+        }
+    }
+
+    fn unsupported(&mut self, what: &str, request: &Attribute, help: Option<String>) {
+        let name = &request.name.name;
+        if !self.state.warned.contains(name) {
+            self.state.warned.insert_mut(name.clone());
+            let message = format!("the {what} `{name}` is not supported, and is ignored");
+            self.warnings.push(Error { help, ..Error::new(request.name.span, message) });
+        }
+    }
+}
+
+fn command_name(command: Command) -> &'static str {
+    match command {
+        Command::Theorem => "theorem",
+        Command::Axiom => "axiom",
+        Command::Verify => "verify",
+        Command::Instance => "instance",
+        Command::Test => "test",
+    }
+}
+
+/// The values, types and modules that a phrase sets out to bind.
+fn declared_names(kind: &ItemKind) -> Vec<(Namespace, Name)> {
+    match kind {
+        ItemKind::Let(group) => {
+            let mut names = Vec::new();
+            group.bindings.iter().for_each(|binding| binding.pattern.bound_names(&mut names));
+            names.into_iter().map(|name| (Namespace::Value, name)).collect()
+        }
+        ItemKind::Types { declarations, .. } => {
+            declarations.iter().map(|each| (Namespace::Type, each.name.name.clone())).collect()
+        }
+        ItemKind::Goal(goal) => {
+            goal.name.iter().map(|it| (Namespace::Value, it.name.clone())).collect()
+        }
+        ItemKind::External(name, ..) => vec![(Namespace::Value, name.name.clone())],
+        ItemKind::Module(name, _) => vec![(Namespace::Module, name.name.clone())],
+        ItemKind::Directive(directive) => import::module_name(directive)
+            .map(|name| (Namespace::Module, name))
+            .into_iter()
+            .collect(),
+        ItemKind::Malformed(_, name) => name.iter().cloned().collect(),
+        _ => Vec::new(),
+    }
+}
+
+/// The names of a phrase that was not elaborated, each marked with the reason.
+fn unusable(item: &Item, reason: Unusable) -> Scope {
+    let mut scope = Scope::default();
+    for (namespace, name) in declared_names(&item.kind) {
+        match namespace {
+            Namespace::Value => scope.values.insert_mut(name, Err(reason.clone())),
+            Namespace::Type => scope.types.insert_mut(name, Err(reason.clone())),
+            Namespace::Module => scope.modules.insert_mut(name, Err(reason.clone())),
+        }
+    }
+    let ItemKind::Types { declarations, .. } = &item.kind else { return scope };
+    for declaration in declarations {
+        match &declaration.shape {
+            Shape::Unstated => {}
+            Shape::Variant(constructors) => constructors.iter().for_each(|constructor| {
+                scope.constructors.insert_mut(constructor.name.name.clone(), Err(reason.clone()));
+            }),
+            Shape::Record(fields) => fields.iter().for_each(|(field, _)| {
+                scope.fields.insert_mut(field.name.clone(), Err(reason.clone()));
+            }),
+        }
+    }
+    scope
+}

@@ -1,0 +1,83 @@
+//! The prelude. Each of its files is elaborated just before the first phrase that mentions it, so
+//! that a run pays only for what it uses.
+
+use super::{Elaborator, Run};
+use crate::iml::driver::{Driver, Origin};
+use crate::iml::source::Source;
+use crate::iml::syntax::ast::Name;
+use crate::iml::syntax::parse;
+
+struct File {
+    path: &'static str,
+    text: &'static str,
+    /// The modules and the top-level operators that it defines.
+    provides: &'static [&'static str],
+}
+
+macro_rules! file {
+    ($name:literal, $($provides:literal),*) => {
+        File {
+            path: concat!("<prelude>/", $name),
+            text: include_str!(concat!("../../../prelude/", $name)),
+            provides: &[$($provides),*],
+        }
+    };
+}
+
+/// Every phrase needs this one.
+const CORE: File = file!("core.iml",);
+
+const FILES: &[File] = &[
+    file!("decimal.iml", "Decimal"),
+    file!("either.iml", "Either"),
+    file!("int.iml", "Int", "Z"),
+    file!("list.iml", "List", "@", "--"),
+    file!("lstring.iml", "LChar", "LString", "^^"),
+    file!("map.iml", "Map"),
+    file!("multiset.iml", "Multiset"),
+    file!("option.iml", "Option"),
+    file!("ordinal.iml", "Ordinal", "<<", "~$"),
+    file!("peano_nat.iml", "Peano_nat"),
+    file!("real.iml", "Real", "Q"),
+    file!("result.iml", "Result"),
+    file!("set.iml", "Set"),
+    file!("string.iml", "String", "^"),
+];
+
+pub fn modules() -> impl Iterator<Item = &'static str> {
+    let provided = FILES.iter().flat_map(|file| file.provides).copied();
+    provided.filter(|name| name.starts_with(char::is_uppercase))
+}
+
+impl Elaborator {
+    /// Loads a module of the prelude, if `module` is one, as a phrase that mentions it would.
+    pub fn load(&mut self, module: &str, driver: &mut dyn Driver) {
+        Run::new(self, driver, &Source::new("", "")).prepare(&[module.into()]);
+    }
+}
+
+impl Run<'_> {
+    /// Makes available what a phrase with these modules and operators may need.
+    pub(super) fn prepare(&mut self, mentions: &[Name]) {
+        self.load(&CORE);
+        for name in mentions {
+            if &**name == "CX" {
+                self.bind_counterexample();
+            } else if let Some(file) = FILES.iter().find(|file| file.provides.contains(&&**name)) {
+                self.load(file);
+            }
+        }
+    }
+
+    fn load(&mut self, file: &File) {
+        if self.state.loaded.contains(file.path) {
+            return;
+        }
+        self.state.loaded.insert_mut(file.path);
+        let depth = std::mem::take(&mut self.depth);
+        let source = Source::new(file.path, file.text);
+        let contents = self.apart(source, Origin::Prelude, String::new(), &parse(file.text));
+        self.state.environment.prelude.extend(&contents);
+        self.depth = depth;
+    }
+}

@@ -1,0 +1,75 @@
+//! Errors within one source text. The elaborator gives them their file.
+
+use std::ops::Range;
+
+/// A range of bytes in a source's decoded text.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub start: u32,
+    pub end: u32,
+}
+
+impl Span {
+    pub fn new(start: usize, end: usize) -> Span {
+        Span { start: start as u32, end: end as u32 }
+    }
+
+    pub fn range(self) -> Range<usize> {
+        self.start as usize..self.end as usize
+    }
+
+    /// From the start of this span to the end of a later one.
+    pub fn to(self, last: Span) -> Span {
+        Span { start: self.start, end: last.end.max(self.end) }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Error {
+    pub span: Span,
+    pub message: String,
+    pub help: Option<String>,
+    pub cause: Cause,
+}
+
+/// The causes that a caller treats specially.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cause {
+    /// More text could complete the phrase.
+    EndOfInput,
+    /// The phrase uses a name that is defined in program mode.
+    ProgramName,
+    Other,
+}
+
+pub type Result<T> = std::result::Result<T, Error>;
+
+impl Error {
+    pub fn new(span: Span, message: impl Into<String>) -> Error {
+        Error { span, message: message.into(), help: None, cause: Cause::Other }
+    }
+
+    pub fn help(self, help: impl Into<String>) -> Error {
+        Error { help: Some(help.into()), ..self }
+    }
+
+    pub fn because(self, cause: Cause) -> Error {
+        Error { cause, ..self }
+    }
+
+    pub fn limit(span: Span, what: &str, limit: usize) -> Error {
+        Error::new(span, format!("this is past the limit of {limit} {what}"))
+            .help("split it into smaller definitions")
+    }
+}
+
+/// Places a refusal of the kernel's in the source.
+pub trait At<T> {
+    fn at(self, span: Span) -> Result<T>;
+}
+
+impl<T> At<T> for certes_kernel::Result<T> {
+    fn at(self, span: Span) -> Result<T> {
+        self.map_err(|error| Error::new(span, format!("this cannot be expressed: {error}")))
+    }
+}

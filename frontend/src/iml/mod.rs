@@ -1,0 +1,54 @@
+//! IML source to kernel definitions and goals.
+//!
+//! A phrase goes through three stages: `syntax` parses it, `check` resolves its names and infers
+//! its types, and `lower` makes kernel terms of it. `elaborate` takes the phrases of a file through
+//! them in turn, and hands what needs a proof to the caller's [`Driver`].
+//!
+//! The stages recurse over the input, so they need a stack of [`certes_base::STACK_BYTES`].
+
+mod check;
+pub(crate) mod components;
+mod driver;
+mod elaborate;
+mod environment;
+pub(crate) mod error;
+mod limits;
+mod lower;
+mod scope;
+mod script;
+mod source;
+mod syntax;
+mod types;
+
+use std::sync::Arc;
+
+pub use driver::{Binding, BindingKind, Driver, Origin, Reference, Report};
+pub use elaborate::{Elaborator, Options};
+pub use error::Span;
+pub use source::{Diagnostic, Place, Source};
+
+use error::Cause;
+use syntax::ast::{Item, ItemKind};
+
+/// A top-level phrase, parsed. One with a syntax error is refused when it is elaborated.
+#[derive(Clone, Debug)]
+pub struct Phrase {
+    source: Arc<Source>,
+    item: Arc<Item>,
+}
+
+impl Phrase {
+    pub fn place(&self) -> Place {
+        self.source.place(self.item.span)
+    }
+
+    /// Whether the text ended before the phrase did.
+    pub fn is_unfinished(&self) -> bool {
+        matches!(&self.item.kind, ItemKind::Malformed(error, _) if error.cause == Cause::EndOfInput)
+    }
+}
+
+pub fn parse(source: &Arc<Source>) -> Vec<Phrase> {
+    let phrase = |item| Phrase { source: source.clone(), item: Arc::new(item) };
+    syntax::parse(source.text()).into_iter().map(phrase).collect()
+}

@@ -1,0 +1,138 @@
+//! The values of literal tokens, and what to say about text that is no token.
+
+use dashu_int::{IBig, UBig};
+use dashu_ratio::RBig;
+
+use super::ast::Literal;
+use super::lexer::{Fault, Kind};
+use crate::iml::error::{Cause, Error, Result, Span};
+use crate::iml::limits;
+
+pub fn value(kind: Kind, text: &str, span: Span) -> Result<Literal> {
+    match kind {
+        Kind::Number => number(text, span),
+        Kind::Char => Ok(Literal::Char(unescape(&text[1..text.len() - 1], span)?[0])),
+        Kind::QuotedString => {
+            let opening = text.find('|').map_or(0, |bar| bar + 1);
+            let bytes = text.as_bytes()[opening..text.len() - opening].to_vec();
+            let is_list = text.starts_with("{l|");
+            Ok(if is_list { Literal::Characters(bytes) } else { Literal::String(bytes) })
+        }
+        _ => Ok(Literal::String(unescape(&text[1..text.len() - 1], span)?)),
+    }
+}
+
+fn number(text: &str, span: Span) -> Result<Literal> {
+    let too_large = || Error::limit(span, "digits in a number", limits::DIGITS);
+    let malformed = || Error::new(span, "this is not a well-formed number");
+    if text.len() > limits::DIGITS {
+        return Err(too_large());
+    }
+    let text = text.replace('_', "").to_ascii_lowercase();
+    let (radix, digits) = match text.split_at_checked(2) {
+        Some(("0x", digits)) => (16, digits),
+        Some(("0o", digits)) => (8, digits),
+        Some(("0b", digits)) => (2, digits),
+        _ => (10, text.as_str()),
+    };
+    // Machine integers (`1i`, `1n`) are read as plain ones.
+    if let Ok(integer) = IBig::from_str_radix(digits.trim_end_matches(['i', 'n', 'z']), radix) {
+        return Ok(Literal::Int(integer));
+    }
+    if text.ends_with('p') {
+        return Err(Error::new(span, "floating-point literals are not supported")
+            .help("drop the `p` for an exact `real`"));
+    }
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
+    let digits: IBig = format!("{whole}{fraction}").parse().map_err(|_| malformed())?;
+    let exponent = exponent.parse::<IBig>().map_err(|_| malformed())? - fraction.len();
+    let exponent = isize::try_from(exponent).map_err(|_| too_large())?;
+    if exponent.unsigned_abs() > limits::DIGITS {
+        return Err(too_large());
+    }
+    let scale = UBig::from(10u8).pow(exponent.unsigned_abs());
+    Ok(Literal::Real(if exponent < 0 {
+        RBig::from_parts(digits, scale)
+    } else {
+        RBig::from(digits * scale)
+    }))
+}
+
+fn unescape(text: &str, span: Span) -> Result<Vec<u8>> {
+    let mut bytes = Vec::with_capacity(text.len());
+    let mut rest = text;
+    while let Some((plain, escaped)) = rest.split_once('\\') {
+        bytes.extend(plain.bytes());
+        let length = escape(escaped, &mut bytes).ok_or_else(|| {
+            Error::new(span, "this literal has an invalid escape sequence")
+                .help("the escapes are \\n \\t \\r \\b \\\\ \\\" \\' \\ddd \\xhh and \\u{h}")
+        })?;
+        rest = &escaped[length..];
+    }
+    bytes.extend(rest.bytes());
+    Ok(bytes)
+}
+
+/// Appends the bytes of the escape sequence that `text` starts with, and gives its length.
+fn escape(text: &str, bytes: &mut Vec<u8>) -> Option<usize> {
+    let (byte, length) = match text.bytes().next()? {
+        b'n' => (b'\n', 1),
+        b't' => (b'\t', 1),
+        b'r' => (b'\r', 1),
+        b'b' => (8, 1),
+        byte @ (b'\\' | b'"' | b'\'' | b' ') => (byte, 1),
+        b'0'..=b'9' => (text.get(..3)?.parse().ok()?, 3),
+        b'x' => (u8::from_str_radix(text.get(1..3)?, 16).ok()?, 3),
+        b'o' => (u8::from_str_radix(text.get(1..4)?, 8).ok()?, 4),
+        b'\n' => return Some(text.len() - text[1..].trim_start_matches([' ', '\t']).len()),
+        b'u' => {
+            let (digits, _) = text.strip_prefix("u{")?.split_once('}')?;
+            let character = char::from_u32(u32::from_str_radix(digits, 16).ok()?)?;
+            bytes.extend(character.to_string().bytes());
+            return Some(digits.len() + 3);
+        }
+        _ => return None,
+    };
+    bytes.push(byte);
+    Some(length)
+}
+
+/// The error for an invalid token.
+pub fn fault(fault: Fault, text: &str, span: Span) -> Error {
+    let opening = Span { start: span.start, end: span.start + 1 };
+    match fault {
+        Fault::OpenComment => Error::new(opening, "this comment is never closed")
+            .help("end it with `*)`")
+            .because(Cause::EndOfInput),
+        Fault::OpenString => Error::new(opening, "this string is never closed"),
+        Fault::Character => stray_character(text.chars().next().unwrap_or_default(), span),
+    }
+}
+
+fn stray_character(character: char, span: Span) -> Error {
+    let (what, help) = match character {
+        '“' | '”' | '„' => ("a smart quote", "replace it with a plain `\"`"),
+        '‘' | '’' => ("a smart quote", "replace it with a plain `'`"),
+        '\u{a0}' | '\u{202f}' | '\u{2007}' => {
+            ("a non-breaking space", "replace it with a plain space")
+        }
+        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{202a}'..='\u{202e}' => {
+            ("an invisible character", "delete it")
+        }
+        '–' | '—' | '−' => ("a typographic dash", "replace it with a plain `-`"),
+        '≤' | '≥' | '≠' => ("a mathematical sign", "write `<=`, `>=` or `<>`"),
+        '→' | '⇒' | '⟹' => ("an arrow", "write `->` in a function, `==>` for implication"),
+        '∧' | '∨' | '¬' => ("a logical sign", "write `&&`, `||` or `not`"),
+        '∀' | '∃' => {
+            ("a quantifier", "a goal's parameters are universal; `instance` finds one")
+        }
+        '\'' => ("a stray quote", "a character is one byte, as in 'a'; strings take `\"`"),
+        _ if character.is_whitespace() => ("an unusual space", "replace it with a plain space"),
+        _ if character.is_control() => ("a control character", "delete it"),
+        _ if character.is_alphabetic() => ("a non-ASCII letter", "names are written in ASCII"),
+        _ => ("a character", "it may appear only in comments and strings"),
+    };
+    let code = u32::from(character);
+    Error::new(span, format!("{what} (U+{code:04X}) cannot be used in code")).help(help)
+}

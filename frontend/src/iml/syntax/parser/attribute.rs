@@ -1,0 +1,146 @@
+//! Attributes (`[@@name e]`), directives (`#name e`) and extensions (`[%name e]`).
+
+use super::Parser;
+use crate::iml::error::Result;
+use crate::iml::syntax::ast::{Attribute, Expr, ExprKind, Identifier};
+use crate::iml::syntax::lexer::Kind;
+
+/// The payload of any other attribute is skipped unread, since it may be any OCaml.
+fn payload_matters(name: &str) -> bool {
+    const NAMES: &[&str] = &[
+        "adm",
+        "apply",
+        "by",
+        "disable",
+        "enable",
+        "import",
+        "induct",
+        "induct_term",
+        "induct_unroll",
+        "max_induct",
+        "measure",
+        "mod_use",
+        "require",
+        "require_mod_use",
+        "require_use",
+        "skip_proofs",
+        "timeout",
+        "trigger",
+        "unroll",
+        "upto",
+        "upto_bound",
+        "use",
+    ];
+    NAMES.contains(&name)
+}
+
+impl Parser<'_> {
+    /// Every attribute at the cursor that opens with `opening`.
+    pub(super) fn attributes(&mut self, opening: &str) -> Result<Vec<Attribute>> {
+        let mut attributes = Vec::new();
+        while self.at(opening) {
+            attributes.push(self.attribute()?);
+        }
+        Ok(attributes)
+    }
+
+    pub(super) fn attribute(&mut self) -> Result<Attribute> {
+        let start = self.advance().span;
+        let name = self.attribute_name()?;
+        let mut payload = None;
+        if payload_matters(&name.name) && !self.at("]") {
+            payload = Some(self.expression()?);
+            self.expect("]")?;
+        } else {
+            self.skip_to_closing_bracket()?;
+        }
+        Ok(Attribute { name, payload, span: self.since(start) })
+    }
+
+    /// `#name argument`, which ends with its line.
+    pub(super) fn directive(&mut self) -> Result<Attribute> {
+        let start = self.advance().span;
+        let name = self.attribute_name()?;
+        let ended = |parser: &Self| {
+            parser.token(0).starts_line || parser.at(";;") || parser.kind() == Kind::End
+        };
+        let mut payload = None;
+        if !payload_matters(&name.name) {
+            while !ended(self) {
+                self.advance();
+            }
+        } else if !ended(self) {
+            let mut parts = self.separated(",", Self::simple_expression)?;
+            let span = self.since(parts[0].span);
+            payload = match parts.len() {
+                1 => parts.pop(),
+                _ => Some(Expr { kind: ExprKind::Tuple(parts), span }),
+            };
+        }
+        Ok(Attribute { name, payload, span: self.since(start) })
+    }
+
+    pub(super) fn extension(&mut self) -> Result<ExprKind> {
+        self.advance();
+        let name = self.attribute_name()?;
+        let mut parts = Vec::new();
+        match &*name.name {
+            "have" => {
+                if self.peek(1) == ":=" {
+                    self.advance();
+                    self.advance();
+                }
+                self.stop_at_by = true;
+                let claim = self.expression();
+                self.stop_at_by = false;
+                parts.push(claim?);
+                if self.eat("by") {
+                    parts.push(self.expression()?);
+                }
+            }
+            "let" => {
+                parts.push(self.simple_expression()?);
+                self.expect("=")?;
+                parts.push(self.expression()?);
+            }
+            _ if self.at("]") => {}
+            _ => parts.push(self.expression()?),
+        }
+        // Selectors say where to rewrite; the instance is used wherever it applies.
+        while self.eat("[?") {
+            self.skip_to_closing_bracket()?;
+        }
+        self.expect("]")?;
+        Ok(ExprKind::Extension(name, parts))
+    }
+
+    fn attribute_name(&mut self) -> Result<Identifier> {
+        let start = self.span();
+        let parts = self.separated(".", |parser| {
+            let word = parser.peek(0);
+            if !word.starts_with(|first: char| first.is_ascii_alphabetic()) {
+                return Err(parser.unexpected("a name"));
+            }
+            parser.advance();
+            Ok(word)
+        })?;
+        Ok(Identifier { name: parts.join(".").into(), span: self.since(start) })
+    }
+
+    fn skip_to_closing_bracket(&mut self) -> Result<()> {
+        let mut depth = 1;
+        while depth > 0 {
+            match (self.kind(), self.peek(0)) {
+                (Kind::End, _) => return Err(self.unexpected("`]`")),
+                _ if self.at_margin() && self.at_phrase_keyword() => {
+                    return Err(self.unexpected("`]`"));
+                }
+                (Kind::Reserved, "]" | "|]") => depth -= 1,
+                (Kind::Reserved, text) if text.starts_with('[') => depth += 1,
+                _ => {}
+            }
+            self.advance();
+        }
+        Ok(())
+    }
+}
