@@ -1,9 +1,9 @@
 //! Values as terms, and terms as values. A table becomes a new lambda, and an element of an
 //! abstract type a new opaque constant.
 
-use crate::eval::{Evaluator, Event, Library, Pick, RoutineId, Site};
-use crate::sort::{Layout, Sort, ground};
-use crate::value::{Otherwise, Table, Value};
+use crate::eval::{Evaluator, Event, Library, Pick, RoutineId};
+use crate::sort::{Layout, Sort};
+use crate::value::{Fields, Otherwise, Table, Value};
 use certes_base::{Build, Inspect, names, show_type};
 use certes_kernel::*;
 use rustc_hash::FxHashMap;
@@ -33,10 +33,10 @@ impl Evaluator {
                 Op::Number(_) => Value::from_number(theory.number(part)?.clone()),
                 Op::Construct(constructor) => Value::construct(constructor.index, &fields),
                 Op::Call(function) if theory.callee(part).is_none() => {
-                    let (arguments, ty) = signature(theory, part);
-                    let routine = self.library.routine_for(theory, function, &arguments, ty);
+                    let routine =
+                        self.library.routine_at(theory, function, part, &TypeBindings::new());
                     self.compile_pending(theory);
-                    Value::Closure(routine.0, crate::value::Fields::new(fields.into()))
+                    Value::Closure(routine.0, Fields::new(fields.into()))
                 }
                 _ => return None,
             };
@@ -53,22 +53,9 @@ impl Evaluator {
     ) -> Option<Pick> {
         let arguments = theory.arguments(term).into_iter().map(|arg| self.to_value(theory, arg));
         let arguments = arguments.collect::<Option<_>>()?;
-        let (types, ty) = signature(theory, term);
-        let sorts = types.into_iter().map(|ty| self.sort(theory, ty)).collect();
-        let site = Site { op: theory.op(term), arguments: sorts, result: self.sort(theory, ty) };
-        Some(Pick {
-            site: self.library.site_for(site),
-            arguments,
-            value: self.to_value(theory, value)?,
-        })
+        let site = self.library.site_at(theory, term, &TypeBindings::new());
+        Some(Pick { site, arguments, value: self.to_value(theory, value)? })
     }
-}
-
-/// The ground types of a term's arguments, and its own.
-fn signature(theory: &mut Theory, term: Term) -> (Vec<Type>, Type) {
-    let args = theory.arguments(term);
-    let mut type_of = |term| ground(theory, theory.type_of(term), &TypeBindings::new());
-    (args.into_iter().map(&mut type_of).collect(), type_of(term))
 }
 
 /// Turns the values of one run into terms that agree with each other.

@@ -246,8 +246,7 @@ impl Evaluator {
 
 pub(crate) fn small_values(sorts: &Sorts, sort: Sort, count: usize) -> Vec<Value> {
     let mut enumerator = Enumerator { sorts, count, known: Default::default() };
-    let is_numeric = matches!(sorts.layout(sort), Layout::Int | Layout::Real | Layout::Abstract);
-    let sizes = 0..if is_numeric { u32::MAX } else { MAX_SMALL_SIZE };
+    let sizes = 0..if sorts.is_number(sort) { u32::MAX } else { MAX_SMALL_SIZE };
     sizes.flat_map(|size| enumerator.of_size(sort, size)).take(count).collect()
 }
 

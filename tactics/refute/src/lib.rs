@@ -4,16 +4,23 @@
 
 mod certify;
 mod convert;
+mod depth;
 mod eval;
 mod generate;
+mod narrow;
+mod portfolio;
+mod shrink;
 mod sort;
 mod testing;
 mod value;
 mod witness;
 
-pub use certify::{Uncertified, certify, complete};
+pub use certify::{Uncertified, certify, complete, evaluate};
+pub use depth::depth_bounded;
 pub use eval::{Evaluator, Program, Stop};
 pub use generate::Generator;
+pub use portfolio::{narrow, refute};
+pub use shrink::shrink;
 pub use sort::Sort;
 pub use testing::Tester;
 pub use value::Value;

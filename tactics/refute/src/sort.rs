@@ -14,7 +14,7 @@ impl Sort {
     }
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Layout {
     Bool,
     Int,
@@ -25,7 +25,7 @@ pub(crate) enum Layout {
 }
 
 /// A constructor at one sort.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Alternative {
     pub fields: Vec<Sort>,
     /// Which fields can hold a value of the sort itself.
@@ -40,6 +40,7 @@ impl Alternative {
     }
 }
 
+#[derive(Clone)]
 struct Entry {
     ty: Type,
     layout: Layout,
@@ -47,7 +48,7 @@ struct Entry {
     least: Option<(Value, u64)>,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Sorts {
     entries: Vec<Entry>,
     by_type: FxHashMap<Type, Sort>,
@@ -161,6 +162,11 @@ impl Sorts {
 
     pub fn layout(&self, sort: Sort) -> &Layout {
         &self.entries[sort.index()].layout
+    }
+
+    /// Whether the values are numbers, as the elements of an abstract type are.
+    pub fn is_number(&self, sort: Sort) -> bool {
+        matches!(self.layout(sort), Layout::Int | Layout::Real | Layout::Abstract)
     }
 
     /// None unless the sort is a datatype.

@@ -217,6 +217,18 @@ impl Value {
         matches!(self, Self::Closure(..) | Self::Table(_))
     }
 
+    /// Whether the value has at most so many nodes, and no function among them.
+    pub(crate) fn is_plain_data(&self, nodes: usize) -> bool {
+        let mut pending = vec![self];
+        for _ in 0..=nodes {
+            match pending.pop() {
+                Some(value) if !value.is_function() => pending.extend(value.fields()),
+                other => return other.is_none(),
+            }
+        }
+        false
+    }
+
     /// Whether the values are equal but for their fields.
     #[inline]
     pub(crate) fn same_head(&self, other: &Self) -> bool {

@@ -1,7 +1,7 @@
 //! Values that falsify a claim, before and after they are written as kernel terms.
 
 use crate::convert::Quoter;
-use crate::eval::{Evaluator, Event, Pick, Program};
+use crate::eval::{Evaluator, Event, Oracle, Pick, Program};
 use crate::sort::Sort;
 use crate::value::Value;
 use certes_base::{Budget, Build, Inspect, Model};
@@ -55,7 +55,7 @@ impl Evaluator {
         budget: &Budget,
     ) -> Option<Vec<Event>> {
         let (seed, given) = (Some(witness.seed), witness.picks.clone());
-        let oracle = crate::eval::Oracle { seed, given, record: Some(Vec::new()) };
+        let oracle = Oracle { seed, given, record: Some(Vec::new()) };
         let before = std::mem::replace(&mut self.oracle, oracle);
         let result = self.run(&subject.program, &witness.values, fuel, budget);
         let record = std::mem::replace(&mut self.oracle, before).record;

@@ -4,10 +4,14 @@
 use super::picks::{assume, is_element};
 use super::{Attempt, Certifier, Uncertified, conclude};
 use certes_base::{Build, Inspect};
+use certes_ground::{Failure, Solver};
 use certes_kernel::*;
+use rustc_hash::FxHashSet;
 
 /// At how many arguments that neither mentions two functions are compared.
 const EXTRA_PROBES: usize = 4;
+/// A proof that two functions are equal is given up when it holds so many terms.
+const MAX_TERMS: usize = 20_000;
 
 /// Two values that are not built by a constructor, at one place in two larger ones.
 struct Leaves {
@@ -22,14 +26,63 @@ impl Certifier<'_> {
         if is_element(self.theory, left) && is_element(self.theory, right) {
             return Ok((false, self.distinguish(left, right)?));
         }
-        let (leaves, _) = self.leaves(left, right);
+        let (leaves, congruences) = self.leaves(left, right);
         let equation = self.theory.equal(left, right);
         for pair in &leaves {
             if let Some(theorem) = self.refute(equation, pair)? {
                 return Ok((false, theorem));
             }
         }
-        Err(Uncertified::Stuck(equation))
+        let (wanted, mut premises) = (self.theory.literal(equation), Vec::new());
+        let mut clause = vec![wanted];
+        for pair in &leaves {
+            let theorem = self.identify(pair.values)?.ok_or(Uncertified::Stuck(equation))?;
+            clause.extend(self.theory.clause(theorem).iter().map(|&literal| !literal));
+            premises.push(theorem);
+        }
+        premises.push(self.theory.infer(Rule::Equality { clause, congruences })?);
+        Ok((true, self.theory.infer(Rule::Resolve { clause: vec![wanted], premises })?))
+    }
+
+    /// Proves two functions equal, by unfolding both at the place where they would differ.
+    fn identify(&mut self, [left, right]: [Term; 2]) -> Attempt<Option<Theorem>> {
+        let Ok(extensionality) = self.theory.infer(Rule::Extensionality(left, right)) else {
+            return Ok(None);
+        };
+        let (equation, mut solver) = (self.theory.equal(left, right), Solver::new());
+        solver.deny(self.theory, self.theory.literal(equation));
+        solver.add_fact(self.theory, extensionality);
+        let (mut seen, mut elements) = (FxHashSet::default(), Vec::new());
+        while seen.len() < MAX_TERMS {
+            let assignment = match solver.solve(self.theory, &[], self.budget) {
+                Ok(refutation) => {
+                    return Ok(solver.certify(self.theory, &refutation, self.budget).ok());
+                }
+                Err(Failure::Satisfiable(assignment)) => assignment,
+                Err(Failure::Incomplete) => break,
+                Err(Failure::Exhausted) => return Err(Uncertified::Exhausted),
+            };
+            let mut facts = Vec::new();
+            for term in assignment.terms().filter(|&term| seen.insert(term)) {
+                if is_element(self.theory, term) {
+                    for &other in &elements {
+                        let comparable = self.theory.type_of(other) == self.theory.type_of(term);
+                        facts
+                            .extend(comparable.then(|| self.distinguish(other, term)).transpose()?);
+                    }
+                    elements.push(term);
+                } else if self.theory.op(term) == Op::Apply || self.theory.callee(term).is_some() {
+                    facts.extend(self.theory.infer(Rule::Unfold(term)).ok());
+                }
+            }
+            if facts.is_empty() {
+                break;
+            }
+            for fact in facts {
+                solver.add_fact(self.theory, fact);
+            }
+        }
+        Ok(None)
     }
 
     /// `left <> right` for two elements, assumed only one way round.

@@ -4,7 +4,7 @@
 mod comparison;
 mod picks;
 
-use crate::eval::Evaluator;
+use crate::eval::{Evaluator, Stop};
 use crate::witness::ground_types;
 use certes_base::{Budget, Build, Counterexample, Inspect, Model, with_fuel};
 use certes_kernel::*;
@@ -14,7 +14,8 @@ use rustc_hash::FxHashSet;
 /// The kernel cannot be interrupted, so its fuel is cut to the time that is left.
 const FUEL_PER_MILLISECOND: u64 = 60_000;
 const MIN_FUEL: u64 = 10_000_000;
-const MAX_FUEL: u64 = 2_000_000_000;
+/// More would make a certificate that the checker refuses under its default limit.
+const MAX_FUEL: u64 = 80_000_000;
 /// How much fuel may go into finding picks that are not needed.
 const TRIMMING_FUEL: u64 = 10_000_000;
 /// How many evaluations may be waiting for another to free them.
@@ -50,15 +51,7 @@ pub fn certify(
     let variables = theory.variables(&[claim]);
     complete(theory, &mut values, &variables)?;
     let instance = theory.substitute(claim, &values)?;
-    let mut certifier = Certifier {
-        picks: Picks::new(theory, &model.picks)?,
-        theory,
-        budget,
-        evaluator: Evaluator::new(),
-        comparisons: Vec::new(),
-        nesting: 0,
-        fuel_used: 0,
-    };
+    let mut certifier = Certifier::new(theory, &model.picks, budget)?;
     let (value, equation) = certifier.evaluate(instance)?;
     if value != Term::FALSE {
         return Err(if value == Term::TRUE {
@@ -69,6 +62,32 @@ pub fn certify(
     }
     let equation = certifier.trim(instance, equation);
     Ok(Counterexample { values, theorem: conclude(theory, equation, instance, false)? })
+}
+
+/// The value of a closed term, for `eval`. Where the evaluator cannot tell whether two functions are
+/// equal, the kernel evaluates the term instead, and that is proved.
+pub fn evaluate(
+    theory: &mut Theory,
+    term: Term,
+    budget: &Budget,
+) -> std::result::Result<Term, Stop> {
+    let mut evaluator = Evaluator::new();
+    match evaluator.evaluate(theory, term, u64::MAX, budget) {
+        Ok(value) => {
+            evaluator.to_term(theory, &value, theory.type_of(term)).or(Err(Stop::HugeNumber))
+        }
+        Err(Stop::FunctionEquality) => {
+            let grounding =
+                Substitution { types: ground_types(theory, term), ..Default::default() };
+            let term = theory.instance(term, &grounding);
+            let mut certifier =
+                Certifier::new(theory, &[], budget).or(Err(Stop::FunctionEquality))?;
+            let value =
+                certifier.evaluate(term).ok().filter(|_| certifier.picks.equations().count() == 0);
+            value.map(|value| value.0).ok_or(Stop::FunctionEquality)
+        }
+        Err(stop) => Err(stop),
+    }
 }
 
 /// Gives the least value of its type to each of the variables that has none.
@@ -113,7 +132,20 @@ struct Certifier<'a> {
     fuel_used: u64,
 }
 
-impl Certifier<'_> {
+impl<'a> Certifier<'a> {
+    fn new(theory: &'a mut Theory, picks: &[(Term, Term)], budget: &'a Budget) -> Result<Self> {
+        let (picks, evaluator) = (Picks::new(theory, picks)?, Evaluator::new());
+        Ok(Self {
+            theory,
+            budget,
+            evaluator,
+            picks,
+            comparisons: Vec::new(),
+            nesting: 0,
+            fuel_used: 0,
+        })
+    }
+
     fn equations(&self) -> Vec<Theorem> {
         self.picks.equations().chain(self.comparisons.iter().copied()).collect()
     }

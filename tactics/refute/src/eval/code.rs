@@ -2,8 +2,10 @@
 
 use crate::sort::{Sort, Sorts, ground};
 use crate::value::Value;
-use certes_kernel::{Function, Op, Shape, Theory, Type, TypeBindings};
+use certes_base::Inspect;
+use certes_kernel::{Function, Op, Shape, Term, Theory, Type, TypeBindings};
 use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use std::cell::OnceCell;
 use std::rc::Rc;
 
@@ -156,15 +158,27 @@ pub(crate) struct Library {
     by_site: FxHashMap<Site, SiteId>,
 }
 
+/// The ground types of a term's arguments, and its own.
+fn signature(
+    theory: &mut Theory,
+    term: Term,
+    bindings: &TypeBindings,
+) -> (SmallVec<[Type; 4]>, Type) {
+    let args = theory.arguments(term);
+    let mut type_of = |term| ground(theory, theory.type_of(term), bindings);
+    (args.into_iter().map(&mut type_of).collect(), type_of(term))
+}
+
 impl Library {
-    /// The routine for a function that gives the ground type `ty` on such arguments.
-    pub fn routine_for(
+    /// The routine for a call or closure of a function, in a body whose types are bound so.
+    pub fn routine_at(
         &mut self,
         theory: &mut Theory,
         function: Function,
-        arguments: &[Type],
-        mut ty: Type,
+        call: Term,
+        bindings: &TypeBindings,
     ) -> RoutineId {
+        let (arguments, mut ty) = signature(theory, call, bindings);
         let (declaration, mut types) = (theory.function(function), TypeBindings::new());
         for (position, &parameter) in declaration.parameters.iter().enumerate() {
             let actual = match (arguments.get(position), theory.shape(ty)) {
@@ -199,7 +213,24 @@ impl Library {
         &self.routines[id.0 as usize]
     }
 
-    pub fn site_for(&mut self, site: Site) -> SiteId {
+    /// The site of a term's operator, in a body whose types are bound so.
+    pub fn site_at(&mut self, theory: &mut Theory, term: Term, bindings: &TypeBindings) -> SiteId {
+        let ((arguments, ty), op) = (signature(theory, term, bindings), theory.op(term));
+        let arguments = arguments.into_iter().map(|ty| self.sorts.of(theory, ty)).collect();
+        let result = self.sorts.of(theory, ty);
+        self.intern(Site { op, arguments, result })
+    }
+
+    pub fn opaque_site(&mut self, id: RoutineId) -> SiteId {
+        let Routine { function, parameters, result, .. } = self.routine(id);
+        self.intern(Site {
+            op: Op::Call(*function),
+            arguments: parameters.clone(),
+            result: *result,
+        })
+    }
+
+    fn intern(&mut self, site: Site) -> SiteId {
         *self.by_site.entry(site).or_insert_with_key(|site| {
             self.sites.push(site.clone());
             SiteId(self.sites.len() as u32 - 1)

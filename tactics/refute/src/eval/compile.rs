@@ -2,9 +2,8 @@
 //! once, and only when it is needed. Usually its slot is still in the frame. Where that depends on
 //! the path taken, the term is *outlined*: compiled apart, and forced through a reserved slot.
 
-use super::code::{Instruction, Library, Relation, RoutineId, Site, SiteId, Slot};
+use super::code::{Instruction, Library, Relation, RoutineId, SiteId, Slot};
 use super::frame::{Assembler, Label};
-use crate::sort::ground;
 use crate::value::Value;
 use certes_base::Inspect;
 use certes_kernel::{Op, Term, Theory, Type, TypeBindings};
@@ -26,9 +25,7 @@ pub(super) fn compile_pending(library: &mut Library, theory: &mut Theory) {
         library.routines[id.0 as usize].code = match theory.definition(function) {
             Some(definition) => compile(library, theory, definition.body, &parameters, &types),
             None => {
-                let (arguments, result) = (routine.parameters.clone(), routine.result);
-                let site = library.site_for(Site { op: Op::Call(function), arguments, result });
-                let count = parameters.len() as Slot;
+                let (site, count) = (library.opaque_site(id), parameters.len() as Slot);
                 vec![Instruction::Unknown(site, (0..count).collect()), Instruction::Return(count)]
             }
         };
@@ -425,27 +422,12 @@ impl Compiler<'_> {
         i32::try_from(number.numerator()).ok().map(i64::from)
     }
 
-    /// The ground types of a term's arguments, and its own.
-    fn signature(&mut self, term: Term) -> (SmallVec<[Type; 4]>, Type) {
-        let args = self.theory.arguments(term);
-        let mut type_of = |term| ground(self.theory, self.theory.type_of(term), self.types);
-        (args.into_iter().map(&mut type_of).collect(), type_of(term))
-    }
-
     fn routine(&mut self, call: Term) -> RoutineId {
         let Op::Call(function) = self.theory.op(call) else { unreachable!("only calls get here") };
-        let (arguments, ty) = self.signature(call);
-        self.library.routine_for(self.theory, function, &arguments, ty)
+        self.library.routine_at(self.theory, function, call, self.types)
     }
 
     fn site(&mut self, term: Term) -> SiteId {
-        let ((arguments, ty), op) = (self.signature(term), self.theory.op(term));
-        let mut sort = |ty| self.library.sorts.of(self.theory, ty);
-        let site = Site {
-            op,
-            arguments: arguments.into_iter().map(&mut sort).collect(),
-            result: sort(ty),
-        };
-        self.library.site_for(site)
+        self.library.site_at(self.theory, term, self.types)
     }
 }

@@ -7,7 +7,7 @@ mod frame;
 mod machine;
 mod oracle;
 
-pub(crate) use code::{Library, RoutineId, Site};
+pub(crate) use code::{Library, RoutineId, SiteId};
 pub(crate) use oracle::{Event, Oracle, Pick};
 
 use crate::sort::Sort;

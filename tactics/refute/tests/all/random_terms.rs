@@ -2,7 +2,7 @@
 
 use certes_base::{Budget, Build, Model};
 use certes_kernel::*;
-use certes_refute::{Evaluator, Stop, Tester, Value, certify};
+use certes_refute::{Evaluator, Stop, Tester, Value, certify, narrow};
 use fastrand::Rng;
 
 /// A growing pool of integer and Boolean terms, each built from earlier ones.
@@ -105,6 +105,24 @@ fn the_kernel_certifies_what_testing_finds() {
         picked += usize::from(!theory.assumptions(found.theorem).is_empty());
     }
     assert!(picked > 5, "only {picked} counterexamples divide by zero");
+}
+
+#[test]
+fn narrowing_finds_what_testing_finds() {
+    let mut found = 0;
+    for seed in 0..300 {
+        let (mut theory, budget) = (Theory::new(), Budget::unlimited());
+        let function = random_function(&mut theory, seed);
+        let (call, zero) = (theory.generic_call(function), theory.int(0));
+        let claim = theory.less_equal(call, zero);
+        if Tester::new().falsify(&mut theory, claim, 5, &budget).is_some() {
+            let model = budget.limited(1 << 20, || narrow(&mut theory, claim, &budget));
+            let model = model.unwrap_or_else(|| panic!("nothing is found for {seed}"));
+            assert!(certify(&mut theory, claim, &model, &budget).is_ok(), "{seed}");
+            found += 1;
+        }
+    }
+    assert!(found > 50, "only {found} claims are false");
 }
 
 #[test]

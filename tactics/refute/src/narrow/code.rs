@@ -1,0 +1,331 @@
+//! Definitions as expressions for lazy evaluation. Whatever is passed on unevaluated, shared, or
+//! worth remembering gets a cell in the frame of its call.
+
+use crate::eval::{Evaluator, RoutineId, SiteId};
+use crate::sort::{Sort, Sorts};
+use crate::value::Value;
+use crate::witness::Subject;
+use certes_base::{Budget, Inspect};
+use certes_kernel::{Function, Op, Term, Theory, Type, TypeBindings};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// How many calls the evaluator may spend on a closed term, to save doing it in every branch.
+const CONSTANT_FUEL: u64 = 20_000;
+
+/// A cell of the current frame, or one that it was given.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Place {
+    Parameter(u32),
+    Local(u32),
+    Constant(u32),
+}
+
+/// An operator where the logic gives it no value, and the sort of the value to pick.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Open {
+    pub site: SiteId,
+    pub sort: Sort,
+}
+
+#[derive(Debug)]
+pub(super) struct Operand {
+    pub expression: Expression,
+    /// Later operands recur on what this one tests, so they must wait for it.
+    pub is_guard: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Arithmetic {
+    Add,
+    Subtract,
+    Multiply,
+    Quotient,
+    Remainder,
+    Ratio,
+}
+
+#[derive(Debug)]
+pub(super) enum Expression {
+    At(Place),
+    Not(Box<Self>),
+    /// `||` if the decisive value is true, otherwise `&&`.
+    Connective {
+        decisive: bool,
+        operands: Vec<Operand>,
+    },
+    If(Box<[Self; 3]>),
+    Equal(Box<[Self; 2]>),
+    Less {
+        strict: bool,
+        sides: Box<[Self; 2]>,
+    },
+    Arithmetic(Arithmetic, Box<[Self; 2]>, Option<Open>),
+    Floor(Box<Self>),
+    Size(Box<Self>),
+    Construct(u32, Vec<Place>),
+    Test(u32, Box<Self>),
+    Select {
+        constructor: u32,
+        field: u32,
+        of: Box<Self>,
+        open: Open,
+    },
+    Call(RoutineId, Vec<Place>),
+    Close(RoutineId, Vec<Place>),
+    Apply(Box<Self>, Place),
+    Opaque(Open, Vec<Place>),
+    /// `diff`, which cannot be evaluated.
+    Fail,
+}
+
+pub(super) struct Body {
+    pub arity: usize,
+    pub locals: Vec<Expression>,
+    pub result: Expression,
+}
+
+/// A claim and all that it calls.
+pub(crate) struct Code {
+    pub(super) claim: Body,
+    pub(super) variables: Vec<Sort>,
+    pub(super) bodies: Vec<Option<Body>>,
+    pub(super) constants: Vec<Value>,
+    pub(super) sorts: Sorts,
+}
+
+impl Code {
+    pub fn new(
+        evaluator: &mut Evaluator,
+        theory: &mut Theory,
+        subject: &Subject,
+        budget: &Budget,
+    ) -> Self {
+        let seed = evaluator.oracle.seed.take();
+        let mut shared =
+            Shared { evaluator, theory, budget, constants: Vec::new(), called: Vec::new() };
+        let claim = shared.body(subject.claim, &subject.variables, &TypeBindings::new(), &[]);
+        let mut bodies: Vec<Option<Body>> = Vec::new();
+        while let Some(id) = shared.called.pop() {
+            let position = id.0 as usize;
+            bodies.resize_with(bodies.len().max(position + 1), || None);
+            if bodies[position].is_none() {
+                bodies[position] = Some(shared.routine(id));
+            }
+        }
+        let constants = shared.constants;
+        evaluator.oracle.seed = seed;
+        let sorts = evaluator.library.sorts.clone();
+        Self { claim, variables: subject.sorts.clone(), bodies, constants, sorts }
+    }
+}
+
+/// What the translations of all bodies have in common.
+struct Shared<'a> {
+    evaluator: &'a mut Evaluator,
+    theory: &'a mut Theory,
+    budget: &'a Budget,
+    constants: Vec<Value>,
+    called: Vec<RoutineId>,
+}
+
+impl Shared<'_> {
+    fn routine(&mut self, id: RoutineId) -> Body {
+        let routine = self.evaluator.library.routine(id);
+        let (function, types, sort) = (routine.function, routine.types.clone(), routine.result);
+        let parameters = self.theory.function(function).parameters.clone();
+        let Some(body) = self.theory.definition(function).map(|definition| definition.body) else {
+            let open = Open { site: self.evaluator.library.opaque_site(id), sort };
+            let places = (0..parameters.len() as u32).map(Place::Parameter).collect();
+            let result = Expression::Opaque(open, places);
+            return Body { arity: parameters.len(), locals: Vec::new(), result };
+        };
+        let definitions =
+            self.theory.group(function).into_iter().flat_map(|group| &group.definitions);
+        let group: Vec<_> = definitions.map(|definition| definition.function).collect();
+        self.body(body, &parameters, &types, &group)
+    }
+
+    fn body(
+        &mut self,
+        body: Term,
+        parameters: &[Term],
+        types: &TypeBindings,
+        group: &[Function],
+    ) -> Body {
+        let (mut used, mut repeated, mut recursive) =
+            (FxHashSet::default(), FxHashSet::default(), FxHashSet::default());
+        let mut changed = FxHashSet::default();
+        for term in self.theory.subterms(&[body]) {
+            let args = self.theory.args(term);
+            repeated.extend(args.iter().filter(|&&arg| !used.insert(arg)));
+            let recurs = self.theory.callee(term).is_some_and(|callee| group.contains(&callee));
+            if recurs {
+                let derived =
+                    args.iter().filter(|&&arg| !matches!(self.theory.op(arg), Op::Construct(_)));
+                let sources = derived.flat_map(|&arg| self.theory.args(arg));
+                changed.extend(sources.filter(|&&source| !self.theory.is_closed(source)));
+            }
+            if recurs || args.iter().any(|arg| recursive.contains(arg)) {
+                recursive.insert(term);
+            }
+        }
+        let places = parameters.iter().copied().zip((0..).map(Place::Parameter)).collect();
+        let mut translator = Translator {
+            shared: self,
+            types,
+            repeated,
+            recursive,
+            changed,
+            places,
+            locals: Vec::new(),
+        };
+        let result = translator.expression(body);
+        Body { arity: parameters.len(), locals: translator.locals, result }
+    }
+
+    fn constant(&mut self, term: Term) -> Option<Place> {
+        let value = match self.theory.op(term) {
+            Op::Bool(truth) => Value::Bool(truth),
+            Op::Number(_) => Value::from_number(self.theory.number(term)?.clone()),
+            Op::Construct(constructor) if self.theory.args(term).is_empty() => {
+                Value::Constant(constructor.index)
+            }
+            Op::Call(_) if self.theory.is_closed(term) && self.theory.callee(term).is_some() => {
+                let value = self.evaluator.evaluate(self.theory, term, CONSTANT_FUEL, self.budget);
+                value.ok().filter(|value| value.is_plain_data(CONSTANT_FUEL as usize))?
+            }
+            _ => return None,
+        };
+        Some(self.add_constant(value))
+    }
+
+    fn add_constant(&mut self, value: Value) -> Place {
+        self.constants.push(value);
+        Place::Constant(self.constants.len() as u32 - 1)
+    }
+}
+
+struct Translator<'a, 'b> {
+    shared: &'a mut Shared<'b>,
+    types: &'a TypeBindings,
+    repeated: FxHashSet<Term>,
+    /// The terms that hold a recursive call, and those from which such calls derive arguments.
+    recursive: FxHashSet<Term>,
+    changed: FxHashSet<Term>,
+    places: FxHashMap<Term, Place>,
+    locals: Vec<Expression>,
+}
+
+impl Translator<'_, '_> {
+    fn place(&mut self, term: Term) -> Place {
+        if let Some(&place) = self.places.get(&term) {
+            return place;
+        }
+        let place = self.shared.constant(term).unwrap_or_else(|| {
+            let expression = self.inline(term);
+            self.locals.push(expression);
+            Place::Local(self.locals.len() as u32 - 1)
+        });
+        self.places.insert(term, place);
+        place
+    }
+
+    fn expression(&mut self, term: Term) -> Expression {
+        let theory = &*self.shared.theory;
+        let needs_cell = theory.args(term).is_empty()
+            || self.repeated.contains(&term)
+            || matches!(theory.op(term), Op::Call(_) | Op::Apply | Op::Equal);
+        if needs_cell { Expression::At(self.place(term)) } else { self.inline(term) }
+    }
+
+    fn several<const COUNT: usize>(&mut self, terms: &[Term]) -> Box<[Expression; COUNT]> {
+        Box::new(std::array::from_fn(|position| self.expression(terms[position])))
+    }
+
+    fn inline(&mut self, term: Term) -> Expression {
+        let (op, args) = (self.shared.theory.op(term), self.shared.theory.arguments(term));
+        let places = |this: &mut Self| args.iter().map(|&arg| this.place(arg)).collect();
+        match op {
+            Op::Not => Expression::Not(self.expression(args[0]).into()),
+            Op::And | Op::Or => {
+                let operands = (0..args.len()).map(|position| self.operand(&args[position..]));
+                Expression::Connective { decisive: op == Op::Or, operands: operands.collect() }
+            }
+            Op::If => Expression::If(self.several(&args)),
+            Op::Equal => Expression::Equal(self.several(&args)),
+            Op::Less | Op::LessEqual => {
+                Expression::Less { strict: op == Op::Less, sides: self.several(&args) }
+            }
+            Op::Add => self.fold(Arithmetic::Add, &args),
+            Op::Subtract => self.fold(Arithmetic::Subtract, &args),
+            Op::Multiply => self.fold(Arithmetic::Multiply, &args),
+            Op::Negate => {
+                let zero = Expression::At(self.shared.add_constant(Value::Int(0)));
+                Expression::Arithmetic(
+                    Arithmetic::Subtract,
+                    [zero, self.expression(args[0])].into(),
+                    None,
+                )
+            }
+            Op::Divide | Op::Modulo => {
+                let operation = match (op, self.shared.theory.type_of(term)) {
+                    (Op::Modulo, _) => Arithmetic::Remainder,
+                    (_, Type::INT) => Arithmetic::Quotient,
+                    _ => Arithmetic::Ratio,
+                };
+                Expression::Arithmetic(operation, self.several(&args), Some(self.open(term)))
+            }
+            Op::ToReal => self.expression(args[0]),
+            Op::Floor => Expression::Floor(self.expression(args[0]).into()),
+            Op::Size => Expression::Size(self.expression(args[0]).into()),
+            Op::Construct(constructor) => Expression::Construct(constructor.index, places(self)),
+            Op::Test(constructor) => {
+                Expression::Test(constructor.index, self.expression(args[0]).into())
+            }
+            Op::Select(constructor, field) => {
+                let (of, open) = (self.expression(args[0]).into(), self.open(term));
+                Expression::Select { constructor: constructor.index, field, of, open }
+            }
+            Op::Call(function) => {
+                let Shared { evaluator, theory, called, .. } = &mut *self.shared;
+                let routine = evaluator.library.routine_at(theory, function, term, self.types);
+                called.push(routine);
+                let make = if theory.callee(term).is_some() {
+                    Expression::Call
+                } else {
+                    Expression::Close
+                };
+                make(routine, places(self))
+            }
+            Op::Apply => Expression::Apply(self.expression(args[0]).into(), self.place(args[1])),
+            // Literals and variables have their places already.
+            Op::Diff | Op::Bool(_) | Op::Number(_) | Op::Variable(_) => Expression::Fail,
+        }
+    }
+
+    /// The first of these operands.
+    fn operand(&mut self, operands: &[Term]) -> Operand {
+        let theory = &*self.shared.theory;
+        let tests_changed = |part: Term| {
+            !matches!(theory.op(part), Op::Select(..))
+                && theory.args(part).iter().any(|arg| self.changed.contains(arg))
+        };
+        let is_guard = !self.recursive.is_empty()
+            && operands[1..].iter().any(|later| self.recursive.contains(later))
+            && theory.subterms(&operands[..1]).into_iter().any(tests_changed);
+        Operand { expression: self.expression(operands[0]), is_guard }
+    }
+
+    fn fold(&mut self, operation: Arithmetic, args: &[Term]) -> Expression {
+        let first = self.expression(args[0]);
+        args[1..].iter().fold(first, |left, &right| {
+            Expression::Arithmetic(operation, [left, self.expression(right)].into(), None)
+        })
+    }
+
+    fn open(&mut self, term: Term) -> Open {
+        let library = &mut self.shared.evaluator.library;
+        let site = library.site_at(self.shared.theory, term, self.types);
+        Open { site, sort: library.site(site).result }
+    }
+}
