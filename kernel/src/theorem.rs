@@ -149,8 +149,8 @@ impl Theory {
         self.formula(op, args).map(|term| self.literal(term))
     }
 
-    /// The literal of a term that a rule was handed, paying for each `not` taken off.
-    pub(crate) fn checked_literal(&mut self, term: Term) -> Result<Literal> {
+    /// The literal of a term that must be Boolean, paying for each `not` taken off.
+    pub fn checked_literal(&mut self, term: Term) -> Result<Literal> {
         ensure(self.checked_type(term)? == Type::BOOL, Error::IllTyped)?;
         let negated = |&term: &Term| (self.op(term) == Op::Not).then(|| self.args(term)[0]);
         self.charge(std::iter::successors(Some(term), negated).count())?;

@@ -106,6 +106,16 @@ impl Theory {
         self.clone()
     }
 
+    /// Every datatype, oldest first.
+    pub fn datatypes(&self) -> impl Iterator<Item = Datatype> + use<> {
+        (0..self.datatypes.len() as u32).map(Datatype)
+    }
+
+    /// Every function, oldest first.
+    pub fn functions(&self) -> impl Iterator<Item = Function> + use<> {
+        (0..self.functions.len() as u32).map(Function)
+    }
+
     /// The work that the theory may still do. A unit is about one term or literal visited.
     pub fn fuel(&self) -> u64 {
         self.fuel
@@ -115,7 +125,8 @@ impl Theory {
         self.fuel = fuel;
     }
 
-    pub(crate) fn charge(&mut self, work: usize) -> Result<()> {
+    /// Spends fuel, for the kernel's own work or for a caller's.
+    pub fn charge(&mut self, work: usize) -> Result<()> {
         self.fuel = self.fuel.checked_sub(work as u64).ok_or(Error::OutOfFuel)?;
         Ok(())
     }
