@@ -1,0 +1,120 @@
+//! Checking a whole file: its header, its hash, each record, and then each statement.
+
+use crate::error::ensure;
+use crate::record::{Attachment, Record};
+use crate::statement::beneath;
+use crate::{Fault, Finding, Hash, Rejection, Replay, Statement};
+use certes_kernel::{Assumption, Term, Theory, Type};
+use std::collections::BTreeMap;
+
+pub const MAGIC: &[u8; 8] = b"\x89CERTES\n";
+pub const VERSION: u32 = 1;
+
+/// What a hostile file may cost.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    pub bytes: u64,
+    /// Of a term that the file spells out.
+    pub depth: u64,
+    /// Of a number that the file spells out.
+    pub number_bits: u64,
+    /// Kernel fuel. Without a figure, it is linear in the size of the file.
+    pub work: Option<u64>,
+}
+
+impl Default for Limits {
+    fn default() -> Self {
+        Self { bytes: 1 << 30, depth: 1 << 20, number_bits: 1 << 18, work: None }
+    }
+}
+
+impl Limits {
+    pub fn fuel(&self, bytes: usize) -> u64 {
+        self.work.unwrap_or(100_000_000 + 500 * bytes as u64)
+    }
+}
+
+/// A certificate in which every record has been checked.
+pub struct Checked {
+    pub theory: Theory,
+    pub results: Vec<Accepted>,
+    /// The statement of each assumption that some result rests on.
+    pub assumptions: BTreeMap<Assumption, Statement>,
+    pub attachments: Vec<Attachment>,
+    pub steps: usize,
+}
+
+pub struct Accepted {
+    pub finding: Finding,
+    pub statement: Statement,
+    /// What each binding of the finding's values mentions.
+    pub values: Vec<Statement>,
+}
+
+pub fn check(file: &[u8], limits: &Limits) -> Result<Checked, Rejection> {
+    let mut records = open(file, limits)?;
+    let mut theory = Theory::new();
+    theory.set_fuel(limits.fuel(file.len()));
+    let mut replay = Replay::new(&mut theory, *limits);
+    let (mut findings, mut attachments) = (Vec::new(), Vec::new());
+    loop {
+        let rest = records;
+        match Record::read(&mut records).map_err(|fault| replay.reject(fault, rest))? {
+            Record::End => break,
+            Record::Attachment(attachment) => attachments.push(attachment),
+            record => findings.extend(replay.record(&record).map_err(|f| replay.reject(f, rest))?),
+        }
+    }
+    ensure(records.is_empty(), Fault::Malformed)?;
+    let (steps, results, assumptions) = (replay.theorems.len(), Vec::new(), BTreeMap::new());
+    let mut checked = Checked { theory, results, assumptions, attachments, steps };
+    // Only now: a record after a result may still have defined a symbol that it mentions.
+    for finding in findings {
+        let result = Some(finding.name.clone());
+        let place = Some("the statement".into());
+        checked.accept(finding).map_err(|fault| Rejection { fault, place, result })?;
+    }
+    Ok(checked)
+}
+
+/// The records of a file whose header and hash are right.
+fn open<'a>(file: &'a [u8], limits: &Limits) -> Result<&'a [u8], Fault> {
+    let rest = file.strip_prefix(MAGIC).ok_or(Fault::NotACertificate)?;
+    let (version, rest) = rest.split_first_chunk().ok_or(Fault::Damaged)?;
+    let version = u32::from_le_bytes(*version);
+    ensure(version == VERSION, Fault::Version(version))?;
+    ensure(file.len() as u64 <= limits.bytes, Fault::Limit("--max-bytes"))?;
+    let (records, hash) = rest.split_last_chunk().ok_or(Fault::Damaged)?;
+    let hashed = &file[..file.len() - blake3::OUT_LEN];
+    ensure(blake3::hash(hashed) == Hash::from_bytes(*hash), Fault::Damaged)?;
+    Ok(records)
+}
+
+impl Checked {
+    fn accept(&mut self, finding: Finding) -> Result<(), Fault> {
+        let assumptions = self.theory.assumptions(finding.theorem).to_vec();
+        for assumption in assumptions {
+            self.theory.charge(1 + self.theory.axiom(assumption).name.len())?;
+            if !self.assumptions.contains_key(&assumption) {
+                let statement = self.statement(&[self.theory.axiom(assumption).claim], &[])?;
+                self.assumptions.insert(assumption, statement);
+            }
+        }
+        let (statement, mut values) = (self.statement(&[finding.claim], &[])?, Vec::new());
+        for (&variable, &value) in &finding.values.terms {
+            values.push(self.statement(&[variable, value], &[])?);
+        }
+        for &ty in finding.values.types.values() {
+            values.push(self.statement(&[], &[ty])?);
+        }
+        self.results.push(Accepted { finding, statement, values });
+        Ok(())
+    }
+
+    /// Many small results can share one huge statement, so each pays for its walk.
+    fn statement(&mut self, terms: &[Term], types: &[Type]) -> Result<Statement, Fault> {
+        let statement = beneath(&self.theory, terms, types);
+        self.theory.charge(statement.bytes)?;
+        Ok(statement)
+    }
+}

@@ -1,0 +1,187 @@
+//! `certes-check`: accepts or rejects certificates, and prints what they prove.
+#![forbid(unsafe_code)]
+
+use certes_certs::{Checked, Limits, check};
+use certes_checker::{Lock, Policy, Printout, quote};
+use std::collections::BTreeSet;
+use std::ffi::OsString;
+use std::fs::File;
+use std::io::{self, BufWriter, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+
+const USAGE: &str = "\
+Checks certificates, and prints what they prove.
+
+Usage: certes-check CERT... [OPTION]...
+
+  --json               print one object for each result: name, verdict, statement, assumes
+  --quiet              print one line for each certificate
+  --allow-axiom NAME   allow one assumption of this name; may be repeated
+  --allow-axioms       allow every assumption
+  --expect LOCK        require the results in this file from `certes lock`, and allow its assumptions
+  --max-bytes N        the size of a file (default 1073741824)
+  --max-depth N        the depth of a term (default 1048576)
+  --max-number-bits N  the size of a number (default 262144)
+  --max-work N         the work on a file (default 100000000, and 500 for each byte)
+  --help, --version
+
+Exits 0 if every step checks and every assumption is allowed, 1 if not, and 2 on an unusable call.";
+
+#[derive(Default)]
+struct Options {
+    certificates: Vec<PathBuf>,
+    json: bool,
+    quiet: bool,
+    policy: Policy,
+    expected: Lock,
+    limits: Limits,
+    /// What to print instead of checking.
+    notice: Option<&'static str>,
+}
+
+fn main() -> ExitCode {
+    let outcome = parse(std::env::args_os().skip(1)).and_then(run);
+    ExitCode::from(match outcome {
+        Ok(accepted) => u8::from(!accepted),
+        Err(message) => {
+            complain(&message);
+            2
+        }
+    })
+}
+
+fn complain(message: &str) {
+    // The exit code still tells, if even this cannot be written.
+    _ = writeln!(io::stderr(), "certes-check: {message}");
+}
+
+fn shown(path: &Path) -> String {
+    quote(&path.to_string_lossy())
+}
+
+fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Options, String> {
+    let mut options = Options::default();
+    while let Some(argument) = arguments.next() {
+        let text = argument.to_string_lossy();
+        let (flag, mut attached) = match text.split_once('=') {
+            Some((flag, value)) => (flag, Some(OsString::from(value))),
+            None => (&*text, None),
+        };
+        let mut value =
+            || attached.take().or_else(|| arguments.next()).ok_or(format!("{flag} needs a value"));
+        let number = |value: OsString| {
+            value.to_string_lossy().parse().map_err(|_| format!("{flag} needs a whole number"))
+        };
+        match flag {
+            "--json" => options.json = true,
+            "--quiet" | "-q" => options.quiet = true,
+            "--allow-axioms" => options.policy.allow_all = true,
+            "--allow-axiom" => options.policy.allow_name(value()?.to_string_lossy().into()),
+            "--expect" => options.expected.entries.extend(read_lock(value()?.as_ref())?.entries),
+            "--max-bytes" => options.limits.bytes = number(value()?)?,
+            "--max-depth" => options.limits.depth = number(value()?)?,
+            "--max-number-bits" => options.limits.number_bits = number(value()?)?,
+            "--max-work" => options.limits.work = Some(number(value()?)?),
+            "--help" | "-h" => options.notice = Some(USAGE),
+            "--version" => {
+                options.notice = Some(concat!("certes-check ", env!("CARGO_PKG_VERSION")))
+            }
+            "--" => options.certificates.extend(arguments.by_ref().map(PathBuf::from)),
+            _ if flag.starts_with('-') => {
+                return Err(format!("there is no option {}: see --help", quote(flag)));
+            }
+            _ => options.certificates.push(PathBuf::from(&argument)),
+        }
+        if flag.starts_with('-') && attached.is_some() {
+            return Err(format!("{flag} takes no value"));
+        }
+    }
+    if options.certificates.is_empty() && options.notice.is_none() {
+        return Err(format!("no certificate is given\n\n{USAGE}"));
+    }
+    Ok(options)
+}
+
+/// Reads one byte more than the limit at most, which is enough for the file to be refused.
+fn read(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
+    let mut bytes = Vec::new();
+    File::open(path)
+        .and_then(|file| file.take(limit.saturating_add(1).max(64)).read_to_end(&mut bytes))
+        .map_err(|error| format!("cannot read {}: {error}", shown(path)))?;
+    Ok(bytes)
+}
+
+fn read_lock(path: &Path) -> Result<Lock, String> {
+    let (limit, shown) = (Limits::default().bytes, shown(path));
+    let bytes = read(path, limit)?;
+    if bytes.len() as u64 > limit {
+        return Err(format!("{shown} is too large for a lock file"));
+    }
+    Lock::parse(&String::from_utf8_lossy(&bytes)).map_err(|error| format!("{shown}, {error}"))
+}
+
+/// Says whether all is accepted.
+fn run(mut options: Options) -> Result<bool, String> {
+    let unwritten = |error| format!("cannot write the output: {error}");
+    let mut out = BufWriter::new(io::stdout().lock());
+    if let Some(notice) = options.notice {
+        return writeln!(out, "{notice}")
+            .and_then(|()| out.flush())
+            .map(|()| true)
+            .map_err(unwritten);
+    }
+    options.policy.allow_locked(&options.expected);
+    let (mut accepted, mut actual) = (true, Lock::default());
+    for path in &options.certificates {
+        let refusals = match check(&read(path, options.limits.bytes)?, &options.limits) {
+            Err(rejection) => vec![rejection.to_string()],
+            Ok(checked) => {
+                actual.entries.extend(Lock::of(&checked).entries);
+                let refusals = options.policy.refusals(&checked);
+                if refusals.is_empty() {
+                    print(&mut out, path, &checked, &options).map_err(unwritten)?;
+                }
+                refusals
+            }
+        };
+        refusals.iter().for_each(|why| complain(&format!("{} is rejected: {why}", shown(path))));
+        accepted &= refusals.is_empty();
+    }
+    let unmet = options.expected.unmet(&actual);
+    unmet.iter().for_each(|why| complain(&format!("the lock is not met: {why}")));
+    Ok(accepted && unmet.is_empty())
+}
+
+fn print(
+    out: &mut impl Write,
+    path: &Path,
+    checked: &Checked,
+    options: &Options,
+) -> io::Result<()> {
+    let Checked { theory, results, assumptions, steps, .. } = checked;
+    if options.json {
+        for result in results {
+            let assumed = theory.assumptions(result.finding.theorem).iter();
+            let assumed: BTreeSet<_> = assumed.map(|&one| quote(&theory.axiom(one).name)).collect();
+            writeln!(
+                out,
+                r#"{{"name":{},"verdict":"{}","statement":"{}","assumes":[{}]}}"#,
+                quote(&result.finding.name),
+                result.finding.verdict.name(),
+                result.statement.hash,
+                Vec::from_iter(assumed).join(",")
+            )?;
+        }
+        return out.flush();
+    }
+    if !options.quiet {
+        for item in Printout::new(checked).items.values() {
+            writeln!(out, "{}\n", item.text)?;
+        }
+    }
+    let counts = [(results.len(), "result"), (assumptions.len(), "assumption"), (*steps, "step")];
+    let counts = counts.map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" }));
+    writeln!(out, "accepted {}: {}", shown(path), counts.join(", "))?;
+    out.flush()
+}
