@@ -4,7 +4,7 @@
 PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
 BINARIES = target/release/certes target/release/certes-check
 
-.PHONY: build demo test lint install uninstall z3
+.PHONY: build demo test lint prelude install uninstall z3
 
 build: z3
 	cargo build --release --package certes-cli --package certes-checker
@@ -20,6 +20,10 @@ test: z3
 lint: z3
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets -- -D warnings
+
+# After a change to the prelude: its proofs are built into the program.
+prelude: z3
+	cargo run --package certes-driver --example prelude
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

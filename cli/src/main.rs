@@ -1,0 +1,72 @@
+//! `certes`: the command line. Each subcommand has a module with its `Arguments` and its `run`.
+#![forbid(unsafe_code)]
+
+mod completions;
+mod options;
+mod prove;
+
+use clap::{Parser, Subcommand};
+use std::io::Write;
+
+const EXAMPLES: &str = "\
+Examples:
+  certes prove model.iml --out out/   Prove the goals of a file, and write out/model.cert
+  certes-check out/model.cert         Check that certificate, without the prover
+  certes help prove                   Show a subcommand's options and examples";
+
+/// Proves and refutes claims about functional programs. Every answer comes with a certificate.
+#[derive(Parser)]
+#[command(name = "certes", version, after_help = EXAMPLES)]
+struct Call {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Prove(prove::Arguments),
+    Completions(completions::Arguments),
+}
+
+/// The exit code. Of two outcomes, the greater is reported.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+enum Status {
+    /// Every goal came out as asked.
+    Success = 0,
+    /// Some goal did not.
+    Failure = 1,
+    /// There is an error in the input or the call.
+    Error = 2,
+    Interrupted = 130,
+}
+
+fn run(command: Command) -> anyhow::Result<Status> {
+    match command {
+        Command::Prove(arguments) => prove::run(arguments),
+        Command::Completions(arguments) => completions::run(arguments),
+    }
+}
+
+fn main() {
+    let command = Call::parse().command;
+    let status = match certes_driver::spawn(|| run(command)).join() {
+        Ok(Ok(status)) => status,
+        Ok(Err(error)) => {
+            complain(&error);
+            Status::Error
+        }
+        Err(_) => Status::Error,
+    };
+    let _ = std::io::stdout().flush();
+    // An ordinary exit runs Z3's destructors, under a search that may not have stopped yet.
+    signal_hook::low_level::exit(status as i32);
+}
+
+fn complain(error: &anyhow::Error) {
+    let kind = error.downcast_ref::<std::io::Error>().map(std::io::Error::kind);
+    // A reader such as `head` has all that it wants.
+    if kind != Some(std::io::ErrorKind::BrokenPipe) {
+        let message = certes_driver::render::escape_lines(&format!("{error:#}"));
+        let _ = writeln!(std::io::stderr(), "error: {message}");
+    }
+}

@@ -1,0 +1,65 @@
+//! The options that every subcommand which proves has in common.
+
+use certes_driver::Settings;
+use clap::ValueHint;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::time::Duration;
+
+const MAX_TIMEOUT: f64 = 1e9;
+
+#[derive(clap::Args)]
+pub struct Proving {
+    /// The most time for each goal [default: the goal's own [@@timeout], or else 10]
+    #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
+    timeout: Option<Duration>,
+    /// How many goals to search at once [default: the number of cores]
+    #[arg(short, long, value_name = "N", value_parser = jobs, allow_negative_numbers = true)]
+    jobs: Option<NonZero<usize>>,
+    #[command(flatten)]
+    imports: Imports,
+    #[command(flatten)]
+    store: StoreFolder,
+    /// Search for every proof afresh, and keep none
+    #[arg(long)]
+    no_cache: bool,
+}
+
+#[derive(clap::Args)]
+pub struct Imports {
+    /// Look for imports in this folder too; may be repeated
+    #[arg(short = 'I', long = "include", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub search_path: Vec<PathBuf>,
+}
+
+#[derive(clap::Args)]
+pub struct StoreFolder {
+    /// Where proofs are kept between runs
+    #[arg(long = "store", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    #[arg(env = "CERTES_STORE", default_value = ".certes/store")]
+    pub folder: PathBuf,
+}
+
+impl Proving {
+    pub fn settings(&self) -> Settings {
+        let cores = || std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
+        Settings {
+            timeout: self.timeout,
+            jobs: self.jobs.unwrap_or_else(cores),
+            search_path: self.imports.search_path.clone(),
+            store: (!self.no_cache).then(|| self.store.folder.clone()),
+            ..Settings::default()
+        }
+    }
+}
+
+fn seconds(text: &str) -> Result<Duration, &'static str> {
+    match text.parse::<f64>() {
+        Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(MAX_TIMEOUT))),
+        _ => Err("give a number of seconds above zero, such as 10 or 0.5"),
+    }
+}
+
+fn jobs(text: &str) -> Result<NonZero<usize>, &'static str> {
+    text.parse().map_err(|_| "give a whole number, 1 or more")
+}

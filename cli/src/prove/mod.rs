@@ -1,0 +1,127 @@
+//! `certes prove`: files in, verdicts and certificates out.
+
+mod batch;
+mod output;
+mod watch;
+
+use crate::Status;
+use crate::options::Proving;
+use anyhow::Context;
+use batch::{Batch, Message};
+use certes_driver::{Control, Engine, Settings};
+use clap::ValueHint;
+use output::Output;
+use signal_hook::consts::TERM_SIGNALS;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+/// Where certificates go when no folder is asked for.
+const DEFAULT_OUT: &str = ".certes/out";
+
+const EXAMPLES: &str = "\
+Examples:
+  certes prove model.iml --out out/       Write out/model.cert, for certes-check
+  certes prove *.smt2 --timeout 30 --json One JSON object for each goal
+  certes prove model.iml --watch          Prove again whenever the file is saved
+  echo 'verify (1 < 2)' | certes prove -  Read standard input
+
+Exit codes: 0 every goal came out as asked; 1 some goal did not; 2 an error in the input or the
+call; 130 interrupted.";
+
+/// Prove or refute the goals of IML and SMT-LIB files
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// .iml, .ml or .smt2 files, or - for standard input
+    #[arg(required = true, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    files: Vec<PathBuf>,
+    /// Where to write a certificate for each file [default: .certes/out]
+    #[arg(short, long, value_name = "DIR", value_hint = ValueHint::DirPath)]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    proving: Proving,
+    /// Print one JSON object a line, for each goal and each refused phrase
+    #[arg(long)]
+    json: bool,
+    /// Show where the time went
+    #[arg(long)]
+    stats: bool,
+    /// Show the steps of each proof that is searched for, and the measure of each recursion
+    #[arg(long)]
+    trace: bool,
+    /// Prove again whenever a file, or one that it imports, changes
+    #[arg(short, long)]
+    watch: bool,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
+    let (trace, remember) = (arguments.trace, arguments.watch);
+    let engine = Engine::new(Settings { trace, remember, ..arguments.proving.settings() });
+    if arguments.watch {
+        return watch::run(&arguments, &engine);
+    }
+    // Reading first leaves Ctrl-C its usual effect while standard input is awaited.
+    let batch = Batch::load(&arguments);
+    let stop = on_interrupt()?;
+    let pass = prove(&arguments, &engine, batch, &mut || stop.load(Relaxed))?;
+    Ok(pass.status)
+}
+
+/// A flag that Ctrl-C sets. A second Ctrl-C ends the process.
+fn on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
+    let flag = Arc::<AtomicBool>::default();
+    for &signal in TERM_SIGNALS {
+        let status = Status::Interrupted as i32;
+        signal_hook::flag::register_conditional_shutdown(signal, status, flag.clone())?;
+        signal_hook::flag::register(signal, flag.clone())?;
+    }
+    Ok(flag)
+}
+
+/// One run over all the files.
+struct Pass {
+    status: Status,
+    imports: Vec<PathBuf>,
+}
+
+fn prove(
+    arguments: &Arguments,
+    engine: &Engine,
+    batch: Batch,
+    should_stop: &mut dyn FnMut() -> bool,
+) -> anyhow::Result<Pass> {
+    if let Some(out) = &arguments.out {
+        let context = || format!("cannot make the folder {} for --out", out.display());
+        std::fs::create_dir_all(out).with_context(context)?;
+    }
+    let (control, mut imports) = (Control::default(), Vec::new());
+    let mut output = Output::new(arguments.json, &control);
+    for file in batch.start(engine, &control) {
+        let file = match file {
+            Ok(file) => file,
+            Err(error) => {
+                output.unreadable(&error)?;
+                continue;
+            }
+        };
+        loop {
+            if should_stop() {
+                control.interrupt();
+            }
+            output.tick();
+            match file.next_message()? {
+                None => {}
+                Some(Message::Event(event)) => output.event(&event, &file.certificate)?,
+                Some(Message::Skipped) => break,
+                Some(Message::Finished { written, imports: more }) => {
+                    imports.extend(more);
+                    output.certificate(&file.certificate, written);
+                    break;
+                }
+            }
+        }
+    }
+    let status = output.finish(arguments.stats)?;
+    Ok(Pass { status, imports })
+}

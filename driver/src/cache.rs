@@ -1,0 +1,80 @@
+//! Where finished searches are looked up: the prelude's table, memory, then the store on disk.
+//! Nothing found here is believed until it has been replayed.
+
+use crate::search::{Attempt, Evidence};
+use crate::{Settings, prelude};
+use certes_certs::Hash;
+use certes_library::{Fragment, Store, StoreError};
+use rustc_hash::FxHashMap;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+
+/// Memory is emptied when it holds this many results, which bounds a long day of editing.
+const MAX_REMEMBERED: usize = 50_000;
+
+type Memory = FxHashMap<Hash, Arc<Attempt>>;
+
+/// A proof depends only on what it proves. A failure also depends on the hints and on the lemmas
+/// that were at hand.
+#[derive(Clone, Copy)]
+pub(crate) struct Keys {
+    pub proof: Hash,
+    pub failure: Hash,
+}
+
+pub(crate) struct Cache {
+    store: Option<Store>,
+    /// Set at the first failure to write, which is the only one reported.
+    unwritable: AtomicBool,
+    memory: Option<Mutex<Memory>>,
+}
+
+impl Cache {
+    pub fn new(settings: &Settings) -> Self {
+        let memory = settings.remember.then(Mutex::default);
+        Self { store: settings.store.clone().map(Store::new), unwritable: false.into(), memory }
+    }
+
+    pub fn proof(&self, key: Hash) -> Result<Option<Arc<Attempt>>, StoreError> {
+        if let Some(attempt) = prelude::proof(key).and_then(decode).or(self.remembered(key)) {
+            return Ok(Some(attempt));
+        }
+        let Some(store) = &self.store else { return Ok(None) };
+        Ok(store.get(key)?.as_deref().and_then(decode))
+    }
+
+    pub fn remembered(&self, key: Hash) -> Option<Arc<Attempt>> {
+        self.memory()?.get(&key).cloned()
+    }
+
+    pub fn keep(&self, keys: Keys, attempt: &Arc<Attempt>) -> Result<(), StoreError> {
+        let Evidence::Proof(fragment) = &attempt.evidence else {
+            self.remember(keys.failure, attempt);
+            return Ok(());
+        };
+        self.remember(keys.proof, attempt);
+        let Some(store) = &self.store else { return Ok(()) };
+        match store.put(keys.proof, &fragment.to_bytes()) {
+            Err(error) if !self.unwritable.swap(true, Relaxed) => Err(error),
+            _ => Ok(()),
+        }
+    }
+
+    fn remember(&self, key: Hash, attempt: &Arc<Attempt>) {
+        if let Some(mut memory) = self.memory() {
+            if memory.len() >= MAX_REMEMBERED {
+                memory.clear();
+            }
+            memory.insert(key, attempt.clone());
+        }
+    }
+
+    fn memory(&self) -> Option<MutexGuard<'_, Memory>> {
+        Some(self.memory.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
+    }
+}
+
+/// An entry in another version's format is as good as none.
+fn decode(bytes: &[u8]) -> Option<Arc<Attempt>> {
+    Fragment::from_bytes(bytes).ok().map(|fragment| Arc::new(Evidence::Proof(fragment).into()))
+}

@@ -1,0 +1,79 @@
+//! What sessions share: settings, worker threads, the prover and the proofs found so far.
+
+use crate::cache::Cache;
+use crate::pool::Pool;
+use crate::{LocalProver, Prover};
+use certes_base::Hints;
+use std::num::NonZero;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
+/// For a goal that has no timeout of its own, when the settings give none.
+pub const DEFAULT_TIMEOUT: Duration = Duration::from_secs(10);
+
+#[derive(Clone, Debug)]
+pub struct Settings {
+    /// The most time for any one goal, even one whose `[@@timeout]` asks for more.
+    pub timeout: Option<Duration>,
+    /// How many goals are searched at once.
+    pub jobs: NonZero<usize>,
+    /// Folders to import from.
+    pub search_path: Vec<PathBuf>,
+    /// The folder where proofs are kept between runs.
+    pub store: Option<PathBuf>,
+    /// Whether to keep results in memory, failures included, for a text that is read many times.
+    pub remember: bool,
+    /// Whether to report the steps of each proof, and the measure of each recursion.
+    pub trace: bool,
+}
+
+impl Default for Settings {
+    fn default() -> Self {
+        Self {
+            timeout: None,
+            jobs: NonZero::<usize>::MIN,
+            search_path: Vec::new(),
+            store: None,
+            remember: false,
+            trace: false,
+        }
+    }
+}
+
+impl Settings {
+    pub(crate) fn timeout_for(&self, hints: &Hints) -> Duration {
+        hints.timeout.into_iter().chain(self.timeout).min().unwrap_or(DEFAULT_TIMEOUT)
+    }
+}
+
+/// Clones share everything.
+#[derive(Clone)]
+pub struct Engine {
+    pub(crate) settings: Arc<Settings>,
+    pub(crate) prover: Arc<dyn Prover>,
+    pub(crate) cache: Arc<Cache>,
+    pub(crate) workers: Arc<Pool>,
+    /// Reading waits for each termination proof, so these do not queue behind goals.
+    pub(crate) admitters: Arc<Pool>,
+}
+
+impl Engine {
+    pub fn new(settings: Settings) -> Self {
+        Self::with_prover(settings, Arc::new(LocalProver))
+    }
+
+    pub fn with_prover(settings: Settings, prover: Arc<dyn Prover>) -> Self {
+        Self {
+            prover,
+            cache: Arc::new(Cache::new(&settings)),
+            workers: Arc::new(Pool::new(settings.jobs.get())),
+            admitters: Arc::new(Pool::new(settings.jobs.get())),
+            settings: Arc::new(settings),
+        }
+    }
+
+    pub fn settings(&self) -> &Settings {
+        &self.settings
+    }
+}

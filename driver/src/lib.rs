@@ -1,0 +1,35 @@
+//! The driver that the command line, the REPL, the editor and the notebook share.
+//!
+//! A [`Session`] reads source text into a theory and reports [`Event`]s in source order. Each goal
+//! is searched on a fork of the theory by a worker of the [`Engine`]; what comes back is a proof
+//! fragment, which counts only once the session's own kernel has replayed it. Fragments are kept by
+//! the hash of what they prove, so reading a text again searches only for what has changed.
+//!
+//! Sessions recurse over their input: run them on a thread from [`spawn`] or [`thread`].
+#![forbid(unsafe_code)]
+
+mod cache;
+mod control;
+mod engine;
+mod event;
+mod input;
+mod json;
+mod keys;
+mod ledger;
+mod pool;
+pub mod prelude;
+mod prover;
+mod reader;
+pub mod render;
+mod search;
+mod session;
+mod survey;
+
+pub use control::{Control, Totals};
+pub use engine::{DEFAULT_TIMEOUT, Engine, Settings};
+pub use event::{Admitted, Answer, Event, Value, Verdict};
+pub use input::{InputError, Language, load};
+pub use pool::{spawn, thread};
+pub use prover::{LocalProver, Prover};
+pub use session::Session;
+pub use survey::Survey;

@@ -1,0 +1,52 @@
+//! What a search is told of the phrases before it.
+
+use crate::cache::Keys;
+use crate::keys;
+use certes_base::{Directive, Goal, Hints};
+use certes_certs::Hash;
+use certes_kernel::{Theorem, Theory};
+use certes_tactics::Knowledge;
+
+#[derive(Clone)]
+pub(crate) struct Context {
+    pub knowledge: Knowledge,
+    /// Changes with the knowledge, and is the same when the same text is read again.
+    digest: Hash,
+}
+
+impl Default for Context {
+    fn default() -> Self {
+        Self { knowledge: Knowledge::default(), digest: Hash::from_bytes([0; 32]) }
+    }
+}
+
+impl Context {
+    /// Gives warnings about the goal's rules. Its text stands for its attributes.
+    pub fn install(
+        &mut self,
+        theory: &mut Theory,
+        goal: &Goal,
+        theorem: Theorem,
+        key: Hash,
+        text: &str,
+    ) -> Vec<String> {
+        self.digest = keys::extend(keys::extend(self.digest, key.as_bytes()), text);
+        self.knowledge.install(theory, goal, theorem)
+    }
+
+    pub fn direct(&mut self, theory: &Theory, directive: Directive) {
+        let (switch, function) = match directive {
+            Directive::Disable(function) => ("disable", function),
+            Directive::Enable(function) => ("enable", function),
+        };
+        self.digest = keys::extend(self.digest, [switch, &theory.function(function).name].concat());
+        self.knowledge.direct(directive);
+    }
+
+    /// For a search here. Hints come from the phrase's text, and from directives before it.
+    pub fn keys(&self, proof: Hash, text: &str, hints: &Hints) -> Keys {
+        let directed = format!("{:?}", (hints.upto, hints.max_induct, hints.timeout));
+        let parts = [&proof.as_bytes()[..], text.as_bytes(), directed.as_bytes()];
+        Keys { proof, failure: parts.into_iter().fold(self.digest, keys::extend) }
+    }
+}

@@ -1,0 +1,134 @@
+//! A theory that grows as text is read into it.
+
+use crate::ledger::Ledger;
+use crate::reader::{Context, Reader};
+use crate::{Control, Engine, Event, Language};
+use certes_base::{Counterexample, Goal};
+use certes_certs::{Finding, Hash};
+use certes_frontend::iml::{self, Binding, Elaborator, Source};
+use certes_frontend::smtlib;
+use certes_kernel::Theory;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// A clone goes its own way, which is how an interface undoes a phrase.
+#[derive(Clone)]
+pub struct Session {
+    engine: Engine,
+    /// Made for the first IML text, so that SMT-LIB pays nothing for it.
+    elaborator: Option<Elaborator>,
+    state: State,
+}
+
+/// What the phrases so far leave behind, apart from their names.
+#[derive(Clone, Default)]
+pub(crate) struct State {
+    pub ledger: Ledger,
+    pub context: Context,
+    pub findings: imbl::Vector<Finding>,
+    /// What `CX` holds.
+    pub counterexample: Option<(Arc<Goal>, Counterexample)>,
+    pub imports: BTreeSet<PathBuf>,
+}
+
+impl Session {
+    pub fn new(engine: &Engine) -> Self {
+        Self { engine: engine.clone(), elaborator: None, state: State::default() }
+    }
+
+    /// A clone that shares the theory so far, and is quick to make however large that is.
+    pub fn checkpoint(&mut self) -> Self {
+        self.state.ledger.theory = self.state.ledger.theory.fork();
+        self.clone()
+    }
+
+    /// Reads a text to its end, or until it is interrupted. Events come in source order, and every
+    /// goal that was read has had its event on return.
+    pub fn read(&mut self, source: &Arc<Source>, control: &Control, report: &mut dyn FnMut(Event)) {
+        let language = Language::of(source);
+        if language == Language::Iml {
+            return self.read_phrases(&iml::parse(source), control, report);
+        }
+        let mut reader = Reader::new(&self.engine, &mut self.state, language, control, report);
+        reader.guarded(|reader| smtlib::read(source, reader));
+        reader.settle_all();
+    }
+
+    /// As [`Session::read`], for IML that is already parsed.
+    pub fn read_phrases(
+        &mut self,
+        phrases: &[iml::Phrase],
+        control: &Control,
+        report: &mut dyn FnMut(Event),
+    ) {
+        self.elaborate(control, report, |elaborator, reader| {
+            for phrase in phrases.iter().take_while(|_| !control.is_interrupted()) {
+                let before = elaborator.clone();
+                if !reader.guarded(|reader| elaborator.phrase(phrase, reader)) {
+                    *elaborator = before;
+                }
+            }
+        });
+    }
+
+    /// The names in scope, or with a path those of that module.
+    pub fn names(&mut self, path: &[&str]) -> Vec<Binding> {
+        // Loading a module of the prelude changes the theory, which a question must not.
+        self.checkpoint().elaborate(&Control::default(), &mut drop, |elaborator, reader| {
+            elaborator.load(path.first().unwrap_or(&""), reader);
+            elaborator.completions(path)
+        })
+    }
+
+    /// The proofs that one module of the prelude needs, by their keys.
+    pub(crate) fn prelude_proofs(
+        &mut self,
+        module: &str,
+        control: &Control,
+        report: &mut dyn FnMut(Event),
+    ) -> Vec<(Hash, Vec<u8>)> {
+        self.elaborate(control, report, |elaborator, reader| {
+            reader.collected = Some(Vec::new());
+            elaborator.load(module, reader);
+            reader.settle_all();
+            reader.collected.take().unwrap_or_default()
+        })
+    }
+
+    fn elaborate<T>(
+        &mut self,
+        control: &Control,
+        report: &mut dyn FnMut(Event),
+        job: impl FnOnce(&mut Elaborator, &mut Reader) -> T,
+    ) -> T {
+        let elaborator = self.elaborator.get_or_insert_with(|| {
+            let search_path = self.engine.settings.search_path.clone();
+            let options = iml::Options { search_path, record_references: false };
+            Elaborator::new(&mut self.state.ledger.theory, options)
+        });
+        let mut reader = Reader::new(&self.engine, &mut self.state, Language::Iml, control, report);
+        let result = job(elaborator, &mut reader);
+        reader.settle_all();
+        result
+    }
+
+    pub fn theory(&self) -> &Theory {
+        &self.state.ledger.theory
+    }
+
+    /// The certified results so far, in source order, without the prelude's.
+    pub fn findings(&self) -> Vec<Finding> {
+        self.state.findings.iter().cloned().collect()
+    }
+
+    /// A self-contained certificate of the findings.
+    pub fn certificate(&self) -> Vec<u8> {
+        certes_library::certificate(self.theory(), &self.findings())
+    }
+
+    /// Every path at which an import was sought, whether or not a file was there.
+    pub fn imports(&self) -> &BTreeSet<PathBuf> {
+        &self.state.imports
+    }
+}

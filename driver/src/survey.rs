@@ -1,0 +1,132 @@
+//! Reading a text with no search: its errors, names, types and goals, in the time it takes to
+//! elaborate it.
+
+use crate::ledger::Ledger;
+use crate::{Engine, Language, keys};
+use certes_base::{Counterexample, Directive, Goal, Host, Recursion};
+use certes_frontend::iml::{self, Binding, Driver, Elaborator, Origin, Place, Report, Source};
+use certes_frontend::smtlib;
+use certes_kernel::{Term, Theory};
+use std::sync::Arc;
+
+/// Termination is assumed, so its theory is for reading and not for proving in. `CX` is known only
+/// where a counterexample has been kept.
+pub struct Survey {
+    surveyor: Surveyor,
+    /// The elaborator before each top-level phrase, with where that ends; last, after all of them.
+    scopes: Vec<(u32, Elaborator)>,
+}
+
+struct Surveyor {
+    engine: Engine,
+    ledger: Ledger,
+    phrase: Option<(Place, Origin)>,
+    reports: Vec<Report>,
+    goals: Vec<(Place, Goal)>,
+    /// Whether some phrase asked for a counterexample that is not at hand.
+    lacks_counterexample: bool,
+}
+
+impl Survey {
+    pub fn new(engine: &Engine, source: &Arc<Source>) -> Self {
+        let mut surveyor = Surveyor {
+            engine: engine.clone(),
+            ledger: Ledger::default(),
+            phrase: None,
+            reports: Vec::new(),
+            goals: Vec::new(),
+            lacks_counterexample: false,
+        };
+        let mut scopes = Vec::new();
+        if Language::of(source) == Language::SmtLib {
+            smtlib::read(source, &mut surveyor);
+        } else {
+            let search_path = engine.settings.search_path.clone();
+            let options = iml::Options { search_path, record_references: true };
+            let mut elaborator = Elaborator::new(&mut surveyor.ledger.theory, options);
+            for phrase in iml::parse(source) {
+                scopes.push((phrase.place().span.end, elaborator.clone()));
+                elaborator.phrase(&phrase, &mut surveyor);
+            }
+            scopes.push((u32::MAX, elaborator));
+        }
+        Self { surveyor, scopes }
+    }
+
+    pub fn theory(&mut self) -> &mut Theory {
+        &mut self.surveyor.ledger.theory
+    }
+
+    /// Of every phrase outside the prelude. A module comes after its contents.
+    pub fn reports(&self) -> &[Report] {
+        &self.surveyor.reports
+    }
+
+    /// Those of imports too, each with its phrase.
+    pub fn goals(&self) -> &[(Place, Goal)] {
+        &self.surveyor.goals
+    }
+
+    /// The names in scope at the top-level phrase around `offset`, or with a path those of that
+    /// module.
+    pub fn names(&mut self, offset: u32, path: &[&str]) -> Vec<Binding> {
+        let position = self.scopes.partition_point(|&(end, _)| end < offset);
+        let Some((_, elaborator)) = self.scopes.get_mut(position) else { return Vec::new() };
+        elaborator.load(path.first().unwrap_or(&""), &mut self.surveyor);
+        elaborator.completions(path)
+    }
+}
+
+impl Surveyor {
+    fn recall(&mut self, goal: &Goal) -> Option<Counterexample> {
+        let key = keys::goal(self.ledger.claim_key(goal.claim), goal.kind);
+        let attempt = self.engine.cache.proof(key).ok()??;
+        let finding = self.ledger.accept(goal, attempt.fragment()?).ok()?;
+        crate::reader::counterexample(&finding)
+    }
+}
+
+impl Host for Surveyor {
+    fn theory(&mut self) -> &mut Theory {
+        &mut self.ledger.theory
+    }
+
+    fn admit(&mut self, recursion: Recursion) -> Result<(), String> {
+        self.ledger.assume_termination(&recursion).map_err(|refusal| refusal.to_string())
+    }
+
+    fn state(&mut self, goal: Goal) {
+        if let Some((place, Origin::Main | Origin::Imported)) = &self.phrase {
+            self.goals.push((place.clone(), goal));
+        }
+    }
+
+    fn evaluate(&mut self, _: Term) {}
+
+    fn direct(&mut self, _: Directive) {}
+
+    fn counterexample(&mut self) -> Option<(Goal, Counterexample)> {
+        let found = (0..self.goals.len()).rev().find_map(|position| {
+            let goal = self.goals[position].1.clone();
+            self.recall(&goal).map(|counterexample| (goal, counterexample))
+        });
+        self.lacks_counterexample |= found.is_none();
+        found
+    }
+}
+
+impl Driver for Surveyor {
+    fn begin(&mut self, place: &Place, origin: Origin) {
+        self.phrase = Some((place.clone(), origin));
+    }
+
+    fn finish(&mut self, mut report: Report) {
+        if report.origin != Origin::Prelude {
+            // Only a search can tell whether this use of `CX` is right.
+            if std::mem::take(&mut self.lacks_counterexample) {
+                report.error = None;
+            }
+            self.reports.push(report);
+        }
+    }
+}
