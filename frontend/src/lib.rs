@@ -2,3 +2,4 @@
 //! state the wrong claim, but it cannot prove one.
 
 pub mod iml;
+pub mod smtlib;
