@@ -79,6 +79,9 @@ impl Prover<'_> {
             if round > 0 && !std::mem::replace(&mut recognized, true) {
                 self.recognize_numbers(&goal.atoms());
             }
+            if round == 2 {
+                self.invent_auxiliaries();
+            }
             self.debug(|_| format!("round {round}"));
             let effort = Effort::new(
                 (round + 1).min(self.settings.max_inductions.unwrap_or(u32::MAX)),

@@ -30,7 +30,7 @@ impl Prover<'_> {
                 general.push(self.cut(term, Cut { depth: 2, shared: false, constants: 0 }, None));
             }
             let Some(recursion) = self.pattern_at(term) else { continue };
-            if recursion.accumulates || self.theory.type_of(term).is_numeric() {
+            if recursion.accumulates || !recursion.structural || self.theory.type_of(term).is_numeric() || self.settings.round >= 2 {
                 general.push(self.cut(term, Cut { depth: 1, shared: false, constants: 0 }, None));
             }
             let args = self.theory.arguments(term);
