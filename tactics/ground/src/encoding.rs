@@ -151,7 +151,7 @@ impl Solver {
         };
         let truth = if holds { this } else { !this };
         let rule = Rule::Arithmetic(vec![hypothesis(Number::ONE, self.sat.literal(!truth))]);
-        self.add_lemma(&mut [truth], Justification::Rule(Box::new(rule)));
+        self.add_lemma(&mut [truth], Justification::Rules(Box::new([rule])));
     }
 
     /// A numeric term as a sum of columns, one for each monomial.
@@ -170,6 +170,9 @@ impl Solver {
             if monomial.is_empty() {
                 linear.constant = coefficient.into();
                 continue;
+            }
+            if monomial.len() > 1 {
+                self.note_multiplicands(theory, term);
             }
             let (column, is_new) = self.arithmetic.monomial_column(theory, monomial);
             linear.form.push((column, coefficient.into()));

@@ -1,9 +1,11 @@
 //! The main loop: propagate, learn from a conflict or decide, and check complete assignments.
 
 use crate::Failure;
+use crate::arithmetic::Mended;
 use crate::encoding::Instance;
 use crate::graph::Request;
 use crate::proof::ClauseId;
+use crate::rational::Rational;
 use crate::sat::{Conflict, Reason, Signed, Variable};
 use crate::solver::Solver;
 use certes_base::{Budget, Exhausted};
@@ -182,17 +184,39 @@ impl Solver {
         if self.split_datatypes(theory) | self.unfold_sizes(theory) | self.apply_closures(theory) {
             return Ok(());
         }
-        let values = self.arithmetic.concrete_values();
-        if self.check_integers(theory, &values, budget)?
-            || self.check_disequations(theory, &values)
-            || self.combine(theory, &values)
-            || self.separate_functions(theory)
+        let mut values = self.arithmetic.concrete_values();
+        let is_linear = self.arithmetic.respects_products(&values);
+
+        if (is_linear && self.check_integers(theory, &values, budget)?)
+            || self.reconcile(theory, &values)
         {
             return Ok(());
         }
-        Err(Stop::Failure(match self.is_partial || !self.arithmetic.respects_products(&values) {
+        if !is_linear {
+            values = match self.mend_products(theory, &values, budget) {
+                Ok(Mended::Values(values)) => values,
+                Ok(Mended::Split) => return Ok(()),
+                Err(Stop::Failure(Failure::Incomplete))
+                    if self.branch_instead(theory, &values, budget)? =>
+                {
+                    return Ok(());
+                }
+                Err(stop) => return Err(stop),
+            };
+            if self.reconcile(theory, &values) {
+                return Ok(());
+            }
+        }
+        Err(Stop::Failure(match self.is_partial {
             true => Failure::Incomplete,
             false => Failure::Satisfiable(self.assignment(theory, &values)),
         }))
+    }
+
+    /// Says whether the values of numbers and the classes of the graph called for new atoms.
+    fn reconcile(&mut self, theory: &mut Theory, values: &[Rational]) -> bool {
+        self.check_disequations(theory, values)
+            || self.combine(theory, values)
+            || self.separate_functions(theory)
     }
 }

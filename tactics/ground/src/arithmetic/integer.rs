@@ -18,6 +18,9 @@ use certes_kernel::{Theory, Type};
 /// Branching need not end on an unbounded problem.
 const MOST_BRANCHES: usize = 20_000;
 
+/// How many branches are tried while products have the wrong values.
+const PATIENCE: usize = 24;
+
 /// The most bits by which a cut's coefficients may exceed those of the bounds it comes from.
 const CUT_GROWTH: usize = 6;
 
@@ -26,6 +29,16 @@ fn widest(form: &Form) -> usize {
 }
 
 impl Solver {
+    /// Branches a little further when products have led nowhere.
+    pub(crate) fn branch_instead(
+        &mut self,
+        theory: &mut Theory,
+        values: &[Rational],
+        budget: &Budget,
+    ) -> Result<bool, Stop> {
+        Ok(self.arithmetic.branches < PATIENCE && self.check_integers(theory, values, budget)?)
+    }
+
     /// Adds an atom to branch on, unless every integer has a whole value.
     pub(crate) fn check_integers(
         &mut self,
@@ -52,12 +65,22 @@ impl Solver {
 }
 
 impl Arithmetic {
-    fn is_integer(&self, column: Column) -> bool {
+    pub(super) fn is_integer(&self, column: Column) -> bool {
         self.columns[column.index()].is_integer
     }
 
-    fn bounds(&self, column: Column) -> impl Iterator<Item = &Bound<Signed>> {
+    pub(super) fn bounds(&self, column: Column) -> impl Iterator<Item = &Bound<Signed>> {
         Side::BOTH.into_iter().filter_map(move |side| self.simplex.bound(column, side))
+    }
+
+    /// The integer monomials whose values are not whole.
+    pub(super) fn fractional(&self, values: &[Rational]) -> Vec<Column> {
+        let is_fractional = |&column: &Column| {
+            self.is_integer(column)
+                && self.monomial(column).is_some()
+                && !values[column.index()].is_integer()
+        };
+        self.column_ids().filter(is_fractional).collect()
     }
 
     fn branching_form(
@@ -65,12 +88,7 @@ impl Arithmetic {
         values: &[Rational],
         budget: &Budget,
     ) -> Result<Option<Form>, Exhausted> {
-        let is_fractional = |&column: &Column| {
-            self.is_integer(column)
-                && self.monomial(column).is_some()
-                && !values[column.index()].is_integer()
-        };
-        let fractional: Vec<_> = self.column_ids().filter(is_fractional).collect();
+        let fractional = self.fractional(values);
         if fractional.is_empty() {
             return Ok(None);
         }

@@ -4,26 +4,29 @@
 mod diophantine;
 mod form;
 mod integer;
+mod nonlinear;
 mod propagation;
 mod simplex;
 
 pub(crate) use form::Linear;
+pub(crate) use nonlinear::Mended;
+pub(crate) use simplex::Side;
 
-use crate::proof::Multiple;
+use crate::proof::{Multiple, hypothesis};
 use crate::rational::Rational;
 use crate::sat::{Sat, Signed, Variable};
 use certes_base::Build;
-use certes_kernel::{Literal, Op, Term, Theory, Type};
+use certes_kernel::{Literal, Number, Op, Rule, Term, Theory, Type};
 use form::{Column, Extended, Form, make_primitive};
-use rustc_hash::FxHashMap;
-use simplex::{Side, Simplex};
+use rustc_hash::{FxHashMap, FxHashSet};
+use simplex::Simplex;
 use smallvec::SmallVec;
 
 /// A product of unknowns, in ascending order.
-type Monomial = SmallVec<[Term; 4]>;
+type Factors = SmallVec<[Term; 4]>;
 
 enum Definition {
-    Monomial(Monomial),
+    Monomial(Factors),
     Sum(Form),
 }
 
@@ -53,7 +56,7 @@ pub(crate) struct Arithmetic {
     pub pinned: Vec<Variable>,
     simplex: Simplex<Signed>,
     columns: Vec<ColumnInfo>,
-    monomials: FxHashMap<Monomial, Column>,
+    monomials: FxHashMap<Factors, Column>,
     sums: FxHashMap<Form, Column>,
     atoms: Vec<Atom>,
     atom_of: Vec<Option<u32>>,
@@ -65,12 +68,26 @@ pub(crate) struct Arithmetic {
     tightened: Vec<Column>,
     /// For each decision level: the simplex's checkpoint, `implications.len()` and `attached`.
     levels: Vec<[usize; 3]>,
+    /// Compound factors of products, each with whether it is squared, and the terms searched for them.
+    multiplicands: Vec<(Term, bool)>,
+    noted: FxHashSet<Term>,
+    /// How much of the reasoning that need not end this search has done.
     branches: usize,
+    failures: usize,
+    multiples_split: usize,
+}
+
+/// A bound as the kernel can use it: its distance from the column is `scale` times the hypothesis.
+pub(crate) struct StatedBound {
+    pub literal: Literal,
+    pub scale: Rational,
+    /// The step from the atom to the literal, if the bound was rounded.
+    pub rounding: Option<Rule>,
 }
 
 impl Arithmetic {
     pub fn start_search(&mut self) {
-        self.branches = 0;
+        (self.branches, self.failures, self.multiples_split) = (0, 0, 0);
     }
 
     /// The column of a monomial, and whether it is new.
@@ -117,7 +134,7 @@ impl Arithmetic {
         (0..self.columns.len()).map(Column::new)
     }
 
-    fn monomial(&self, column: Column) -> Option<&Monomial> {
+    fn monomial(&self, column: Column) -> Option<&Factors> {
         match &self.columns[column.index()].definition {
             Definition::Monomial(monomial) => Some(monomial),
             Definition::Sum(_) => None,
@@ -213,18 +230,6 @@ impl Arithmetic {
         self.atoms.iter().filter(violated).map(|atom| atom.variable).collect()
     }
 
-    /// Whether each product has the value that its factors give it.
-    pub fn respects_products(&self, values: &[Rational]) -> bool {
-        self.column_ids().all(|column| {
-            self.monomial(column).filter(|monomial| monomial.len() > 1).is_none_or(|monomial| {
-                let factors =
-                    monomial.chunks(1).map(|factor| &values[self.monomials[factor].index()]);
-                factors.fold(Rational::ONE, |product, next| &product * next)
-                    == values[column.index()]
-            })
-        })
-    }
-
     /// A term of type `int` for a form over integer monomials, with whole coefficients.
     fn integer_term(&self, theory: &mut Theory, form: &Form) -> Term {
         let mut summands = Vec::with_capacity(form.len());
@@ -241,32 +246,37 @@ impl Arithmetic {
         if let [only] = summands[..] { only } else { theory.build(Op::Add, &summands, Type::INT) }
     }
 
-    /// How the kernel reads a literal that gives a lower or an upper bound: as this multiple of its
-    /// column, plus a constant. If the bound was rounded, also the literal that states it.
-    pub fn reading(
+    pub fn state_bound(
         &self,
         theory: &mut Theory,
-        literal: Signed,
-        is_lower: bool,
-    ) -> (Rational, Option<Literal>) {
-        let atom =
-            &self.atoms[self.atom_index(literal.variable()).expect("bounds come from atoms")];
-        let scale = if literal.is_positive() { atom.scale.clone() } else { -&atom.scale };
-        let is_strict = (atom.op == Op::Less) == literal.is_positive();
-        let bound = &atom.bounds[usize::from(!is_lower)].1.real;
+        sat: &Sat,
+        why: Signed,
+        side: Side,
+    ) -> StatedBound {
+        let atom = &self.atoms[self.atom_index(why.variable()).expect("bounds come from atoms")];
+        let slope = if why.is_positive() { atom.scale.clone() } else { -&atom.scale };
+        let (literal, scale) = (sat.literal(why), &side.sign() / &slope);
+        let is_strict = (atom.op == Op::Less) == why.is_positive();
+        let bound = &atom.bounds[side as usize].1.real;
         let is_as_stated = match (is_strict, atom.is_whole) {
-            _ if !self.columns[atom.column.index()].is_integer => true,
+            _ if !self.is_integer(atom.column) => true,
             (false, _) => *bound == atom.threshold,
-            (true, true) => *bound == &atom.threshold + &scale.inverse(),
+            (true, true) => *bound == &atom.threshold + &slope.inverse(),
             (true, false) => false,
         };
         if is_as_stated {
-            return (scale, None);
+            return StatedBound { literal, scale, rounding: None };
         }
         let sum = self.integer_term(theory, &self.form_of(atom.column));
         let bound = theory.constant(bound.number(), Type::INT);
-        let (low, high) = if is_lower { (bound, sum) } else { (sum, bound) };
+        let (low, high) = if side == Side::Lower { (bound, sum) } else { (sum, bound) };
         let rounded = theory.less_equal(low, high);
-        (scale, Some(theory.literal(rounded)))
+        let rounded = theory.literal(rounded);
+        let sum = vec![hypothesis(scale.number(), literal), hypothesis(Number::ONE, !rounded)];
+        StatedBound {
+            literal: rounded,
+            scale: Rational::ONE,
+            rounding: Some(Rule::Arithmetic(sum)),
+        }
     }
 }

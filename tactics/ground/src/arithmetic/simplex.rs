@@ -46,6 +46,7 @@ pub(crate) struct Bound<Why> {
     pub why: Why,
 }
 
+#[derive(Clone)]
 struct State<Why> {
     value: Extended,
     bounds: [Option<Bound<Why>>; 2],
@@ -57,6 +58,7 @@ struct State<Why> {
 }
 
 /// `basic = form`.
+#[derive(Clone)]
 pub(crate) struct Row {
     pub basic: Column,
     pub form: Form,
@@ -66,6 +68,7 @@ pub(crate) struct Row {
 pub(crate) type Infeasible<Why> = Vec<(Why, Rational)>;
 
 /// Each bound carries a `Why`, by which conflicts name it.
+#[derive(Clone)]
 pub(crate) struct Simplex<Why> {
     states: Vec<State<Why>>,
     pub rows: Vec<Row>,

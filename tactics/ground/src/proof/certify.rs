@@ -119,7 +119,7 @@ impl Certifier<'_> {
                 self.theory.infer(Rule::Connective(*term, *index))?
             }
             Justification::Theorem(theorem) => *theorem,
-            Justification::Rule(rule) => self.theory.infer((**rule).clone())?,
+
             _ => self.lemma(clause)?,
         };
         Ok(smallvec![theorem])

@@ -1,6 +1,7 @@
 //! Kernel proofs of theory lemmas: equality, acyclicity and Farkas sums.
 
 use super::{ClauseId, Cycle, Justification, Link, Multiple};
+use crate::arithmetic::Side;
 use crate::solver::Solver;
 use certes_base::{Build, Inspect};
 use certes_kernel::*;
@@ -72,6 +73,12 @@ impl Solver {
             Justification::Farkas(span) => {
                 self.farkas(theory, clause, &log.multiples[span.range()])
             }
+            Justification::Rules(rules) => {
+                let steps = rules.iter().map(|rule| theory.infer(rule.clone()));
+                let mut steps = steps.collect::<Result<Vec<_>>>()?;
+                let main = steps.pop().ok_or(Error::WrongPremise)?;
+                discharge(theory, clause, steps, main)
+            }
             Justification::Cycle(cycle) => self.acyclicity(theory, clause, cycle),
             _ => Err(Error::WrongPremise),
         }
@@ -112,18 +119,10 @@ impl Solver {
     fn farkas(&self, theory: &mut Theory, clause: &[Literal], sum: &[Multiple]) -> Result<Theorem> {
         let (mut sides, mut summands) = (Vec::new(), Vec::with_capacity(sum.len()));
         for (signed, multiplier) in sum {
-            let literal = self.sat.literal(*signed);
-            let (scale, rounded) =
-                self.arithmetic.reading(theory, *signed, multiplier.is_positive());
-            let coefficient = multiplier / &scale;
-            let Some(rounded) = rounded else {
-                summands.push(hypothesis(coefficient.number(), literal));
-                continue;
-            };
-            let unit = (&coefficient / &multiplier.abs()).number();
-            let rounding = vec![hypothesis(unit, literal), hypothesis(Number::ONE, !rounded)];
-            sides.push(theory.infer(Rule::Arithmetic(rounding))?);
-            summands.push(hypothesis(multiplier.abs().number(), rounded));
+            let side = Side::Lower.through(multiplier);
+            let stated = self.arithmetic.state_bound(theory, &self.sat, *signed, side);
+            sides.extend(stated.rounding.map(|rule| theory.infer(rule)).transpose()?);
+            summands.push(hypothesis((&multiplier.abs() * &stated.scale).number(), stated.literal));
         }
         let main = theory.infer(Rule::Arithmetic(summands))?;
         discharge(theory, clause, sides, main)

@@ -64,8 +64,8 @@ pub(crate) enum Justification {
     Fact(u32),
     Theorem(Theorem),
     Connective(Term, u32),
-    /// A rule without premises that gives this very clause.
-    Rule(Box<Rule>),
+    /// Unit propagation over the conclusions of rules without premises.
+    Rules(Box<[Rule]>),
     /// Unit propagation over premises.
     Chain(Span),
     Equality(Span),

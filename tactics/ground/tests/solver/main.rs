@@ -1,0 +1,7 @@
+//! Tests of the ground solver through its public interface.
+
+mod differential;
+mod examples;
+mod language;
+mod model;
+mod nonlinear;
