@@ -1,0 +1,127 @@
+//! Unrolling: recursive calls are expanded as a solver asks for them, until it finds a model that
+//! needs no more of them or a contradiction. The certifying ground solver goes first, and Z3 takes
+//! over what is hard for it. Z3 is not trusted: its models are for the kernel to evaluate, and its
+//! refutations are replayed.
+#![deny(unsafe_code)]
+
+mod calls;
+mod facts;
+mod functions;
+mod lemmas;
+mod lower;
+mod model;
+mod replay;
+mod search;
+mod simplify;
+mod solvers;
+mod z3;
+
+pub use lower::lower;
+
+use certes_base::{Budget, Exhausted, Model, Trigger};
+use certes_kernel::{Function, Term, Theorem, Theory};
+
+#[derive(Clone, Debug)]
+pub struct Options {
+    /// Theorems to use as they stand.
+    pub facts: Vec<Theorem>,
+    pub lemmas: Vec<Lemma>,
+    /// Functions to keep folded.
+    pub disabled: Vec<Function>,
+    /// The most recursive calls to expand. Those that simplification alone resolves are free.
+    pub steps: u32,
+    /// Whether a model gives each type variable a new enumeration, and not `int`.
+    pub finite_sorts: bool,
+    pub route: Route,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        Self {
+            facts: Vec::new(),
+            lemmas: Vec::new(),
+            disabled: Vec::new(),
+            steps: 100,
+            finite_sorts: false,
+            route: Route::Cheapest,
+        }
+    }
+}
+
+/// A theorem to instantiate wherever a trigger matches. With no triggers, its calls serve.
+#[derive(Clone, Debug)]
+pub struct Lemma {
+    pub theorem: Theorem,
+    pub triggers: Vec<Trigger>,
+}
+
+/// Where in the chain of solvers to start. The later starts are for tests and measurements.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Route {
+    /// The ground solver, then Z3.
+    Cheapest,
+    /// Z3 decides, and the ground solver proves its core.
+    Core,
+    /// Z3 decides, and its theory lemmas are proved and resolved.
+    Hints,
+}
+
+#[derive(Clone, Debug)]
+pub enum Unrolled {
+    Proved(Theorem),
+    /// Values that should falsify the claim. The kernel has yet to confirm it.
+    Model(Model),
+    /// There is no counterexample within this many steps.
+    Bounded(u32),
+    Unknown(String),
+}
+
+/// Seeks a proof of the claim, or a counterexample. Needs a stack of [`certes_base::STACK_BYTES`].
+pub fn unroll(theory: &mut Theory, claim: Term, options: &Options, budget: &Budget) -> Unrolled {
+    search::run(theory, claim, options, budget)
+        .unwrap_or_else(|stop| Unrolled::Unknown(stop.to_string()))
+}
+
+/// Why there is no answer.
+#[derive(Debug)]
+enum Stop {
+    Exhausted,
+    Kernel(certes_kernel::Error),
+    /// With Z3's reason.
+    Undecided(String),
+    Irrational,
+    Spurious,
+    Unreplayed,
+}
+
+type Result<T> = std::result::Result<T, Stop>;
+
+impl From<Exhausted> for Stop {
+    fn from(_: Exhausted) -> Self {
+        Self::Exhausted
+    }
+}
+
+impl From<certes_kernel::Error> for Stop {
+    fn from(error: certes_kernel::Error) -> Self {
+        Self::Kernel(error)
+    }
+}
+
+impl std::fmt::Display for Stop {
+    fn fmt(&self, out: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        match self {
+            Self::Exhausted => write!(out, "unrolling ran out of time"),
+            Self::Kernel(error) => write!(out, "the kernel refused a step of unrolling: {error}"),
+            Self::Undecided(reason) => write!(out, "Z3 gave up: {reason}"),
+            Self::Irrational => {
+                write!(out, "Z3's model has an irrational number, which no term denotes")
+            }
+            Self::Spurious => write!(
+                out,
+                "the solver's model is no counterexample once the functions that it saw folded are evaluated"
+            ),
+            Self::Unreplayed => write!(out, "Z3 answered unsat, and the replay did not succeed"),
+        }
+    }
+}

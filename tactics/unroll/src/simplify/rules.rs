@@ -1,0 +1,175 @@
+//! Single rewrites at the top of a term whose arguments are normal.
+
+use super::Reason;
+use certes_base::{Build, Inspect};
+use certes_kernel::{Number, Op, Rule, Shape, Term, Theory, Type};
+
+pub fn rewrite(theory: &mut Theory, term: Term) -> Option<(Term, Reason)> {
+    let (op, arguments) = (theory.op(term), theory.arguments(term));
+    let deep = |result| (result, Reason::DeepLaw);
+    match (op, &arguments[..]) {
+        (Op::If, &[Term::TRUE, branch, _] | &[Term::FALSE, _, branch]) => {
+            Some((branch, Reason::Branch))
+        }
+        (Op::If, &[condition, then, otherwise]) => {
+            conditional(theory, condition, then, otherwise).map(|result| (result, Reason::Law))
+        }
+        (Op::Not, &[operand]) => {
+            Some(theory.not(operand)).filter(|&result| result != term).map(deep)
+        }
+        (Op::And | Op::Or, _) => {
+            junction(theory, op, &arguments).map(|result| (result, Reason::Law))
+        }
+        (Op::Equal, &[left, right]) => fold(theory, term).or_else(|| equation(theory, left, right)),
+        (Op::Select(..) | Op::Test(_) | Op::Apply | Op::Size, _) => contract(theory, term)
+            .map(|result| (result, Reason::Unfold))
+            .or_else(|| observation(theory, term).map(deep)),
+        (Op::Add | Op::Subtract, &[_, _]) => {
+            fold(theory, term).or_else(|| offset(theory, term).map(deep))
+        }
+        (Op::Construct(_) | Op::Call(_), _) | (_, []) => None,
+        _ => fold(theory, term),
+    }
+}
+
+/// Arithmetic on literals.
+fn fold(theory: &mut Theory, term: Term) -> Option<(Term, Reason)> {
+    if !theory.args(term).iter().all(|&argument| theory.number(argument).is_some()) {
+        return None;
+    }
+    let theorem = theory.infer(Rule::Compute { term, equations: Vec::new() }).ok()?;
+    let value = theory.args(theory.clause(theorem)[0].atom())[1];
+    (value != term).then_some((value, Reason::Proved(theorem)))
+}
+
+fn conditional(theory: &mut Theory, condition: Term, then: Term, otherwise: Term) -> Option<Term> {
+    Some(match (then, otherwise) {
+        _ if then == otherwise => then,
+        (Term::TRUE, _) => theory.or(&[condition, otherwise]),
+        (_, Term::FALSE) => theory.and(&[condition, then]),
+        (Term::FALSE, _) => {
+            let denied = theory.build(Op::Not, &[condition], Type::BOOL);
+            theory.and(&[denied, otherwise])
+        }
+        (_, Term::TRUE) => theory.implies(condition, then),
+        _ => return None,
+    })
+}
+
+fn junction(theory: &mut Theory, op: Op, operands: &[Term]) -> Option<Term> {
+    let (neutral, absorbing) = (Term::from_bool(op == Op::And), Term::from_bool(op == Op::Or));
+    if operands.contains(&absorbing) {
+        return Some(absorbing);
+    } else if !operands.contains(&neutral) {
+        return None;
+    }
+    let rest: Vec<_> = operands.iter().copied().filter(|&operand| operand != neutral).collect();
+    Some(if op == Op::And { theory.and(&rest) } else { theory.or(&rest) })
+}
+
+fn equation(theory: &mut Theory, left: Term, right: Term) -> Option<(Term, Reason)> {
+    let ty = theory.type_of(left);
+    let result = match (theory.op(left), theory.op(right)) {
+        _ if left == right => return Some((Term::TRUE, Reason::Law)),
+        (_, Op::Bool(true)) => return Some((left, Reason::Law)),
+        (_, Op::Bool(false)) => return Some((theory.build(Op::Not, &[left], ty), Reason::Law)),
+        (Op::Bool(_), _) => return Some((theory.equal(right, left), Reason::Law)),
+        (Op::Construct(first), Op::Construct(second)) if first != second => Term::FALSE,
+        (Op::Construct(_), Op::Construct(_)) => {
+            let fields = theory.arguments(left).into_iter().zip(theory.arguments(right));
+            let equations: Vec<_> = fields.map(|(left, right)| theory.equal(left, right)).collect();
+            theory.and(&equations)
+        }
+        (Op::Construct(constant), _) if theory.args(left).is_empty() => {
+            theory.test(constant, right)
+        }
+        (_, Op::Construct(constant)) if theory.args(right).is_empty() => {
+            theory.test(constant, left)
+        }
+        _ => return fieldwise(theory, left, right).map(|result| (result, Reason::Law)),
+    };
+    Some((result, Reason::DeepLaw))
+}
+
+/// Records that hold functions are compared field by field, where extensionality can see them.
+fn fieldwise(theory: &mut Theory, left: Term, right: Term) -> Option<Term> {
+    let ty = theory.type_of(left);
+    let &[constructor] = &theory.constructors(ty)[..] else { return None };
+    let fields = theory.field_types(constructor, ty).ok()?;
+    if !fields.iter().any(|&field| matches!(theory.shape(field), Shape::Arrow(_))) {
+        return None;
+    }
+    let equation = |field| {
+        let [left, right] = [left, right].map(|side| theory.select(constructor, field, side));
+        theory.equal(left, right)
+    };
+    let equations: Vec<_> = (0..fields.len() as u32).map(equation).collect();
+    Some(theory.and(&equations))
+}
+
+/// What [`Rule::Unfold`] makes of an operator that takes its first argument apart.
+fn contract(theory: &mut Theory, term: Term) -> Option<Term> {
+    let subject = theory.args(term)[0];
+    match (theory.op(term), theory.op(subject)) {
+        (Op::Select(wanted, field), Op::Construct(built)) if wanted == built => {
+            Some(theory.args(subject)[field as usize])
+        }
+        (Op::Test(wanted), Op::Construct(built)) => Some(Term::from_bool(wanted == built)),
+        (Op::Apply, Op::Call(_)) if theory.callee(subject).is_none() => {
+            let arguments = [theory.args(subject), &theory.args(term)[1..]].concat();
+            Some(theory.build(theory.op(subject), &arguments, theory.type_of(term)))
+        }
+        (Op::Size, _) => {
+            let theorem = theory.infer(Rule::Unfold(term)).ok()?;
+            Some(theory.args(theory.clause(theorem)[0].atom())[1])
+        }
+        _ => None,
+    }
+}
+
+/// A selector, a tester or an application moves into the branches of an `if`.
+fn observation(theory: &mut Theory, term: Term) -> Option<Term> {
+    let mut arguments = theory.arguments(term);
+    let subject = arguments[0];
+    if matches!(theory.op(term), Op::Test(only) if theory.variants(only.datatype).len() == 1) {
+        return Some(Term::TRUE);
+    }
+    let (Op::If, &[condition, then, otherwise]) = (theory.op(subject), theory.args(subject)) else {
+        return None;
+    };
+    let opens = |branch| match theory.op(branch) {
+        Op::Construct(_) | Op::If => true,
+        Op::Call(_) => theory.callee(branch).is_none(),
+        _ => false,
+    };
+    if !opens(then) && !opens(otherwise) {
+        return None;
+    }
+    let [then, otherwise] = [then, otherwise].map(|branch| {
+        arguments[0] = branch;
+        theory.rebuild(term, &arguments)
+    });
+    Some(theory.ite(condition, then, otherwise))
+}
+
+/// Gathers the constants of `(t + a) - b` and its like.
+fn offset(theory: &mut Theory, term: Term) -> Option<Term> {
+    let (inner, outer_amount) = split_offset(theory, term)?;
+    let (base, inner_amount) = split_offset(theory, inner).unwrap_or((inner, Number::ZERO));
+    let amount = outer_amount + inner_amount;
+    if amount.is_zero() {
+        return Some(base);
+    }
+    let amount = theory.numeral(amount, theory.type_of(term)).ok()?;
+    Some(theory.arithmetic_term(Op::Add, &[base, amount])).filter(|&result| result != term)
+}
+
+fn split_offset(theory: &Theory, term: Term) -> Option<(Term, Number)> {
+    let &[left, right] = theory.args(term) else { return None };
+    match (theory.op(term), theory.number(left), theory.number(right)) {
+        (Op::Add, None, Some(amount)) => Some((left, amount.clone())),
+        (Op::Add, Some(amount), None) => Some((right, amount.clone())),
+        (Op::Subtract, None, Some(amount)) => Some((left, -amount)),
+        _ => None,
+    }
+}
