@@ -23,9 +23,6 @@ impl Prover<'_> {
         let goal = Sequent::new(disjuncts(self.theory, claim));
         self.with_instances(&goal, &hints.apply).complete(&goal, |goal| match &hints.strategy {
             Strategy::Induct(induction) => self.prove_by(&goal, induction),
-            Strategy::Simplify => {
-                self.solve(&goal, Effort { inductions: 0, ..Effort::new(0, false) })
-            }
             _ => self.prove_in_rounds(&goal, ROUNDS),
         })
     }
@@ -74,6 +71,7 @@ impl Prover<'_> {
         self.mark_under_way(&goal.literals);
         let mut recognized = false;
         for round in rounds {
+            (self.between_rounds)(round, work_of(round));
             self.settings.round = round;
             self.settings.use_reserve |= round >= 3;
             if round > 0 && !std::mem::replace(&mut recognized, true) {

@@ -28,6 +28,10 @@ pub(crate) struct Feedback {
     checkpoints: Vec<Vec<Literal>>,
     /// Conjectures that passed their tests and were not proved.
     wishes: Vec<Vec<Literal>>,
+    /// Remarks for the user, whatever the outcome.
+    pub notes: Vec<String>,
+    /// Where a proof script stopped.
+    pub stuck: Option<String>,
     /// A step that search accepted and the solver then did not.
     pub uncertified: Option<Vec<Literal>>,
 }
@@ -133,6 +137,7 @@ impl Prover<'_> {
             (None, true) => "no proof was found in the time allowed".into(),
             (None, false) => "no proof was found".to_string(),
         };
+        text.extend(self.feedback.stuck.iter().map(|stuck| format!("\n{stuck}")));
         for checkpoint in &self.feedback.checkpoints {
             let _ = write!(text, "\ncheckpoint: {}", self.show(checkpoint));
         }

@@ -13,12 +13,14 @@ mod order;
 mod proof;
 mod prover;
 mod recursion;
+mod refutation;
 mod rules;
 mod sequent;
 mod simplify;
 mod strategy;
 mod termination;
 mod testing;
+mod unrolling;
 mod waterfall;
 
 pub use feedback::TraceLine;

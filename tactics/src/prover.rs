@@ -23,6 +23,8 @@ pub(crate) struct Prover<'a> {
     pub cited: imbl::OrdMap<Function, Arc<Lemma>>,
     pub disabled: imbl::OrdSet<Function>,
     pub settings: Settings,
+    /// Called before each round, with its number and its allowance of work.
+    pub between_rounds: Box<dyn FnMut(u32, u64) + 'a>,
     pub found: Vec<Found>,
     /// What became of each conjecture, by its clause with canonical variables.
     pub attempts: FxHashMap<Vec<Literal>, Attempt>,
@@ -78,6 +80,7 @@ impl<'a> Prover<'a> {
             cited: knowledge.lemmas.clone(),
             disabled,
             settings: Settings { max_inductions: hints.max_induct, ..Settings::default() },
+            between_rounds: Box::new(|_, _| {}),
             found: Vec::new(),
             attempts: FxHashMap::default(),
             exploration: Exploration::default(),

@@ -1,0 +1,57 @@
+//! Hands a goal to the unroller, with the user's rules that may bear on it.
+
+use crate::proof::{Fact, Proof, Reason};
+use crate::prover::Prover;
+use crate::rules::{Lemma, Source};
+use crate::sequent::Sequent;
+use certes_base::{Build, Inspect};
+use certes_kernel::Term;
+use certes_unroll::{Options, Unrolled, unroll};
+use std::rc::Rc;
+
+impl Prover<'_> {
+    /// The options for a claim: its `[@@apply]` instances, and the rules that match a term of the
+    /// claim or of a definition beneath it.
+    pub fn unrolling_options(&mut self, claim: Term, cited: &[Term], steps: u32) -> Options {
+        let mut options = Options { steps, disabled: self.disabled.iter().copied().collect(), ..Options::default() };
+        for &call in cited {
+            if let Some(Fact::Instance(lemma, instance)) = self.citation(call) {
+                let theorem = self.certify_lemma(&lemma);
+                options.facts.extend(theorem.and_then(|theorem| self.instantiated(theorem, instance)));
+            }
+        }
+        if self.rules.forwards.is_empty() && self.rules.rewrites.is_empty() {
+            return options;
+        }
+        let functions = self.theory.reachable_functions(&[claim]).into_iter();
+        let bodies = functions.filter_map(|function| Some(self.theory.definition(function)?.body));
+        let mut add = |lemma: &Lemma, trigger: Vec<Term>| {
+            let Source::Theorem(theorem) = lemma.source else { return };
+            match options.lemmas.iter_mut().find(|known| known.theorem == theorem) {
+                _ if !self.is_enabled(lemma) => {}
+                Some(known) if known.triggers.contains(&trigger) => {}
+                Some(known) => known.triggers.push(trigger),
+                None => options.lemmas.push(certes_unroll::Lemma { theorem, triggers: vec![trigger] }),
+            }
+        };
+        for term in self.theory.subterms(&bodies.chain([claim]).collect::<Vec<_>>()) {
+            for rule in self.rules.forwards.candidates(self.theory, term) {
+                add(&rule.lemma, rule.triggers.clone());
+            }
+            for rule in self.rules.rewrites.candidates(self.theory, term) {
+                add(&rule.lemma, vec![rule.left]);
+            }
+        }
+        options
+    }
+
+    /// Proves a goal by expanding at most so many calls.
+    pub fn unrolled(&mut self, goal: &Sequent, steps: u32) -> Option<Rc<Proof>> {
+        let claim = self.theory.disjunction(&goal.literals);
+        let options = self.unrolling_options(claim, &[], steps);
+        match unroll(self.theory, claim, &options, self.budget) {
+            Unrolled::Proved(theorem) => Some(Proof::leaf(goal, Reason::Unrolling, vec![Fact::Theorem(theorem)])),
+            _ => None,
+        }
+    }
+}
