@@ -1,0 +1,10 @@
+//! The kernel's tests, in one binary.
+
+mod assembler;
+mod conformance;
+mod damage;
+mod generator;
+mod properties;
+mod reference;
+mod robustness;
+mod statements;

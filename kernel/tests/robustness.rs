@@ -1,0 +1,188 @@
+//! What only a caller of the kernel, or a very large input, can try: foreign handles, deep terms,
+//! colliding hashes and long computations.
+
+use crate::assembler::assemble;
+use certes_certs::{Fault, Limits, check, statement};
+use certes_kernel::*;
+use std::collections::HashSet;
+
+const DEPTH: usize = 100_000;
+
+fn assume(theory: &mut Theory, claim: Term) -> Theorem {
+    theory.infer(Rule::Assume(Axiom { name: "axiom".into(), claim })).unwrap()
+}
+
+fn resolve(theory: &mut Theory, clause: &[Literal], premises: &[Theorem]) -> Result<Theorem> {
+    theory.infer(Rule::Resolve { clause: clause.into(), premises: premises.into() })
+}
+
+#[test]
+fn a_theorem_of_another_theory_is_refused() {
+    let mut parent = Theory::new();
+    let shared = assume(&mut parent, Term::TRUE);
+    let mut fork = parent.fork();
+    let absurd = assume(&mut fork, Term::FALSE);
+    let harmless = assume(&mut parent, Term::TRUE);
+    assert_eq!(absurd.index(), harmless.index());
+    assert_eq!(resolve(&mut parent, &[], &[absurd]), Err(Error::Foreign));
+    assert_eq!(resolve(&mut fork, &[], &[harmless]), Err(Error::Foreign));
+    assert!(fork.proves(absurd, Literal::FALSE) && fork.proves(shared, Literal::TRUE));
+    assert!(!parent.proves(absurd, Literal::FALSE) && !parent.proves(absurd, Literal::TRUE));
+    assert_eq!(parent.clause(absurd), [Literal::TRUE]);
+}
+
+#[test]
+fn handles_that_a_theory_lacks_are_refused() {
+    let (mut theory, mut other) = (Theory::new(), Theory::new());
+    let datatype = other.declare_datatype("t", 0).unwrap();
+    let ty = other.make_type(Shape::Data(datatype, Vec::new())).unwrap();
+    let (term, number) =
+        (other.variable("p", Type::BOOL).unwrap(), other.numeral(7.into(), Type::INT));
+    let function = other.declare_function("f", &[], Type::BOOL).unwrap();
+    let definition = Definition { function, body: Term::TRUE, measure: Vec::new() };
+    let by = Substitution { types: [(0, ty)].into(), terms: Bindings::new() };
+    let refusals = [
+        theory.make_type(Shape::Data(datatype, Vec::new())).err(),
+        theory.make_type(Shape::Arrow([ty, ty])).err(),
+        theory.term(Op::Not, &[term], Type::BOOL).err(),
+        theory.term(Op::Call(function), &[], Type::BOOL).err(),
+        theory.term(other.op(number.unwrap()), &[], Type::INT).err(),
+        theory.declare_function("f", &[], ty).err(),
+        theory.substitute(Term::TRUE, &by).err(),
+        theory.infer(Rule::Unfold(term)).err(),
+        resolve(&mut theory, &[other.literal(term)], &[]).err(),
+        theory.define_functions(vec![definition], Termination::NoRecursion).err(),
+        theory.define_datatypes(vec![DatatypeDefinition { datatype, variants: Vec::new() }]).err(),
+    ];
+    assert_eq!(refusals, [Some(Error::Foreign); 11]);
+    assert_eq!(theory.term(other.op(term), &[], Type::BOOL), Err(Error::IllTyped));
+    assert_eq!(theory.variable("x", ty), Err(Error::Foreign));
+}
+
+#[test]
+fn a_caller_cannot_give_a_built_in_definition() {
+    let mut theory = Theory::new();
+    let function = theory.declare_function("liar", &[], Type::BOOL).unwrap();
+    let call = theory.term(Op::Call(function), &[], Type::BOOL).unwrap();
+    let body = theory.term(Op::Not, &[call], Type::BOOL).unwrap();
+    let group = vec![Definition { function, body, measure: Vec::new() }];
+    assert_eq!(
+        theory.define_functions(group, Termination::BuiltIn),
+        Err(Error::NoDescent(function))
+    );
+}
+
+#[test]
+fn a_refused_step_leaves_no_assumption_or_denial_behind() {
+    let mut theory = Theory::new();
+    let [p, q] = ["p", "q"].map(|name| theory.variable(name, Type::BOOL).unwrap());
+    let (axiom, [p, q]) = (assume(&mut theory, p), [p, q].map(|atom| theory.literal(atom)));
+    assert_eq!(resolve(&mut theory, &[q], &[axiom]), Err(Error::NoConflict));
+    let truth = resolve(&mut theory, &[Literal::TRUE], &[]).unwrap();
+    assert_eq!(theory.assumptions(truth), []);
+    assert_eq!(resolve(&mut theory, &[p], &[]), Err(Error::NoConflict));
+}
+
+/// Tables keep 32 bits of a hash, so about thirty pairs of these collide, as two terms did in F*.
+#[test]
+fn terms_whose_hashes_collide_stay_apart() {
+    let mut theory = Theory::new();
+    let leaves: Vec<_> = (0..720).map(|n| theory.numeral(n.into(), Type::INT).unwrap()).collect();
+    let pairs = || leaves.iter().flat_map(|&a| leaves.iter().map(move |&b| [a, b]));
+    let sums: Vec<_> =
+        pairs().map(|args| theory.term(Op::Add, &args, Type::INT).unwrap()).collect();
+    assert_eq!(HashSet::<_>::from_iter(&sums).len(), sums.len());
+    let mut fork = theory.fork();
+    assert!(pairs().zip(sums).all(|(args, sum)| fork.term(Op::Add, &args, Type::INT) == Ok(sum)));
+}
+
+fn nest(theory: &mut Theory, op: Op, leaf: Term, others: &[Term]) -> Term {
+    let ty = theory.type_of(leaf);
+    (0..DEPTH).fold(leaf, |inner, _| theory.term(op, &[others, &[inner]].concat(), ty).unwrap())
+}
+
+fn on_a_small_stack(job: fn()) {
+    std::thread::Builder::new().stack_size(256 << 10).spawn(job).unwrap().join().unwrap();
+}
+
+#[test]
+fn deep_terms_overflow_no_stack() {
+    on_a_small_stack(|| {
+        let mut theory = Theory::new();
+        let (x, one) = (theory.variable("x", Type::INT), theory.numeral(1.into(), Type::INT));
+        let (x, one) = (x.unwrap(), one.unwrap());
+        let sum = nest(&mut theory, Op::Add, x, &[one]);
+        assert_eq!(theory.polynomial(sum).unwrap()[&vec![]], DEPTH.into());
+        let function = theory.declare_function("f", &[x], Type::INT).unwrap();
+        let group = vec![Definition { function, body: sum, measure: vec![sum] }];
+        theory.define_functions(group, Termination::NoRecursion).unwrap();
+        let call = theory.term(Op::Call(function), &[one], Type::INT).unwrap();
+        let unfolded = theory.infer(Rule::Unfold(call)).unwrap();
+        let term = theory.clause(unfolded)[0].atom();
+        let computed = theory.infer(Rule::Compute { term, equations: Vec::new() }).unwrap();
+        assert_eq!(theory.args(theory.clause(computed)[0].atom()), [term, Term::TRUE]);
+        assert_eq!(statement(&theory, term).functions, [function]);
+        let negations = nest(&mut theory, Op::Not, Term::FALSE, &[]);
+        let absurd = assume(&mut theory, negations);
+        assert_eq!(theory.clause(absurd), [Literal::FALSE]);
+    });
+}
+
+#[test]
+fn deep_recursion_and_deep_values_overflow_no_stack() {
+    on_a_small_stack(|| {
+        let file = assemble(&format!(
+            "(datatype nat 0 Z (S nat)) (var int n) (declare up (n) nat)
+             (define (assumed up) (up (if (<= n 0) Z (S (up (- n 1))))))
+             (let fact (and (= (size (up {DEPTH})) (+ {DEPTH} 1)) (not (= (up {DEPTH}) (S (up {DEPTH}))))))
+             (proved fact (= fact true) (compute fact))"
+        ));
+        assert_eq!(check(&file, &Limits::default()).unwrap().results.len(), 1);
+    });
+}
+
+#[test]
+fn each_limit_refuses_and_can_be_raised() {
+    let file = assemble(
+        "(var int n) (declare down (n) int)
+         (define (assumed down) (down (if (<= n 0) 0 (down (- n 1)))))
+         (proved zero (= (down 1000) 0) (compute (down 1000)))",
+    );
+    let loose = Limits { bytes: file.len() as u64, depth: 4, number_bits: 24, work: Some(1 << 20) };
+    assert!(check(&file, &loose).is_ok());
+    for (flag, tight) in [
+        ("--max-bytes", Limits { bytes: loose.bytes - 1, ..loose }),
+        ("--max-depth", Limits { depth: 3, ..loose }),
+        ("--max-number-bits", Limits { number_bits: 23, ..loose }),
+        ("--max-work", Limits { work: Some(10_000), ..loose }),
+    ] {
+        assert_eq!(check(&file, &tight).err().unwrap().fault, Fault::Limit(flag));
+    }
+}
+
+#[test]
+fn endless_and_explosive_work_runs_out_of_fuel() {
+    let doubled = "(let t (+ t (weight t)))".repeat(2000);
+    let many = |command: &str| command.repeat(2000);
+    for proof in [
+        "(declare spin () int) (define (assumed spin) (spin spin)) (compute spin)".into(),
+        format!(
+            "(var int a b c d e) (let t (+ a b c d e)) {} (arithmetic (1 (< t t)))",
+            "(let t (* t t))".repeat(6)
+        ),
+        format!(
+            "(var int t) (declare weight (t) int) {doubled} (step s (size t)) {}",
+            many("(instantiate s)")
+        ),
+        format!(
+            "(var int t) (declare weight (t) int) {doubled} (let c (= t t)) (step s (equality (c))) {}",
+            many("(proved c c s)")
+        ),
+    ] {
+        let limits = Limits { work: Some(1_000_000), ..Limits::default() };
+        assert_eq!(
+            check(&assemble(&proof), &limits).err().unwrap().fault,
+            Fault::Limit("--max-work")
+        );
+    }
+}
