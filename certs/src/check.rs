@@ -78,7 +78,7 @@ pub fn check(file: &[u8], limits: &Limits) -> Result<Checked, Rejection> {
 }
 
 /// The records of a file whose header and hash are right.
-fn open<'a>(file: &'a [u8], limits: &Limits) -> Result<&'a [u8], Fault> {
+pub fn open<'a>(file: &'a [u8], limits: &Limits) -> Result<&'a [u8], Fault> {
     let rest = file.strip_prefix(MAGIC).ok_or(Fault::NotACertificate)?;
     let (version, rest) = rest.split_first_chunk().ok_or(Fault::Damaged)?;
     let version = u32::from_le_bytes(*version);
