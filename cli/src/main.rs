@@ -2,6 +2,7 @@
 #![forbid(unsafe_code)]
 
 mod completions;
+mod lower;
 mod options;
 mod prove;
 
@@ -25,6 +26,7 @@ struct Call {
 #[derive(Subcommand)]
 enum Command {
     Prove(prove::Arguments),
+    Lower(lower::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -43,6 +45,7 @@ enum Status {
 fn run(command: Command) -> anyhow::Result<Status> {
     match command {
         Command::Prove(arguments) => prove::run(arguments),
+        Command::Lower(arguments) => lower::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }
 }

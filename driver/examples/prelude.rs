@@ -1,14 +1,20 @@
 //! Writes driver/prelude.proofs anew. `make prelude` runs it.
 
-use certes_driver::{Control, prelude};
-use std::error::Error;
+use certes_driver::{Control, prelude, render};
+use std::io;
 use std::path::Path;
+use std::process::ExitCode;
 
-fn main() -> Result<(), Box<dyn Error>> {
-    let table = certes_driver::spawn(|| prelude::table(&Control::default()));
-    let table = table.join().map_err(|_| "reading the prelude panicked")?;
-    let table =
-        table.inspect_err(|unproved| eprint!("{unproved}")).map_err(|_| "not all proved")?;
+fn main() -> io::Result<ExitCode> {
+    certes_driver::spawn(write).join().unwrap_or(Ok(ExitCode::FAILURE))
+}
+
+fn write() -> io::Result<ExitCode> {
+    let mut status = ExitCode::SUCCESS;
+    let table = prelude::table(&Control::default(), &mut |event| {
+        eprint!("{}", render::plain(&event));
+        status = ExitCode::FAILURE;
+    });
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("prelude.proofs");
-    Ok(certes_library::write_atomically(&path, &table)?)
+    certes_library::write_atomically(&path, &table).map(|()| status)
 }

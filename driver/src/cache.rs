@@ -24,6 +24,8 @@ pub(crate) struct Keys {
 
 pub(crate) struct Cache {
     store: Option<Store>,
+    /// A stored proof has no story to tell, so a run that is traced does not read the store.
+    reads_store: bool,
     /// Set at the first failure to write, which is the only one reported.
     unwritable: AtomicBool,
     memory: Option<Mutex<Memory>>,
@@ -32,14 +34,15 @@ pub(crate) struct Cache {
 impl Cache {
     pub fn new(settings: &Settings) -> Self {
         let memory = settings.remember.then(Mutex::default);
-        Self { store: settings.store.clone().map(Store::new), unwritable: false.into(), memory }
+        let store = settings.store.clone().map(Store::new);
+        Self { store, reads_store: !settings.trace, unwritable: false.into(), memory }
     }
 
     pub fn proof(&self, key: Hash) -> Result<Option<Arc<Attempt>>, StoreError> {
         if let Some(attempt) = prelude::proof(key).and_then(decode).or(self.remembered(key)) {
             return Ok(Some(attempt));
         }
-        let Some(store) = &self.store else { return Ok(None) };
+        let Some(store) = self.store.as_ref().filter(|_| self.reads_store) else { return Ok(None) };
         Ok(store.get(key)?.as_deref().and_then(decode))
     }
 

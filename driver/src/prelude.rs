@@ -1,7 +1,7 @@
 //! The prelude's proofs, built into the program so that no run searches for them. They are replayed
 //! like any other. `make prelude` writes the table anew.
 
-use crate::{Control, Engine, Event, Session, Settings, Verdict};
+use crate::{Control, Engine, Event, Session, Settings};
 use certes_certs::Hash;
 use certes_frontend::iml::BindingKind;
 use std::collections::BTreeMap;
@@ -20,33 +20,17 @@ pub(crate) fn proof(key: Hash) -> Option<&'static [u8]> {
     TABLE.get(key.as_bytes()).copied()
 }
 
-/// A phrase of the prelude that was refused or not proved.
-#[derive(Debug, thiserror::Error)]
-#[error("{0}")]
-pub struct Unproved(String);
-
 /// Reads the whole prelude, searching for any proof that the built-in table lacks, and gives the
-/// table as it should be. `control` counts the searches.
-pub fn table(control: &Control) -> Result<Vec<u8>, Unproved> {
-    let engine = Engine::new(Settings::default());
-    let (mut proofs, mut faults) = (BTreeMap::new(), String::new());
-    let names = Session::new(&engine).names(&[]);
+/// table as it should be. Only what is refused or not proved is reported.
+pub fn table(control: &Control, report: &mut dyn FnMut(Event)) -> Vec<u8> {
+    let engine = Engine::new(Settings { remember: true, ..Settings::default() });
+    let (names, mut proofs) = (Session::new(&engine).names(&[]), BTreeMap::new());
     // Each in a session of its own, so that no proof uses a module that may not be loaded.
     for module in names.iter().filter(|name| name.kind == BindingKind::Module) {
-        let mut report = |event: Event| {
-            if matches!(&event, Event::Answer(answer) if answer.verdict != Verdict::Proved) {
-                faults.push_str(&crate::render::plain(&event));
-            }
-        };
-        for (key, fragment) in
-            Session::new(&engine).prelude_proofs(&module.name, control, &mut report)
-        {
+        for (key, fragment) in Session::new(&engine).prelude_proofs(&module.name, control, report) {
             proofs.entry(*key.as_bytes()).or_insert(fragment);
         }
     }
-    if !faults.is_empty() {
-        return Err(Unproved(faults));
-    }
-    Ok(bincode::serde::encode_to_vec(proofs, bincode::config::standard())
-        .expect("a table has a known length"))
+    bincode::serde::encode_to_vec(proofs, bincode::config::standard())
+        .expect("a table has a known length")
 }

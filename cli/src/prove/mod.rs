@@ -47,7 +47,7 @@ pub struct Arguments {
     /// Show where the time went
     #[arg(long)]
     stats: bool,
-    /// Show the steps of each proof that is searched for, and the measure of each recursion
+    /// Search afresh; show the steps of each proof, and the measure of each recursion
     #[arg(long)]
     trace: bool,
     /// Prove again whenever a file, or one that it imports, changes

@@ -1,0 +1,198 @@
+//! `certes prove` against its contract.
+
+use crate::{Project, Run};
+use serde_json::json;
+use std::fs;
+use std::io::{BufRead, BufReader, Read, Write};
+use std::process::{Child, Command, Stdio};
+
+const LIBRARY: &str = "let rec sum n = if n <= 0 then 0 else n + sum (n - 1)
+theorem sum_natural n = sum n >= 0 [@@auto] [@@gen]
+theorem reversal l = List.rev (List.rev l) = l [@@auto]
+theorem wrong l = List.rev l = l [@@rw]
+theorem lengths l = List.length (List.rev l) = List.length l [@@auto] [@@rw]
+instance (fun n -> sum n = 10)
+verify (sum CX.n = 10)";
+
+/// An evaluation that outlasts any test.
+const ENDLESS: &str = "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)
+eval fib 200";
+
+fn searches(run: &Run) -> usize {
+    let line = run.stderr.lines().find(|line| line.starts_with("proofs searched for")).unwrap();
+    line.split_whitespace().last().unwrap().parse().unwrap()
+}
+
+fn interrupt(child: &Child) {
+    assert!(
+        Command::new("kill").args(["-INT", &child.id().to_string()]).status().unwrap().success()
+    );
+}
+
+#[test]
+fn exit_codes_tell_success_failure_and_error() {
+    let cases = [
+        ("verify (1 < 2)\ninstance (fun x -> x > 3)\naxiom a x = x > 0", 0),
+        ("verify ~upto:3 (fun (l : int list) -> List.rev (List.rev l) = l)", 0),
+        ("", 0),
+        ("verify (fun x -> x > 3)", 1),
+        ("instance (fun x -> x > x)", 1),
+        ("verify (fun x -> x > 3)\nlet y = 1 + true", 2),
+    ];
+    for (text, code) in cases {
+        assert_eq!(Project::new(&[("a.iml", text)]).run("prove a.iml").code, Some(code), "{text}");
+    }
+}
+
+#[test]
+fn a_bad_call_says_what_is_wrong() {
+    let project = Project::new(&[("a.iml", "verify true"), ("folder/b.iml", "")]);
+    let cases = [
+        ("prove missing.iml a.iml", "no such file"),
+        ("prove folder", "is a folder"),
+        ("prove a.iml --timeout -1", "above zero"),
+        ("prove a.iml --jobs 0", "1 or more"),
+        ("prove a.iml --out a.iml", "cannot make the folder"),
+        ("prove - --watch", "needs files"),
+    ];
+    for (arguments, message) in cases {
+        let run = project.run(arguments);
+        assert_eq!(run.code, Some(2), "{arguments}");
+        assert!(run.stderr.contains(message), "{arguments}: {}", run.stderr);
+    }
+}
+
+#[test]
+fn json_has_the_fields_of_the_contract() {
+    let text = "\ntheorem t x =\n  x <> 3\nlet bad = 1 + true";
+    let answers = Project::new(&[("a.iml", text)]).run("prove a.iml --json --out out").answers();
+    let [goal, refusal] = &answers[..] else { panic!("{answers:?}") };
+    let fields = ["file", "line", "name", "verdict", "assumes", "certificate", "values"];
+    let expected = json!(["a.iml", 2, "t", "refuted", [], "out/a.cert", { "x": "3" }]);
+    assert_eq!(json!(fields.map(|field| &goal[field])), expected);
+    assert!(goal["seconds"].is_f64() && goal["statement"].as_str().unwrap().len() == 64);
+    assert_eq!(
+        json!([refusal["line"], refusal["name"], refusal["verdict"]]),
+        json!([4, "bad", "error"])
+    );
+    assert!(refusal["message"].as_str().unwrap().contains("bool"));
+}
+
+#[test]
+fn an_error_shows_its_line_and_span_as_text() {
+    let run = Project::new(&[("a.iml", "\nlet y = 1 + true (* \u{1b}[2J *)")]).run("prove a.iml");
+    for part in ["a.iml:2:13", "let y = 1 + true", " ^^^^\n"] {
+        assert!(run.stderr.contains(part), "{}", run.stderr);
+    }
+    assert!(!run.stderr.contains('\u{1b}'));
+}
+
+#[test]
+fn standard_input_is_read_in_either_language() {
+    let smt = "; a comment\n(declare-const x Int) (assert (< x x)) (check-sat)";
+    for text in ["(* a comment *) verify (fun x -> x <= x)", smt] {
+        let project = Project::new(&[]);
+        let mut command = project.command("prove - --json");
+        let mut child = command.stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+        child.stdin.take().unwrap().write_all(text.as_bytes()).unwrap();
+        assert_eq!(Run::from(child.wait_with_output().unwrap()).column("verdict"), ["proved"]);
+    }
+}
+
+#[test]
+fn files_are_answered_in_order_and_keep_their_certificates_apart() {
+    let project = Project::new(&[("a/x.iml", LIBRARY), ("b/x.iml", "verify true")]);
+    let run = project.run("prove a/x.iml b/x.iml --json --jobs 4 --out out");
+    assert_eq!(run.column("line"), [2, 3, 4, 5, 6, 7, 1]);
+    assert_eq!(run.column("certificate")[5..], ["out/x.cert", "out/x-2.cert"]);
+}
+
+#[test]
+fn the_certificate_is_the_same_for_any_number_of_jobs_and_from_the_store() {
+    let project = Project::new(&[("a.iml", LIBRARY)]);
+    let certificate = |options| {
+        project.run(&format!("prove a.iml --out out {options}"));
+        fs::read(project.path("out/a.cert")).unwrap()
+    };
+    let first = certificate("--no-cache --jobs 1");
+    assert!(!project.path(".certes").exists());
+    for options in ["--no-cache --jobs 5", "--jobs 2", "--jobs 2"] {
+        assert!(certificate(options) == first, "{options}");
+    }
+}
+
+#[test]
+fn only_what_an_edit_touches_is_searched_for_again() {
+    let project = Project::new(&[("a.iml", LIBRARY)]);
+    let first = project.run("prove a.iml --stats --json");
+    project.write("a.iml", format!("let unrelated = 1\n(* a comment *)\n{LIBRARY}"));
+    let second = project.run("prove a.iml --stats --json");
+    assert_eq!(searches(&second), 0);
+    assert_eq!(second.column("statement"), first.column("statement"));
+    project.write("a.iml", LIBRARY.replace("n + sum", "1 + sum"));
+    assert_eq!(searches(&project.run("prove a.iml --stats")), 4);
+}
+
+#[test]
+fn the_prelude_is_never_searched() {
+    let project = Project::new(&[("a.iml", "verify (List.length (List.rev [1]) = 1)")]);
+    assert_eq!(searches(&project.run("prove a.iml --stats --no-cache")), 1);
+}
+
+#[test]
+fn a_damaged_store_is_reported_and_mended() {
+    let project = Project::new(&[("a.iml", "verify (fun x -> x < x + 1)")]);
+    project.run("prove a.iml --store store");
+    for entry in fs::read_dir(project.path("store")).unwrap() {
+        fs::write(entry.unwrap().path(), "rubbish").unwrap();
+    }
+    let run = project.run("prove a.iml --store store");
+    assert!(run.code == Some(0) && run.stderr.contains("damaged"), "{}", run.stderr);
+    assert_eq!(searches(&project.run("prove a.iml --store store --stats")), 0);
+}
+
+#[test]
+fn imports_are_sought_in_included_folders() {
+    let main = "[@@@import \"lib.iml\"]\nverify (Lib.one = 1)";
+    let project = Project::new(&[("a.iml", main), ("there/lib.iml", "let one = 1")]);
+    assert_eq!(project.run("prove a.iml").code, Some(2));
+    assert_eq!(project.run("prove a.iml -I there").code, Some(0));
+}
+
+#[test]
+fn the_timeout_ends_one_phrase_and_the_file_goes_on() {
+    let project = Project::new(&[("a.iml", &format!("{ENDLESS}\nverify true"))]);
+    let verdicts = project.run("prove a.iml --json --timeout 0.5").column("verdict");
+    assert_eq!(verdicts[verdicts.len() - 2..], ["error", "proved"]);
+}
+
+#[test]
+fn an_interrupt_keeps_finished_results() {
+    let project = Project::new(&[("a.iml", &format!("verify (1 < 2)\n{ENDLESS}"))]);
+    let mut command = project.command("prove a.iml --timeout 1000 --out out");
+    let mut child = command.stdout(Stdio::piped()).spawn().unwrap();
+    let (mut stdout, mut text) = (BufReader::new(child.stdout.take().unwrap()), String::new());
+    stdout.read_line(&mut text).unwrap();
+    interrupt(&child);
+    stdout.read_to_string(&mut text).unwrap();
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+    assert!(text.contains("interrupted: 1 proved"), "{text}");
+    let certificate = fs::read(project.path("out/a.cert")).unwrap();
+    assert_eq!(certes_certs::check(&certificate, &Default::default()).unwrap().results.len(), 1);
+}
+
+#[test]
+fn watching_follows_an_import() {
+    let main = "[@@@import \"lib.iml\"]\nverify (Lib.one = 1)";
+    let project = Project::new(&[("a.iml", main), ("lib.iml", "let one = 1")]);
+    let mut command = project.command("prove a.iml --watch --json");
+    let mut child = command.stdout(Stdio::piped()).stderr(Stdio::piped()).spawn().unwrap();
+    let mut answers = BufReader::new(child.stdout.take().unwrap()).lines().map(Result::unwrap);
+    let mut asides = BufReader::new(child.stderr.take().unwrap()).lines().map(Result::unwrap);
+    assert!(answers.next().unwrap().contains("proved"));
+    assert!(asides.any(|line| line.contains("watching")));
+    certes_library::write_atomically(&project.path("lib.iml"), b"let one = 22").unwrap();
+    assert!(answers.next().unwrap().contains("refuted"));
+    interrupt(&child);
+    assert_eq!(child.wait().unwrap().code(), Some(130));
+}
