@@ -2,15 +2,22 @@
 //! into the kernel before it counts.
 
 mod archive;
+mod audit;
 mod certificate;
+mod diff;
 mod fragment;
+mod graph;
 mod index;
+mod lock;
 mod steps;
 mod store;
 mod writer;
 
 pub use archive::{ARCHIVE_EXTENSION, Archives, Contents, import_phrase};
+pub use audit::audit;
 pub use certificate::{archive, certificate, seal};
+pub use diff::{Change, Difference, Edit, diff};
 pub use fragment::{Fragment, FragmentError, Roots};
 pub use index::Index;
+pub use lock::{AmbiguousLock, lock};
 pub use store::{Pruned, Store, StoreError, write_atomically};
