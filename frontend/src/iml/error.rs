@@ -37,7 +37,7 @@ pub struct Error {
 pub enum Cause {
     /// More text could complete the phrase.
     EndOfInput,
-    /// The phrase uses a name that is defined in program mode.
+    /// The phrase uses a name that is defined in program mode, or in an OCaml library.
     ProgramName,
     Other,
 }

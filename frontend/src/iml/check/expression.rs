@@ -86,6 +86,7 @@ impl Checker<'_> {
                 Kind::Trigger(trigger(attribute)?, Box::new(self.check(inner, expected)?))
             }
             ExprKind::Attributed(inner, _) => return self.check(inner, expected),
+            ExprKind::Hole => Kind::Hole,
             ExprKind::Extension(name, _) => {
                 let message = format!("`[%{} ...]` can be used only in a proof script", name.name);
                 return Err(Error::new(span, message).help("a script is written `[@@by ...]`"));

@@ -2,6 +2,8 @@
 
 use crate::iml::types::Type;
 
+pub const FLOAT: &str = "a `float` has no operations: use `real`, which is exact";
+
 /// For a name that is not defined. `what` is the kind of thing that was sought.
 pub fn unknown(what: &str, path: &str) -> Option<String> {
     let hint = match (what, path) {
@@ -23,7 +25,7 @@ pub fn unknown(what: &str, path: &str) -> Option<String> {
         (_, "Printf" | "Format" | "Sys" | "Unix" | "Random" | "ignore") => {
             "IML has no side effects; `[@@program]` marks a phrase as outside the logic"
         }
-        (_, "float" | "Float") => "use `real` and the module `Real`, which are exact",
+        _ if path.starts_with("Float.") => FLOAT,
         (_, "float_of_int") => "use `Real.of_int`",
         (_, "int_of_float" | "truncate") => "use `Real.to_int`",
         (_, "string_of_int") => "use `Int.to_string`",
@@ -51,6 +53,13 @@ pub fn unknown(what: &str, path: &str) -> Option<String> {
         _ => return None,
     };
     Some(hint.into())
+}
+
+/// Whether a module is one that Imandra's toplevel offers to programs.
+pub fn is_ocaml_library(module: &str) -> bool {
+    const FAMILIES: &[&str] = &["CC", "Imandra", "Jupyter_", "Modular_", "Region_"];
+    FAMILIES.iter().any(|family| module.starts_with(family))
+        || matches!(module, "Caml" | "Document" | "Extract" | "Format" | "Printf" | "System")
 }
 
 /// Suggests the closest of `candidates`, if it is close.

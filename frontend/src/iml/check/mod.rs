@@ -22,7 +22,8 @@ pub use self::display::show_type;
 pub use self::habits::similar;
 pub use self::resolve::Resolved;
 use self::typed::{Local, LocalInfo};
-use self::unify::{Mismatch, Unifier};
+use self::unify::Mismatch;
+pub use self::unify::Unifier;
 use super::driver::Reference;
 use super::environment::Environment;
 use super::error::{Error, Result, Span};
@@ -143,6 +144,12 @@ impl<'a> Checker<'a> {
         Ok(Scheme { arity: self.arity, body })
     }
 
+    /// Lets the variables that `quantify` fixed be inferred again.
+    pub fn release(&mut self) {
+        self.unifier.release();
+        self.arity = 0;
+    }
+
     pub fn show(&self, ty: &Type) -> String {
         TypePrinter::new(self.environment, &self.unifier).show(ty)
     }
@@ -166,6 +173,9 @@ impl<'a> Checker<'a> {
         error.help = match mismatch {
             Mismatch::TooLarge => return Err(too_large(span)(TooLarge)),
             Mismatch::Cyclic => Some("no type can contain itself".into()),
+            Mismatch::Different if has == "Float.t" || needs == "Float.t" => {
+                Some(habits::FLOAT.into())
+            }
             Mismatch::Different if has == needs => {
                 Some("these are different types of one name: one hides the other".into())
             }

@@ -51,6 +51,14 @@ impl Checker<'_> {
         let path = Path { modules: modules.to_vec(), last: name.clone() };
         let mut error = Error::new(path.span(), format!("unknown {what} `{path}`"));
         error.help = habits::unknown(what, &path.to_string());
+        if what == "module" && modules.is_empty() && habits::is_ocaml_library(&name.name) {
+            let help = "this OCaml library is outside the logic: mark the phrase `[@@program]`";
+            return Err(Error {
+                help: error.help.or(Some(help.into())),
+                cause: Cause::ProgramName,
+                ..error
+            });
+        }
         if error.help.is_none() && self.environment.refusals < limits::SUGGESTIONS {
             let layers = holder.map_or_else(|| self.layers().collect(), |holder| vec![holder]);
             let globals = layers.into_iter().flat_map(|layer| table(layer).keys());

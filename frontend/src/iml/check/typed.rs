@@ -34,6 +34,8 @@ pub enum Kind {
     List(Vec<Typed>, Box<Typed>),
     Select(Constructor, u32, Box<Typed>),
     Trigger(Trigger, Box<Typed>),
+    /// In a script, a term to be found in the goal.
+    Hole,
 }
 
 impl Typed {

@@ -150,6 +150,15 @@ impl Unifier {
         self.rewrite(ty, &|_| None, &mut Walk::default())
     }
 
+    /// Undoes `quantify`.
+    pub fn release(&mut self) {
+        for state in &mut self.states {
+            if matches!(state, State::Solved(Type::Parameter(_))) {
+                *state = State::Free(0);
+            }
+        }
+    }
+
     fn rewrite(
         &self,
         ty: &Type,

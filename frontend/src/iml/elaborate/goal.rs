@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use certes_base::{Goal, GoalKind, Hints};
+use certes_base::{Goal, GoalKind, Hints, RuleClasses};
 use certes_kernel::{self as kernel, Op, Substitution, Term};
 
 use super::{Run, command_name};
@@ -22,7 +22,8 @@ impl Run<'_> {
             None => command_name(item.command).into(),
         };
         let defaults = self.state.settings.hints.clone();
-        let (scheme, meaning) = self.lowering(|lower| state(lower, item, &name, defaults, span))?;
+        let (scheme, meaning) =
+            self.lowering(|lower| state(lower, item, &name, &defaults, span))?;
         let mut defined = Scope::default();
         if let Some((written, meaning)) = item.name.as_ref().zip(meaning) {
             let is_theorem = matches!(item.command, Command::Theorem | Command::Axiom);
@@ -63,44 +64,95 @@ impl Run<'_> {
     }
 }
 
-/// Hands the goal to the host. Gives its type, and its meaning as a function if it has a name.
-fn state(
+/// A goal in kernel terms.
+struct Statement {
+    function: Abstraction,
+    /// For each parameter as written, a variable or a tuple of them.
+    arguments: Vec<Term>,
+    hints: Hints,
+    classes: RuleClasses,
+}
+
+fn statement(
     lower: &mut Lower,
     item: &GoalItem,
-    name: &str,
-    defaults: Hints,
-    span: Span,
-) -> Result<(Scheme, Option<Meaning>)> {
-    lower.owner = name.into();
-    let typed = lower.checker.infer(&item.claim)?;
-    expect_boolean(lower, &typed)?;
-    let scheme = lower.checker.quantify(&typed.ty, item.claim.span)?;
+    typed: &Typed,
+    defaults: &Hints,
+) -> Result<Statement> {
+    let span = item.claim.span;
+    lower.next_function();
+    lower.triggers.clear();
     let (patterns, body) = typed.parameters();
-    let mut variables = Vec::new();
-    let mut arguments = Vec::new();
+    let (mut variables, mut arguments) = (Vec::new(), Vec::new());
     for pattern in &patterns {
         arguments.push(argument(lower, pattern, &mut variables)?);
         lower.checker.reveal_pattern(pattern);
     }
     let (written, body) = (variables.len(), lower.term(body)?);
-    let Abstraction { parameters: variables, body } =
-        lower.saturate(Abstraction { parameters: variables, body }, span)?;
-    arguments.extend(&variables[written..]);
-    reveal_unwritten(lower, &typed, patterns.len(), &variables[written..]);
+    let mut function = lower.saturate(Abstraction { parameters: variables, body }, span)?;
+    arguments.extend(&function.parameters[written..]);
+    reveal_unwritten(lower, typed, patterns.len(), &function.parameters[written..]);
 
     // The variables' types are in standard form already; this settles any that they leave open.
-    let mut types = renumbering(lower.theory(), &variables, &[body]).at(span)?;
+    let mut types = renumbering(lower.theory(), &function.parameters, &[function.body]).at(span)?;
     types.retain(|_, ty| *ty == kernel::Type::INT);
     let settled = Substitution { types, ..Substitution::default() };
-    let claim = lower.theory().substitute(body, &settled).at(span)?;
+    function.body = lower.theory().substitute(function.body, &settled).at(span)?;
     let mut marked = std::mem::take(&mut lower.triggers);
     for (_, term) in &mut marked {
         *term = lower.theory().substitute(*term, &settled).at(span)?;
     }
-    let hints = hints::hints(lower, &item.attributes, defaults)?;
-    let classes = hints::classes(&item.attributes, marked);
+    let hints = hints::hints(lower, &item.attributes, defaults.clone())?;
+    Ok(Statement { function, arguments, hints, classes: hints::classes(&item.attributes, marked) })
+}
 
-    let function = Abstraction { parameters: variables, body: claim };
+/// The goal at its most general type, unless its hints need a narrower one: Imandra infers the
+/// two together.
+fn most_general(
+    lower: &mut Lower,
+    item: &GoalItem,
+    typed: &Typed,
+    defaults: &Hints,
+) -> Result<(Scheme, Statement)> {
+    let (span, mark, references) =
+        (item.claim.span, lower.checker.mark(), lower.checker.reference_count());
+    let attempt = |lower: &mut Lower| {
+        lower.checker.restore(mark);
+        lower.checker.forget_references(references);
+        statement(lower, item, typed, defaults)
+    };
+    let general = lower.checker.quantify(&typed.ty, span)?;
+    match attempt(lower) {
+        Err(_) if general.arity > 0 => lower.checker.release(),
+        outcome => return Ok((general, outcome?)),
+    }
+    let mut shown = String::new();
+    while shown != lower.checker.show(&typed.ty) {
+        shown = lower.checker.show(&typed.ty);
+        // Only its effect on the types matters: an error that stays comes again below.
+        attempt(lower).ok();
+    }
+    let narrowed = (lower.checker.quantify(&typed.ty, span)?, attempt(lower)?);
+    let at = item.name.as_ref().map_or(span, |name| name.span);
+    lower
+        .warnings
+        .push(Error::new(at, format!("to suit its hints, this is stated at the type {shown}")));
+    Ok(narrowed)
+}
+
+/// Hands the goal to the host. Gives its type, and its meaning as a function if it has a name.
+fn state(
+    lower: &mut Lower,
+    item: &GoalItem,
+    name: &str,
+    defaults: &Hints,
+    span: Span,
+) -> Result<(Scheme, Option<Meaning>)> {
+    lower.owner = name.into();
+    let typed = lower.checker.infer(&item.claim)?;
+    expect_boolean(lower, &typed)?;
+    let (scheme, Statement { function, arguments, hints, classes }) =
+        most_general(lower, item, &typed, defaults)?;
     let predicate =
         item.name.as_ref().map(|_| function.define(lower.theory(), name)).transpose().at(span)?;
     let meaning = predicate.map(|it| citation(lower, it, &arguments, &function.parameters, span));
@@ -112,7 +164,7 @@ fn state(
         Command::Instance => GoalKind::Instance,
         Command::Test => GoalKind::Test,
     };
-    let variables = function.parameters;
+    let Abstraction { parameters: variables, body: claim } = function;
     lower.host.state(Goal { name: name.into(), kind, claim, variables, predicate, hints, classes });
     Ok((scheme, meaning))
 }

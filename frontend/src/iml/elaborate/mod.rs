@@ -138,9 +138,12 @@ impl<'a> Run<'a> {
             outcome = nested.unwrap_or_else(|| self.leaf(&item.kind, item.span));
         }
         // An expression that uses a program's names is part of that program.
-        if let (Err(Error { cause: Cause::ProgramName, .. }), ItemKind::Eval(_)) =
-            (&outcome, &item.kind)
+        if let (Err(error), ItemKind::Eval(_) | ItemKind::Open(_)) = (&outcome, &item.kind)
+            && error.cause == Cause::ProgramName
         {
+            let message =
+                format!("this phrase is outside the logic, and is skipped: {}", error.message);
+            self.warnings.push(Error::new(error.span, message));
             (is_program, outcome) = (true, Ok(Scope::default()));
         }
         let (defined, error) = match outcome {
@@ -251,6 +254,7 @@ impl<'a> Run<'a> {
         let checker = Checker::new(&self.state.environment, &self.source);
         let mut lower = Lower::new(checker, self.driver, &mut self.state.symbols);
         let result = job(&mut lower);
+        self.warnings.append(&mut lower.warnings);
         if self.origin == Origin::Main {
             let uses = lower.checker.take_uses();
             self.references.extend(lower.checker.describe_uses(&uses));

@@ -10,6 +10,7 @@ use certes_kernel::{
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::principal::generalize;
 use super::{Bound, Lower};
 use crate::iml::check::typed::{Local, Pattern, Typed};
 use crate::iml::error::{At, Result, Span};
@@ -180,9 +181,10 @@ impl Lower<'_> {
         Ok(self.in_frame(parameters)?.0)
     }
 
-    /// The function for a closed lambda. Lambdas that differ only in names share one.
+    /// The function for a closed lambda. Lambdas that differ only in names and types share one.
     pub(super) fn lift(&mut self, lambda: Abstraction, span: Span) -> Result<Function> {
         let theory = self.host.theory();
+        let lambda = generalize(theory, self.symbols, &lambda).unwrap_or(lambda);
         let lambda = lambda.renumbered(theory).at(span)?;
         let key = lambda.key(theory).at(span)?;
         if let Some(&known) = self.symbols.lambdas.get(&key) {

@@ -4,6 +4,7 @@
 mod cases;
 mod function;
 mod primitive;
+mod principal;
 mod recursion;
 mod rewrite;
 mod symbols;
@@ -22,7 +23,7 @@ pub use self::symbols::{Symbols, define_builtin, surface_type};
 use super::check::Checker;
 use super::check::typed::{Definition, Kind, Local, Pattern, PatternKind, Trigger, Typed};
 use super::environment::first_constructor;
-use super::error::{At, Result, Span};
+use super::error::{At, Error, Result, Span};
 use super::scope::{Meaning, Value};
 use super::syntax::ast::Literal;
 use super::types::Type;
@@ -34,6 +35,7 @@ pub struct Lower<'a> {
     pub symbols: &'a mut Symbols,
     /// The subterms marked `[@trigger]`.
     pub triggers: Vec<(Trigger, Term)>,
+    pub warnings: Vec<Error>,
     /// The top-level name under definition, after which local recursive functions are named.
     pub owner: String,
     bound: FxHashMap<Local, Bound>,
@@ -58,6 +60,7 @@ impl<'a> Lower<'a> {
             host,
             symbols,
             triggers: Vec::new(),
+            warnings: Vec::new(),
             owner: String::new(),
             bound: FxHashMap::default(),
             frames: vec![Frame::default()],
@@ -70,7 +73,7 @@ impl<'a> Lower<'a> {
     }
 
     pub fn ty(&mut self, ty: &Type, span: Span) -> Result<kernel::Type> {
-        self.symbols.ty(self.host.theory(), &self.checker, ty).at(span)
+        self.symbols.ty(self.host.theory(), &self.checker.unifier, ty).at(span)
     }
 
     fn make(&mut self, op: Op, arguments: &[Term], ty: kernel::Type, span: Span) -> Result<Term> {
@@ -112,6 +115,7 @@ impl<'a> Lower<'a> {
                 let record = self.term(record)?;
                 self.select(*constructor, *field, record, span)
             }
+            Kind::Hole => self.variable("?", ty, span),
             Kind::Trigger(trigger, inner) => {
                 let term = self.term(inner)?;
                 if self.frames.len() == 1 {

@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::rewrite::Rewriter;
 use super::{Abstraction, Bound, Lower, renumbering};
-use crate::iml::check::typed::{Measure, Recursive};
+use crate::iml::check::typed::{Measure, Recursive, Typed};
 use crate::iml::components::components;
 use crate::iml::error::{At, Error, Result, Span};
 
@@ -52,13 +52,13 @@ impl Lower<'_> {
             placeholders.push(placeholder);
         }
         let mut members = Vec::new();
-        for (position, (recursive, placeholder)) in group.iter().zip(placeholders).enumerate() {
+        for (position, (recursive, &placeholder)) in group.iter().zip(&placeholders).enumerate() {
             self.next_function();
             let function = self.saturated(&recursive.function)?;
             let measure = match &recursive.measure {
                 Measure::Infer => MeasureHint::Infer,
                 Measure::Parameters(positions) => MeasureHint::Parameters(positions.clone()),
-                Measure::Term(measure) => MeasureHint::Term(self.term(measure)?),
+                Measure::Term(measure) => self.measure(measure, &placeholders)?,
             };
             let local = self.checker.local(recursive.local);
             let (name, span) = (format!("{prefix}{}", local.name), local.span);
@@ -66,6 +66,16 @@ impl Lower<'_> {
             members.push(Member { name, placeholder, function, measure, hints, span });
         }
         Ok(members)
+    }
+
+    fn measure(&mut self, measure: &Typed, placeholders: &[Term]) -> Result<MeasureHint> {
+        let term = self.term(measure)?;
+        if !self.theory().subterms(&[term]).iter().any(|part| placeholders.contains(part)) {
+            return Ok(MeasureHint::Term(term));
+        }
+        let message = "a measure cannot use the function that it is for, so another is sought";
+        self.warnings.push(Error::new(measure.span, message));
+        Ok(MeasureHint::Infer)
     }
 
     /// Defines the functions, each with `captured` before its own parameters. Those that do not
@@ -123,9 +133,7 @@ impl Lower<'_> {
         }
         let functions = declare(theory, group, captured, &bodies).map_err(|error| match error {
             kernel::Error::PartialRecursion(_) => escapes(name, *span),
-            kernel::Error::BadMeasure => {
-                Error::new(*span, "a measure cannot use the functions that are being defined")
-            }
+
             other => Error::new(*span, format!("this cannot be expressed: {other}")),
         })?;
         let defined = functions.iter().take(group.len()).map(|each| each.function).collect();
@@ -156,9 +164,7 @@ fn declare(
         _ => None,
     });
     let measures: Vec<_> = measures.collect();
-    if theory.subterms(&measures).iter().any(|term| placeholders.contains(term)) {
-        return Err(kernel::Error::BadMeasure);
-    }
+
     let signature = [captured, &placeholders].concat();
     let types = renumbering(theory, &signature, &[bodies, &measures].concat())?;
     let mut instance = Substitution { types, ..Substitution::default() };

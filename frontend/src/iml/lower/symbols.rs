@@ -7,7 +7,7 @@ use certes_kernel::{
     Variant,
 };
 
-use crate::iml::check::Checker;
+use crate::iml::check::Unifier;
 use crate::iml::scope::Map;
 use crate::iml::syntax::ast::Label;
 use crate::iml::types::Type;
@@ -41,11 +41,11 @@ impl Symbols {
     pub fn ty(
         &mut self,
         theory: &mut Theory,
-        checker: &Checker,
+        unifier: &Unifier,
         ty: &Type,
     ) -> Result<kernel::Type> {
-        let ty = checker.unifier.head(ty);
-        let children = ty.children().iter().map(|child| self.ty(theory, checker, child));
+        let ty = unifier.head(ty);
+        let children = ty.children().iter().map(|child| self.ty(theory, unifier, child));
         let children = children.collect::<Result<Vec<_>>>()?;
         let shape = match ty {
             Type::Bool => return Ok(kernel::Type::BOOL),

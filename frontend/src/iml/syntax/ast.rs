@@ -180,6 +180,8 @@ pub enum ExprKind {
     Attributed(Box<Expr>, Box<Attribute>),
     /// `[%name ...]`, in proof scripts.
     Extension(Identifier, Vec<Expr>),
+    /// `[? at pattern]` inside an extension: an argument to be found in the goal.
+    Hole,
 }
 
 impl Expr {

@@ -34,6 +34,17 @@ fn payload_matters(name: &str) -> bool {
     NAMES.contains(&name)
 }
 
+/// A call that ends in holes is a call that lacks those arguments.
+fn without_last_holes(call: Expr) -> Expr {
+    let ExprKind::Apply(function, mut arguments) = call.kind else { return call };
+    while arguments.pop_if(|last| matches!(last.value.kind, ExprKind::Hole)).is_some() {}
+    if arguments.is_empty() {
+        *function
+    } else {
+        Expr { kind: ExprKind::Apply(function, arguments), span: call.span }
+    }
+}
+
 impl Parser<'_> {
     /// Every attribute at the cursor that opens with `opening`.
     pub(super) fn attributes(&mut self, opening: &str) -> Result<Vec<Attribute>> {
@@ -81,6 +92,19 @@ impl Parser<'_> {
     }
 
     pub(super) fn extension(&mut self) -> Result<ExprKind> {
+        let outer = std::mem::replace(&mut self.in_extension, true);
+        let extension = self.extension_contents();
+        self.in_extension = outer;
+        extension
+    }
+
+    /// `[? at pattern]`. Certes seeks the argument by the lemma's own shape, so the pattern is unread.
+    pub(super) fn hole(&mut self) -> Result<ExprKind> {
+        self.advance();
+        self.skip_to_closing_bracket().map(|()| ExprKind::Hole)
+    }
+
+    fn extension_contents(&mut self) -> Result<ExprKind> {
         self.advance();
         let name = self.attribute_name()?;
         let mut parts = Vec::new();
@@ -104,11 +128,7 @@ impl Parser<'_> {
                 parts.push(self.expression()?);
             }
             _ if self.at("]") => {}
-            _ => parts.push(self.expression()?),
-        }
-        // Selectors say where to rewrite; the instance is used wherever it applies.
-        while self.eat("[?") {
-            self.skip_to_closing_bracket()?;
+            _ => parts.push(without_last_holes(self.expression()?)),
         }
         self.expect("]")?;
         Ok(ExprKind::Extension(name, parts))

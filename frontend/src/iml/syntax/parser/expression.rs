@@ -191,7 +191,7 @@ impl Parser<'_> {
             Kind::Lower => !(self.at_margin() && self.at_soft_command()),
             Kind::Upper | Kind::Label => true,
             _ => {
-                matches!(self.peek(0), "(" | "[" | "{" | "[%" | "begin" | "~" | "?")
+                matches!(self.peek(0), "(" | "[" | "{" | "[%" | "[?" | "begin" | "~" | "?")
                     || self.at_literal()
                     || self.at_prefix_operator()
             }
@@ -249,6 +249,8 @@ impl Parser<'_> {
             call(operator, vec![self.simple_expression()?])
         } else if self.at("[%") {
             self.extension()?
+        } else if self.in_extension && self.at("[?") {
+            self.hole()?
         } else if self.eat("[") {
             ExprKind::List(self.sequence("]", Self::expression)?, None)
         } else if self.eat("{") {

@@ -22,7 +22,17 @@ use crate::iml::limits;
 pub fn parse(text: &str) -> Vec<Item> {
     let tokens = tokenize(text);
     let structures = FxHashMap::default();
-    Parser { text, tokens, position: 0, depth: 0, margin: 0, stop_at_by: false, structures }.file()
+    Parser {
+        text,
+        tokens,
+        position: 0,
+        depth: 0,
+        margin: 0,
+        stop_at_by: false,
+        in_extension: false,
+        structures,
+    }
+    .file()
 }
 
 struct Parser<'a> {
@@ -35,6 +45,7 @@ struct Parser<'a> {
     margin: u32,
     /// Inside `[%have p by t]`, where `by` is a keyword.
     stop_at_by: bool,
+    in_extension: bool,
     /// From the first token inside each `struct` read so far, to its `end`.
     structures: FxHashMap<usize, usize>,
 }
