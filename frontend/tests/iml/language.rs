@@ -24,7 +24,7 @@ fn literals() {
     let text = r#"eval (0x2A, 1_000, 0b11, 0o17, 3i, 2., 1.5e-2, 1e3, -0.25)
                   eval ("a\n\065\x42\u{e9}", {|"\|}, {l|a|l} = ['a'], '\'' = '\039')"#;
     let expected = r#"(42, 1000, 3, 15, 3, 2.0, 0.015, 1000.0, -0.25) | ("a\010AB\195\169", "\"\\", true, true)"#;
-    assert_eq!(values(&text.replace("\n                  ", "\n")), expected);
+    assert_eq!(values(text), expected);
 }
 
 #[test]
@@ -65,7 +65,7 @@ fn a_missing_case_is_shown() {
         ("function { a = A _ } -> 1", "`{ a = B; b = _ }`"),
         ("function (None, _) | (_, None) -> 1", "`(Some _, Some _)`"),
         ("fun (Some x) -> x", "`None`"),
-        ("fun l -> let [ x ] = l in x", "`[]`"),
+        ("fun l -> let x :: _ = l in x", "`[]`"),
     ] {
         refused(&format!("{types}let f = {function}"), &format!("no case for {missing}"));
     }

@@ -20,7 +20,7 @@ fn habits_from_ocaml_get_a_hint() {
         ("let f = abs 1.0", "`Real.abs`"),
         ("let f = \"a\" < \"b\"", "takes only int"),
         ("let f (l : int list) = List.nth l 0", "the index comes first"),
-        ("let f l i = 1 + List.nth l i", "the index comes first"),
+        ("let f l i = 1 + List.nth l i", "`List.nth i l`"),
         ("let f l = List.nth l 0", "the index comes first"),
         ("let f l = List.lenght l", "did you mean `length`?"),
         ("let f count = cuont + 1", "did you mean `count`?"),

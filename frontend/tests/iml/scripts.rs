@@ -160,7 +160,7 @@ fn directives_set_defaults() {
 #skip_proofs true
 #redef;; [@@@disable zero]
 verify true verify ~upto:1 true
-let rec g n = g n [@@by [%use zero n]]";
+let rec g (n : int) = g n [@@by [%use zero n]]";
     let recorder = accepted(&format!("{BEFORE}{text}"));
     let hints = &recorder.goals[2].hints;
     assert_eq!((hints.upto, hints.max_induct), (Some(9), Some(2)));

@@ -98,7 +98,12 @@ impl Checker<'_> {
                 return error;
             }
             let Ok(found) = self.infer(value) else { return error };
-            let hint = habits::argument(&function.name, position, &self.head(&found.ty));
+            let hint = habits::argument(
+                &function.name,
+                position,
+                &self.head(&found.ty),
+                &self.show(&found.ty),
+            );
             Error { help: hint.or(error.help), ..error }
         })
     }

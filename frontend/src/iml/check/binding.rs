@@ -85,9 +85,13 @@ impl Checker<'_> {
 
     /// One `pattern = value`, without recursion.
     pub fn binding(&mut self, binding: &Binding) -> Result<(Pattern, Typed)> {
-        if binding.pattern.variable().is_some() {
+        if let Some(variable) = binding.pattern.variable() {
             let ty = self.unifier.fresh();
-            return Ok((self.pattern(&binding.pattern, &ty)?, self.check(&binding.value, &ty)?));
+            let pattern = self.pattern(&binding.pattern, &ty)?;
+            self.defining.push(variable.name);
+            let value = self.check(&binding.value, &ty);
+            self.defining.pop();
+            return Ok((pattern, value?));
         }
         let value = self.infer(&binding.value)?;
         Ok((self.pattern(&binding.pattern, &value.ty)?, value))

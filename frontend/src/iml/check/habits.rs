@@ -4,6 +4,9 @@ use crate::iml::types::Type;
 
 pub const FLOAT: &str = "a `float` has no operations: use `real`, which is exact";
 
+pub const OPTION: &str =
+    "an option needs a `match`; `List.nth i l`, `List.find` and `List.assoc` return one";
+
 /// For a name that is not defined. `what` is the kind of thing that was sought.
 pub fn unknown(what: &str, path: &str) -> Option<String> {
     let hint = match (what, path) {
@@ -86,7 +89,7 @@ pub fn mismatch(found: &Type, expected: &Type) -> Option<String> {
 }
 
 /// For an argument of type `found` that `function` does not take at `position`.
-pub fn argument(function: &str, position: usize, found: &Type) -> Option<String> {
+pub fn argument(function: &str, position: usize, found: &Type, shown: &str) -> Option<String> {
     let is_comparison = matches!(function, "<" | "<=" | ">" | ">=" | "compare" | "min" | "max");
     Some(match (function, found) {
         ("<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/", Type::Real) => {
@@ -96,11 +99,13 @@ pub fn argument(function: &str, position: usize, found: &Type) -> Option<String>
         ("min" | "max" | "abs", Type::Real) => {
             format!("`{function}` takes only int; on reals write `Real.{function}`")
         }
-        ("List.nth", Type::Data(..)) if position == 0 => {
+        ("List.nth", _) if matches!((position, found), (0, Type::Data(..)) | (1, Type::Int)) => {
             "the index comes first, and the result is an option: `List.nth i l`".into()
         }
         ("List.sort", _) => "`List.sort ~leq l` takes a Boolean order, not `compare`".into(),
-        ("+", Type::Data(..)) => "lists are joined by `@`, and strings by `^`".into(),
+        ("+", _) if shown == "string" => "strings are joined by `^`".into(),
+        ("+", _) if shown.ends_with(" list") => "lists are joined by `@`".into(),
+        _ if shown.ends_with(" option") => return None,
         _ if is_comparison => format!("`{function}` takes only int: write your own order"),
         _ => return None,
     })

@@ -43,6 +43,8 @@ pub struct Checker<'a> {
     pub type_variables: FxHashMap<Name, Type>,
     /// The `()` that stands in for the body of an opaque function, and has any type.
     pub dummy: Option<Span>,
+    /// The names of the `let`s, without `rec`, whose values are being checked.
+    defining: Vec<Name>,
     locals: Vec<(LocalInfo, Polymorphism)>,
     /// The locals in scope, oldest first.
     trail: Vec<Local>,
@@ -81,6 +83,7 @@ impl<'a> Checker<'a> {
             unifier: Unifier::default(),
             type_variables: FxHashMap::default(),
             dummy: None,
+            defining: Vec::new(),
             locals: Vec::new(),
             trail: Vec::new(),
             visible: FxHashMap::default(),
@@ -175,6 +178,13 @@ impl<'a> Checker<'a> {
             Mismatch::Cyclic => Some("no type can contain itself".into()),
             Mismatch::Different if has == "Float.t" || needs == "Float.t" => {
                 Some(habits::FLOAT.into())
+            }
+            Mismatch::Different
+                if has.ends_with(" option")
+                    && !needs.ends_with(" option")
+                    && !has.contains("->") =>
+            {
+                Some(habits::OPTION.into())
             }
             Mismatch::Different if has == needs => {
                 Some("these are different types of one name: one hides the other".into())

@@ -51,6 +51,9 @@ impl Checker<'_> {
         let path = Path { modules: modules.to_vec(), last: name.clone() };
         let mut error = Error::new(path.span(), format!("unknown {what} `{path}`"));
         error.help = habits::unknown(what, &path.to_string());
+        if what == "name" && modules.is_empty() && self.defining.contains(&name.name) {
+            return Err(error.help("a function that calls itself is defined with `let rec`"));
+        }
         if what == "module" && modules.is_empty() && habits::is_ocaml_library(&name.name) {
             let help = "this OCaml library is outside the logic: mark the phrase `[@@program]`";
             return Err(Error {

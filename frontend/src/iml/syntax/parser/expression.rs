@@ -188,7 +188,7 @@ impl Parser<'_> {
     fn at_argument(&self) -> bool {
         match self.kind() {
             Kind::Lower if self.stop_at_by && self.at("by") => false,
-            Kind::Lower => !(self.at_margin() && self.at_soft_command()),
+            Kind::Lower => !self.at_next_command(),
             Kind::Upper | Kind::Label => true,
             _ => {
                 matches!(self.peek(0), "(" | "[" | "{" | "[%" | "[?" | "begin" | "~" | "?")

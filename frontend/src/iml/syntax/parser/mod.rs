@@ -21,6 +21,10 @@ use crate::iml::limits;
 /// The phrases of `text`. One that does not parse becomes `ItemKind::Malformed`.
 pub fn parse(text: &str) -> Vec<Item> {
     let tokens = tokenize(text);
+    let is = |token: &Token, word| &text[token.span.range()] == word;
+    let is_inner_eval =
+        |pair: &[Token]| is(&pair[1], "eval") && !pair[1].starts_line && !is(&pair[0], ";;");
+    let eval_is_keyword = !tokens.windows(2).any(is_inner_eval);
     let structures = FxHashMap::default();
     Parser {
         text,
@@ -30,6 +34,7 @@ pub fn parse(text: &str) -> Vec<Item> {
         margin: 0,
         stop_at_by: false,
         in_extension: false,
+        eval_is_keyword,
         structures,
     }
     .file()
@@ -46,6 +51,8 @@ struct Parser<'a> {
     /// Inside `[%have p by t]`, where `by` is a keyword.
     stop_at_by: bool,
     in_extension: bool,
+    /// `eval` only ever starts a line, so it is a command however it is indented.
+    eval_is_keyword: bool,
     /// From the first token inside each `struct` read so far, to its `end`.
     structures: FxHashMap<usize, usize>,
 }

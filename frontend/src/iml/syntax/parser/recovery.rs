@@ -64,13 +64,18 @@ impl Parser<'_> {
         match self.peek(0) {
             "let" | "type" | "module" | "open" | "include" | "external" | "exception" | "#"
             | "[@@@" | "theorem" | "lemma" | "axiom" | "verify" | "instance" => true,
-            _ => self.at_soft_command() && self.at_margin(),
+            _ => self.at_next_command(),
         }
     }
 
     /// At a command word that is also a legal name.
     pub(super) fn at_soft_command(&self) -> bool {
         matches!(self.peek(0), "eval" | "test" | "qcheck")
+    }
+
+    /// At such a word where it begins a phrase, although it could continue the one before.
+    pub(super) fn at_next_command(&self) -> bool {
+        (self.at_soft_command() && self.at_margin()) || (self.eval_is_keyword && self.at("eval"))
     }
 
     /// Moves from the start of a malformed phrase to the start of the next one. Brackets may be

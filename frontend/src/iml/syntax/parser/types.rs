@@ -56,7 +56,7 @@ impl Parser<'_> {
 
     fn at_type_name(&self) -> bool {
         match self.kind() {
-            Kind::Lower => !(self.at_margin() && self.at_soft_command()),
+            Kind::Lower => !self.at_next_command(),
             Kind::Upper => self.peek(1) == ".",
             _ => false,
         }
