@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod certify;
+mod clause;
 mod convert;
 mod depth;
 mod eval;

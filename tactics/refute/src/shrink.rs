@@ -260,6 +260,11 @@ impl Shrinker<'_> {
         let places =
             witness.values.iter_mut().chain(witness.picks.iter_mut().map(|pick| &mut pick.value));
         places.zip(roots).for_each(|(place, root)| *place = root.value.clone());
+        // Where a definition cannot be computed without picks, the variable keeps its value.
+        self.subject
+            .definitions
+            .compute(self.evaluator, &mut witness.values, FUEL, self.budget)
+            .ok();
         let kept = (self.best.clone(), self.roots.clone());
         let is_better = self.budget.spend(4 * before.0 as u64).is_ok()
             && self.adopt(witness, self.best.picks.len()).is_some()

@@ -1,17 +1,18 @@
 //! Random testing. A hypothesis that defines a variable is used to compute it. Other hypotheses
 //! are met by a random walk: from values that meet some, mutations that meet no fewer are kept.
 
+use crate::clause::{Clause, Definitions};
 use crate::eval::{Evaluator, Program, Stop};
 use crate::generate::Generator;
 use crate::sort::Sort;
 use crate::value::Value;
 use crate::witness::{Subject, Witness};
 use certes_base::{Budget, Exhausted, Inspect, Model};
-use certes_kernel::{Literal, Op, Term, Theory};
+use certes_kernel::{Term, Theory};
 
 /// How many calls one test may take at the smallest size, and how many more for each size above.
 const FUEL: u64 = 2_000;
-/// How many tests a walk lasts, beyond one for each unit of size.
+/// How many tests most walks last. Every second one is twice as long, and so on.
 const WALK: u32 = 6;
 const MAX_SIZE: u32 = 40;
 
@@ -62,89 +63,33 @@ struct Disjunct {
 /// The tests of one claim, which can be resumed.
 pub(crate) struct Campaign {
     sorts: Vec<Sort>,
-    /// Variables with the programs that compute them, in an order that works.
-    definitions: Vec<(usize, Program)>,
+    definitions: Definitions,
     disjuncts: Vec<Disjunct>,
-    pub generator: Generator,
+    generator: Generator,
     tests: u32,
+    walks: u32,
     /// Where the walk is, how many disjuncts are false there, and for how many more tests it goes.
     current: Witness,
     reached: usize,
     steps_left: u32,
 }
 
-/// The literals of a formula read as a clause.
-pub(crate) fn disjuncts(theory: &Theory, claim: Term) -> Vec<Literal> {
-    let (mut found, mut pending) = (Vec::new(), vec![theory.literal(claim)]);
-    let mut seen = rustc_hash::FxHashSet::default();
-    while let Some(literal) = pending.pop() {
-        let operands = theory.args(literal.atom()).iter().rev().map(|&arg| theory.literal(arg));
-        match (theory.op(literal.atom()), literal.is_positive()) {
-            _ if !seen.insert(literal) => {}
-            (Op::Or, true) => pending.extend(operands),
-            (Op::And, false) => pending.extend(operands.map(|operand| !operand)),
-            _ => found.push(literal),
-        }
-    }
-    found
-}
-
-/// Takes the hypotheses `x = t` out of a clause, and orders them so that each `t` mentions no
-/// variable that it or a later one defines.
-fn take_definitions(theory: &Theory, clause: &mut Vec<Literal>) -> Vec<(Term, Term)> {
-    let mut definitions: Vec<(Term, Term)> = Vec::new();
-    clause.retain(|literal| {
-        let (false, Op::Equal, &[left, right]) =
-            (literal.is_positive(), theory.op(literal.atom()), theory.args(literal.atom()))
-        else {
-            return true;
-        };
-        for (variable, value) in [(left, right), (right, left)] {
-            if !theory.is_variable(variable)
-                || theory.occurs(variable, value)
-                || definitions.iter().any(|known| known.0 == variable)
-            {
-                continue;
-            }
-            let first_use = definitions.iter().position(|known| theory.occurs(variable, known.1));
-            let position = first_use.unwrap_or(definitions.len());
-            if definitions[position..].iter().all(|later| !theory.occurs(later.0, value)) {
-                definitions.insert(position, (variable, value));
-                return false;
-            }
-        }
-        true
-    });
-    definitions
-}
-
 impl Campaign {
     pub fn new(evaluator: &mut Evaluator, theory: &mut Theory, claim: Term) -> Self {
         let variables = theory.variables(&[claim]);
-        let mut clause = disjuncts(theory, claim);
-        let definitions = take_definitions(theory, &mut clause);
+        let clause = Clause::new(theory, claim);
         let position = |variable| variables.iter().position(|&each| each == variable);
-        let disjuncts = clause.into_iter().map(|literal| {
-            let mut inputs = theory.variables(&[literal.atom()]);
-            for (variable, value) in definitions.iter().rev() {
-                if let Some(at) = inputs.iter().position(|input| input == variable) {
-                    inputs.swap_remove(at);
-                    inputs.extend(theory.variables(&[*value]));
-                    inputs.sort();
-                    inputs.dedup();
-                }
-            }
-            Disjunct {
-                program: evaluator.compile(theory, literal.atom(), &variables),
-                is_positive: literal.is_positive(),
-                inputs: inputs.into_iter().filter_map(position).collect(),
-            }
+        let disjuncts = clause.literals.iter().map(|literal| Disjunct {
+            program: evaluator.compile(theory, literal.atom(), &variables),
+            is_positive: literal.is_positive(),
+            inputs: clause
+                .inputs(theory, literal.atom())
+                .into_iter()
+                .filter_map(position)
+                .collect(),
         });
         let disjuncts = disjuncts.collect();
-        let definitions = definitions.iter().filter_map(|&(variable, value)| {
-            Some((position(variable)?, evaluator.compile(theory, value, &variables)))
-        });
-        let definitions = definitions.collect();
+        let definitions = clause.definitions(evaluator, theory, &variables);
         let sorts = variables.iter().map(|&each| evaluator.sort(theory, theory.type_of(each)));
         let (sorts, mut generator) = (sorts.collect(), Generator::new(0));
         generator.mix_in_literals(theory, &[claim]);
@@ -155,6 +100,7 @@ impl Campaign {
             disjuncts,
             generator,
             tests: 0,
+            walks: 0,
             current,
             reached: 0,
             steps_left: 0,
@@ -185,7 +131,7 @@ impl Campaign {
         let size =
             self.generator.rng.u32(1..=largest).min(self.generator.rng.u32(largest / 2..=largest));
         budget.spend(1 + self.sorts.len() as u64 * u64::from(size) / 2)?;
-        let mut candidate = self.candidate(evaluator, size);
+        let (mut candidate, is_mutation) = self.candidate(evaluator, size);
         evaluator.oracle.seed = Some(candidate.seed);
         let reached = match self.score(evaluator, &mut candidate.values, size, budget) {
             Ok(reached) => reached,
@@ -195,18 +141,25 @@ impl Campaign {
         if reached == self.disjuncts.len() {
             return Ok(Some(candidate));
         }
+        // Mutations may drift among equally good values, but a fresh value must do better.
+        let threshold = self.reached + usize::from(!is_mutation);
         if self.steps_left == 0 {
+            self.walks += 1;
             // A walk is worth its cost only where a hypothesis stands in the way.
             let is_hindered = reached + 1 < self.disjuncts.len();
-            (self.reached, self.steps_left) = (0, if is_hindered { WALK + size } else { 0 });
+            self.steps_left =
+                if is_hindered { WALK << self.walks.trailing_zeros().min(6) } else { 0 };
+        } else if reached < threshold {
+            return Ok(None);
+        } else if reached > self.reached {
+            self.steps_left += self.steps_left.min(64 * WALK) / 2 + WALK;
         }
-        if reached >= self.reached {
-            (self.current, self.reached) = (candidate, reached);
-        }
+        (self.current, self.reached) = (candidate, reached);
         Ok(None)
     }
 
-    fn candidate(&mut self, evaluator: &Evaluator, size: u32) -> Witness {
+    /// The values for the next test, and whether they are a mutation of the current ones.
+    fn candidate(&mut self, evaluator: &Evaluator, size: u32) -> (Witness, bool) {
         let (sorts, generator) = (&evaluator.library.sorts, &mut self.generator);
         self.steps_left = self.steps_left.saturating_sub(1);
         let inputs = self.disjuncts.get(self.reached).map_or(&[][..], |disjunct| &disjunct.inputs);
@@ -214,17 +167,17 @@ impl Campaign {
             self.steps_left = 0;
             generator.forget();
             let values = self.sorts.iter().map(|&sort| generator.draw(sorts, sort, size)).collect();
-            return Witness { values, picks: Vec::new(), seed: generator.rng.u64(..) };
+            return (Witness { values, picks: Vec::new(), seed: generator.rng.u64(..) }, false);
         };
         let (mut candidate, sort) = (self.current.clone(), self.sorts[input]);
-        let is_hindered = self.reached + 1 < self.disjuncts.len();
-        candidate.values[input] = if is_hindered && generator.rng.bool() {
+        let is_mutation = generator.rng.u8(..3) > 0;
+        candidate.values[input] = if is_mutation {
+            generator.mutate(sorts, sort, &candidate.values[input], size.min(6))
+        } else {
             let size = generator.rng.u32(..=size.min(4));
             generator.draw(sorts, sort, size)
-        } else {
-            generator.mutate(sorts, sort, &candidate.values[input], size.min(6))
         };
-        candidate
+        (candidate, is_mutation)
     }
 
     /// Computes the defined variables, and counts the disjuncts that are false before one is true.
@@ -238,9 +191,7 @@ impl Campaign {
         // Now and then a test may run much longer, for claims that are costly at any size.
         let patience = 1 << self.tests.trailing_zeros().saturating_sub(2);
         let fuel = FUEL * u64::from(1 + size) * patience;
-        for (position, program) in &self.definitions {
-            values[*position] = evaluator.run(program, values, fuel, budget)?;
-        }
+        self.definitions.compute(evaluator, values, fuel, budget)?;
         for (count, disjunct) in self.disjuncts.iter().enumerate() {
             if evaluator.run(&disjunct.program, values, fuel, budget)?.is_true()
                 == disjunct.is_positive

@@ -1,5 +1,6 @@
 //! Values that falsify a claim, before and after they are written as kernel terms.
 
+use crate::clause::{Clause, Definitions};
 use crate::convert::Quoter;
 use crate::eval::{Evaluator, Event, Oracle, Pick, Program};
 use crate::sort::Sort;
@@ -14,6 +15,7 @@ pub(crate) struct Subject {
     pub variables: Vec<Term>,
     pub sorts: Vec<Sort>,
     pub program: Program,
+    pub definitions: Definitions,
 }
 
 impl Subject {
@@ -21,7 +23,14 @@ impl Subject {
         let variables = theory.variables(&[claim]);
         let sorts = variables.iter().map(|&each| evaluator.sort(theory, theory.type_of(each)));
         let sorts = sorts.collect();
-        Self { claim, sorts, program: evaluator.compile(theory, claim, &variables), variables }
+        let definitions = Clause::new(theory, claim).definitions(evaluator, theory, &variables);
+        Self {
+            claim,
+            sorts,
+            definitions,
+            program: evaluator.compile(theory, claim, &variables),
+            variables,
+        }
     }
 }
 

@@ -251,7 +251,7 @@ impl Translator<'_, '_> {
                 let operands = (0..args.len()).map(|position| self.operand(&args[position..]));
                 Expression::Connective { decisive: op == Op::Or, operands: operands.collect() }
             }
-            Op::If => Expression::If(self.several(&args)),
+            Op::If => self.conditional(args[0], args[1], args[2]),
             Op::Equal => Expression::Equal(self.several(&args)),
             Op::Less | Op::LessEqual => {
                 Expression::Less { strict: op == Op::Less, sides: self.several(&args) }
@@ -301,6 +301,22 @@ impl Translator<'_, '_> {
             // Literals and variables have their places already.
             Op::Diff | Op::Bool(_) | Op::Number(_) | Op::Variable(_) => Expression::Fail,
         }
+    }
+
+    /// One with a constant truth value for a branch is a connective, and so evaluated in parallel.
+    fn conditional(&mut self, condition: Term, then: Term, otherwise: Term) -> Expression {
+        let (decisive, when, other) = match (then, otherwise) {
+            (Term::TRUE | Term::FALSE, _) => (then == Term::TRUE, true, otherwise),
+            (_, Term::TRUE | Term::FALSE) => (otherwise == Term::TRUE, false, then),
+            _ => return Expression::If(self.several(&[condition, then, otherwise])),
+        };
+        let mut first = self.operand(&[condition, other]);
+        // A pattern's test guards the selections in its branch.
+        first.is_guard |= matches!(self.shared.theory.op(condition), Op::Test(_));
+        if when != decisive {
+            first.expression = Expression::Not(first.expression.into());
+        }
+        Expression::Connective { decisive, operands: vec![first, self.operand(&[other])] }
     }
 
     /// The first of these operands.

@@ -27,6 +27,7 @@ const MAX_PATIENCE: u32 = 64;
 const CELLS_PER_WORK: u64 = 2;
 /// A search that restarts gives its first attempts so many conflicts.
 const RESTART_CONFLICTS: u64 = 200;
+const MAX_SLACK: u32 = 32;
 
 /// How a search keeps its inputs finite.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,7 +36,7 @@ pub(crate) enum Style {
     Size,
     /// A limit on depth for each sort, which suits large inputs with local constraints.
     Depth,
-    /// The same, but in random order and with restarts.
+    /// The same, but in random order, with restarts, and with limits loosened at random.
     Restarts,
 }
 
@@ -232,9 +233,11 @@ impl<'a> Search<'a> {
         self.graph.backtrack(self.choices.len() as u32);
         let hole = *self.graph.hole(choice.demand.hole);
         let size = self.choices.last().map_or(0, |earlier| earlier.size);
+        let limit = self.depth_limits.get(&hole.sort).copied().unwrap_or(0);
         let is_at_limit = match self.style {
             Style::Size => size >= self.size_limit,
-            _ => hole.depth >= self.depth_limits.get(&hole.sort).copied().unwrap_or(0),
+            Style::Depth => hole.depth >= limit,
+            Style::Restarts => hole.depth >= limit + self.slack(hole.sort),
         };
         let Some((branch, counts)) = choice.branches.pop() else { return Some(choice.conflict) };
         if counts && is_at_limit {
@@ -268,6 +271,14 @@ impl<'a> Search<'a> {
             self.choices[level as usize].conflict.absorb(&conflict);
             conflict = self.try_next_branch()?;
         }
+    }
+
+    /// Refuting a limit that is too low can take far longer than meeting a higher one, so each
+    /// attempt adds its own random amount: mostly little, sometimes much.
+    fn slack(&self, sort: Sort) -> u32 {
+        let mut rng = Rng::with_seed(self.restarts << 16 | sort.index() as u64);
+        let scale = rng.u32(0..=MAX_SLACK.ilog2());
+        rng.u32(0..1 << scale)
     }
 
     fn start_over(&mut self) {

@@ -22,20 +22,21 @@ fn shown(text: &str) -> Vec<String> {
 #[test]
 fn numbers_are_exact_and_division_is_euclidean() {
     let text = "eval (-7 / 2, -7 mod 2, 7 / -2, 7 mod -2)
-                eval 9223372036854775807 + 1 - 2
-                eval -9223372036854775808 / -1
-                eval (1.0 /. 3.0 *. 3.0 = 1.0, Real.to_int (-2.5), 0.25 <. 0.3)";
-    let expected = ["(-4, 1, -3, 1)", "9223372036854775806", "9223372036854775808", "(true, -2, true)"];
+                ;; eval 9223372036854775807 + 1 - 2
+                ;; eval -9223372036854775808 / -1
+                ;; eval (1.0 /. 3.0 *. 3.0 = 1.0, Real.to_int (-2.5), 0.25 <. 0.3)";
+    let expected =
+        ["(-4, 1, -3, 1)", "9223372036854775806", "9223372036854775808", "(true, -2, true)"];
     assert_eq!(shown(text), expected);
 }
 
 #[test]
 fn what_has_no_value_is_a_run_time_error() {
     let text = "let price : int -> int = () [@@opaque]
-                eval 1 / 0
-                eval 1 + List.hd []
-                eval price 3
-                eval false && 1 / 0 = 1";
+                ;; eval 1 / 0
+                ;; eval 1 + List.hd []
+                ;; eval price 3
+                ;; eval false && 1 / 0 = 1";
     let expected = [
         "division by zero, whose value is unspecified",
         "the head of an empty list, which is unspecified",
@@ -48,8 +49,8 @@ fn what_has_no_value_is_a_run_time_error() {
 #[test]
 fn maps_are_compared_by_their_contents() {
     let text = "eval Set.of_list [1; 2] = Set.of_list [2; 1; 2]
-                eval Set.of_list [1; 2] = Set.of_list [2; 3]
-                eval Set.subset (Set.of_list [[1]]) (Set.of_list [[]; [1]])";
+                ;; eval Set.of_list [1; 2] = Set.of_list [2; 3]
+                ;; eval Set.subset (Set.of_list [[1]]) (Set.of_list [[]; [1]])";
     assert_eq!(shown(text), ["true", "false", "true"]);
 }
 
@@ -69,7 +70,7 @@ fn a_runaway_evaluation_is_stopped() {
     let text = "let rec spin (n : int) : int = spin (n + 1)
                 let rec grow (n : int) : int list = n :: grow (n + 1)
                 let rec square (n : int) : int = square (n * n)
-                eval spin 0;; eval grow 0;; eval square 3";
+                ;; eval spin 0;; eval grow 0;; eval square 3";
     let mut loaded = on_large_stack(|| load("test.iml", text));
     let (mut evaluator, budget) = (Evaluator::new(), Budget::unlimited());
     evaluator.set_memory_limit(1 << 22);

@@ -13,7 +13,8 @@ pub struct Loaded {
 
 pub fn load(name: &str, text: &str) -> Loaded {
     let (theory, source) = (Theory::new(), Source::new(name, text));
-    let mut loaded = Loaded { theory, goals: Vec::new(), evaluated: Vec::new(), origin: Origin::Main };
+    let mut loaded =
+        Loaded { theory, goals: Vec::new(), evaluated: Vec::new(), origin: Origin::Main };
     if name.ends_with(".smt2") {
         certes_frontend::smtlib::read(&source, &mut loaded);
     } else {
@@ -42,7 +43,9 @@ impl Host for Loaded {
             measure: Vec::new(),
         });
         let termination = Termination::Assumed("termination".into());
-        self.theory.define_functions(definitions.collect(), termination).map_err(|error| error.to_string())
+        self.theory
+            .define_functions(definitions.collect(), termination)
+            .map_err(|error| error.to_string())
     }
 
     fn state(&mut self, goal: Goal) {

@@ -24,8 +24,10 @@ fn certified(loaded: &mut Loaded, claim: Term, model: &Model) -> Vec<String> {
     let instance = loaded.theory.instance(claim, &found.values);
     let theory = &loaded.theory;
     assert!(theory.proves(found.theorem, !theory.literal(instance)));
-    let values = loaded.goals[0].variables.iter().map(|each| show(theory, found.values.terms[each]));
-    let names = theory.assumptions(found.theorem).iter().map(|&each| theory.axiom(each).name.clone());
+    let values =
+        loaded.goals[0].variables.iter().map(|each| show(theory, found.values.terms[each]));
+    let names =
+        theory.assumptions(found.theorem).iter().map(|&each| theory.axiom(each).name.clone());
     values.chain(names.filter(|name| name.starts_with("pick:"))).collect()
 }
 
@@ -55,7 +57,10 @@ fn counterexamples_are_shrunk() {
         let found = found_by(engine, "verify (fun l -> List.rev l = l)");
         assert!(found == ["[0; 1]"] || found == ["[1; 0]"], "{found:?}");
         assert_eq!(found_by(engine, "verify (fun x -> x < 1000)"), ["1000"]);
-        assert_eq!(found_by(engine, "verify (fun l n -> List.length l = n ==> n < 2)"), ["[0; 0]", "2"]);
+        assert_eq!(
+            found_by(engine, "verify (fun l n -> List.length l = n ==> n < 2)"),
+            ["[0; 0]", "2"]
+        );
     }
 }
 
@@ -71,7 +76,12 @@ fn testing_meets_rare_hypotheses() {
 #[test]
 fn functions_are_found_and_printed() {
     assert_eq!(found_by(refute, "verify (fun (f : int -> bool) -> f 0)"), ["fun x -> false"]);
-    assert_eq!(lengths("verify (fun f g (l : int list) -> List.map f (List.map g l) = List.map g (List.map f l))"), [3, 3]);
+    assert_eq!(
+        lengths(
+            "verify (fun f g (l : int list) -> List.map f (List.map g l) = List.map g (List.map f l))"
+        ),
+        [3, 3]
+    );
     assert_eq!(lengths("verify (fun f (a : int) b -> f a b = (f b a : bool))"), [3, 3]);
 }
 
@@ -92,7 +102,10 @@ fn elements_of_abstract_types_are_assumed_distinct() {
 
 #[test]
 fn equations_between_maps_are_proved_or_refuted() {
-    assert_eq!(found_by(refute, "verify (fun (k : int) -> Set.add k Set.empty = Set.empty)"), ["0"]);
+    assert_eq!(
+        found_by(refute, "verify (fun (k : int) -> Set.add k Set.empty = Set.empty)"),
+        ["0"]
+    );
     let text = "verify (fun (a : int) b -> a <> b ==> Set.of_list [a; b] <> Set.of_list [b; a])";
     assert_eq!(found_by(refute, text).len(), 2);
     let text = "verify (fun k v (m : (int, int) Map.t) -> Map.add k v m <> m)";
@@ -111,8 +124,10 @@ fn narrowing_solves_a_puzzle() {
 
 #[test]
 fn the_search_ends_when_no_input_is_left() {
-    let text = "verify (fun a (o : bool option) n -> (o = Some a ==> o <> None) && (n > 3 ==> n >= 2))";
-    let model = with_claim(text, |loaded, claim| refute(&mut loaded.theory, claim, &Budget::unlimited()));
+    let text =
+        "verify (fun a (o : bool option) n -> (o = Some a ==> o <> None) && (n > 3 ==> n >= 2))";
+    let model =
+        with_claim(text, |loaded, claim| refute(&mut loaded.theory, claim, &Budget::unlimited()));
     assert!(model.is_none());
 }
 
@@ -123,7 +138,10 @@ fn a_wrong_model_is_not_certified() {
         let [four, two] = [4, 2].map(|number| theory.int(number));
         let quotient = theory.build(Op::Divide, &[four, two], Type::INT);
         let model = Model { picks: vec![(quotient, four)], ..Model::default() };
-        assert_eq!(certify(theory, claim, &model, &Budget::unlimited()).err(), Some(Uncertified::Holds));
+        assert_eq!(
+            certify(theory, claim, &model, &Budget::unlimited()).err(),
+            Some(Uncertified::Holds)
+        );
     });
 }
 
@@ -135,7 +153,9 @@ fn a_depth_bound_excludes_exactly_the_deeper_inputs() {
     let is_refuted = |depth| {
         with_claim(text, |loaded, claim| {
             let bounded = depth_bounded(&mut loaded.theory, claim, depth).unwrap();
-            assert!(show(&loaded.theory, bounded).starts_with(&format!("depth_at_most_{depth} t &&")));
+            assert!(
+                show(&loaded.theory, bounded).starts_with(&format!("depth_at_most_{depth} t &&"))
+            );
             refute(&mut loaded.theory, bounded, &Budget::unlimited()).is_some()
         })
     };
