@@ -20,6 +20,9 @@ fn work_of(round: u32) -> u64 {
 impl Prover<'_> {
     /// Proves the disjuncts of a claim as its hints say.
     pub fn prove_with_hints(&mut self, claim: Term, hints: &Hints) -> Option<Rc<Proof>> {
+        if let Strategy::Script(script) = &hints.strategy {
+            return self.prove_by_script(claim, &hints.apply, script);
+        }
         let goal = Sequent::new(disjuncts(self.theory, claim));
         self.with_instances(&goal, &hints.apply).complete(&goal, |goal| match &hints.strategy {
             Strategy::Induct(induction) => self.prove_by(&goal, induction),

@@ -15,6 +15,7 @@ mod prover;
 mod recursion;
 mod refutation;
 mod rules;
+mod script;
 mod sequent;
 mod simplify;
 mod strategy;

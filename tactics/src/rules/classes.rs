@@ -89,6 +89,13 @@ impl Prover<'_> {
         }
     }
 
+    /// Makes a forward rule of a lemma, with the triggers that its form suggests.
+    pub fn install_as_forward(&mut self, lemma: &Arc<Lemma>) {
+        for triggers in self.normal_triggers(&lemma.clause) {
+            self.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
+        }
+    }
+
     /// Installs `left = right` under the other literals of the lemma, in that direction.
     pub fn install_oriented(&mut self, lemma: &Arc<Lemma>) {
         let mut found = Vec::new();

@@ -38,7 +38,7 @@ pub(crate) struct Simplifier<'p, 'a> {
     /// The conditions of rules that are being relieved, outermost first.
     relieving: Vec<Term>,
     /// A lemma that must not rewrite its own instance away.
-    masked: Option<Arc<Lemma>>,
+    pub masked: Option<Arc<Lemma>>,
     /// Whether a function that does not recur on constructors is being unfolded on trial.
     speculating: bool,
 }

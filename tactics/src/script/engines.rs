@@ -1,0 +1,135 @@
+//! The searches that close a goal.
+
+use super::goal::Goal;
+use super::{Runner, work_of};
+use crate::proof::{Fact, Proof, Reason};
+use crate::sequent::Sequent;
+use certes_base::{Induction, Script};
+use certes_ground::Failure;
+use certes_kernel::Literal;
+use rustc_hash::FxHashMap;
+use std::mem::Discriminant;
+use std::rc::Rc;
+
+const TESTING_WORK: u64 = 50_000;
+
+#[derive(Clone, Copy)]
+pub(super) enum Engine<'s> {
+    /// The decision procedures, on the goal as it stands.
+    Ground,
+    /// Unrolling, for so many steps, or for more in each round.
+    Unroll(Option<u32>),
+    Evaluation,
+    Waterfall(Option<&'s Induction>),
+}
+
+pub(super) enum Verdict<T> {
+    Proved(T),
+    /// More work may do it.
+    Later,
+    Never,
+}
+
+/// The last round in which an engine has failed on a clause. Different readings of a script often
+/// come to the same goal.
+#[derive(Default)]
+pub(super) struct Failures(FxHashMap<(Discriminant<Engine<'static>>, Vec<Literal>), u32>);
+
+impl<'s> Engine<'s> {
+    pub fn all_for(tactic: &'s Script) -> Vec<Self> {
+        match tactic {
+            Script::Decide | Script::Nonlinear => vec![Self::Ground, Self::Unroll(Some(0))],
+            Script::Unroll(steps) => vec![Self::Unroll(Some(*steps))],
+            Script::GroundEval => vec![Self::Evaluation],
+            Script::Induct(induction) => {
+                vec![Self::Ground, Self::Unroll(None), Self::Waterfall(Some(induction))]
+            }
+            _ => vec![Self::Ground, Self::Unroll(None), Self::Waterfall(None)],
+        }
+    }
+
+    fn kind(self) -> Discriminant<Engine<'static>> {
+        std::mem::discriminant(&match self {
+            Self::Ground => Engine::Ground,
+            Self::Unroll(_) => Engine::Unroll(None),
+            Self::Evaluation => Engine::Evaluation,
+            Self::Waterfall(_) => Engine::Waterfall(None),
+        })
+    }
+}
+
+impl Runner<'_, '_> {
+    pub(super) fn run(&mut self, engine: Engine, goal: &Goal, round: u32) -> Verdict<Rc<Proof>> {
+        let goal = goal.sequent(self.prover.theory);
+        let mut key = (engine.kind(), goal.literals.clone());
+        key.1.sort_unstable();
+        let is_bounded = matches!(engine, Engine::Unroll(Some(_)));
+        match self.failures.0.get(&key).filter(|_| !is_bounded) {
+            Some(&u32::MAX) => return Verdict::Never,
+            Some(&failed) if failed >= round => return Verdict::Later,
+            _ => {}
+        }
+        let verdict = match engine {
+            _ if round > 0 && self.is_false(&goal) => Verdict::Never,
+            Engine::Ground => self.decide(&goal, work_of(round)),
+            Engine::Unroll(steps) => self.unroll(&goal, steps, round),
+            Engine::Evaluation => self.evaluate(&goal),
+            Engine::Waterfall(induction) => self.waterfall(&goal, induction, round),
+        };
+        let (failed, outcome) = match verdict {
+            Verdict::Proved(_) => (None, "proved"),
+            Verdict::Later => (Some(round), "later"),
+            Verdict::Never => (Some(u32::MAX), "never"),
+        };
+        self.prover.debug(|prover| {
+            format!("script {round} {:?} {outcome}: {}", key.0, prover.show(&goal.literals))
+        });
+        self.failures.0.extend(failed.filter(|_| !is_bounded).map(|failed| (key, failed)));
+        verdict
+    }
+
+    /// A cut, a generalisation or a dropped hypothesis can leave a goal that is false.
+    fn is_false(&mut self, goal: &Sequent) -> bool {
+        goal.hypotheses.is_empty()
+            && self.prover.within(TESTING_WORK, |prover| {
+                !prover.may_hold(&goal.literals) && !prover.budget.is_exhausted()
+            })
+    }
+
+    pub(super) fn decide(&mut self, goal: &Sequent, work: u64) -> Verdict<Rc<Proof>> {
+        let proved = self.prover.within(work, |prover| {
+            certes_ground::prove(prover.theory, &goal.literals, &[], prover.budget)
+        });
+        match proved {
+            Ok(theorem) => {
+                Verdict::Proved(Proof::leaf(goal, Reason::Decision, vec![Fact::Theorem(theorem)]))
+            }
+            Err(Failure::Exhausted) => Verdict::Later,
+            Err(_) => Verdict::Never,
+        }
+    }
+
+    fn unroll(&mut self, goal: &Sequent, steps: Option<u32>, round: u32) -> Verdict<Rc<Proof>> {
+        let allowed = steps.unwrap_or(6 << round);
+        let (proof, is_final) = self.prover.within(work_of(round), |prover| {
+            (prover.unrolled(goal, allowed), steps.is_some() && !prover.budget.is_exhausted())
+        });
+        proof.map_or(if is_final { Verdict::Never } else { Verdict::Later }, Verdict::Proved)
+    }
+
+    fn waterfall(
+        &mut self,
+        goal: &Sequent,
+        induction: Option<&Induction>,
+        round: u32,
+    ) -> Verdict<Rc<Proof>> {
+        let settings = self.prover.settings.clone();
+        if let Some(induction) = induction {
+            self.prover.settings.do_not.clone_from(&induction.do_not);
+            self.prover.settings.max_inductions = induction.max_induct.or(settings.max_inductions);
+        }
+        let proof = self.prover.prove_in_rounds(goal, round..round + 1);
+        self.prover.settings = settings;
+        proof.map_or(Verdict::Later, Verdict::Proved)
+    }
+}
