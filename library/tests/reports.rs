@@ -1,0 +1,72 @@
+//! Locks, differences and audit pages.
+
+use crate::{checked, valid_certificates};
+use certes_checker::Lock;
+use certes_library::{Change, audit, diff, lock};
+
+const LIBRARY: &str = "
+    (var int x) (function limit () int 3) (function outer (x) bool (< x limit))
+    (let same (= (outer x) (outer x)))
+    (step lemma (equality (same)))
+    (proved lemma same lemma)
+    (proved user (or same false) (resolve ((or same false)) lemma (connective (or same false) 0)))
+    (proved truth true (resolve (true)))";
+
+fn changes(old: &str, new: &str) -> Vec<(String, Change)> {
+    assert!(LIBRARY.contains(old));
+    let differences = diff(&checked(LIBRARY), &checked(&LIBRARY.replace(old, new)));
+    differences.into_iter().map(|difference| (difference.name, difference.change)).collect()
+}
+
+#[test]
+fn a_difference_names_the_definition_that_was_edited() {
+    let changed = changes("int 3", "int 4");
+    assert_eq!(Vec::from_iter(changed.iter().map(|(name, _)| name)), ["lemma", "user"]);
+    let Change::Meaning { edits } = &changed[1].1 else { panic!("{changed:?}") };
+    assert_eq!(Vec::from_iter(edits.iter().map(|edit| &edit.name)), ["limit"]);
+    assert_eq!(edits[0].old.as_deref(), Some("let limit : int =\n  3"));
+}
+
+#[test]
+fn each_kind_of_difference_is_told_apart() {
+    assert_eq!(changes("(var int x)", "(declare unused () real) (var int y x)"), []);
+    let reproved = changes("(equality (same))", "(resolve (same) (equality (same)))");
+    assert_eq!(reproved, [("lemma".into(), Change::Reproved)]);
+    let added = ("other".into(), Change::Added { verdict: "proved" });
+    assert_eq!(changes("proved truth", "proved other"), [("truth".into(), Change::Removed), added]);
+    let verdict = Change::Verdict { old: "proved", new: "found" };
+    assert_eq!(changes("proved truth", "found truth"), [("truth".into(), verdict)]);
+    let assumed = changes("(equality (same))", "(assume cheat same)");
+    let rests = |(_, change): &(_, _)| matches!(change, Change::NewAssumptions { .. });
+    assert!(assumed.len() == 2 && assumed.iter().all(rests), "{assumed:?}");
+}
+
+#[test]
+fn a_lock_reads_back_and_a_certificate_does_not_differ_from_itself() {
+    for checked in valid_certificates() {
+        assert_eq!(diff(&checked, &checked), []);
+        let wanted = Lock::of(&checked);
+        assert_eq!(Lock::parse(&lock(&[checked]).unwrap()), Ok(wanted));
+    }
+}
+
+#[test]
+fn a_lock_refuses_assumptions_about_look_alike_symbols() {
+    let twins = "(declare c () bool) (declare c~2 () bool)
+                 (proved p c (resolve (c) (assume a c) (assume b (not c~2))))";
+    assert!(lock(&[checked(twins)]).is_err());
+}
+
+#[test]
+fn an_audit_links_users_and_keeps_names_as_text() {
+    let hostile = "(declare </pre><script>x () bool)
+                   (proved <img> </pre><script>x (assume \"><b> </pre><script>x))";
+    let page = audit(&checked(&format!("{LIBRARY} {hostile}")), "<i>", blake3::hash(b""));
+    assert_eq!(page.matches("<script>").count(), 1);
+    assert!(["<img>", "<b>", "<i>"].iter().all(|tag| !page.contains(tag)));
+    assert!(page.contains("Used by: <a class=\"proved\" href=\"#result-1\">user</a>"));
+    assert!(page.contains("Used by: <a class=\"proved\" href=\"#result-3\">&quot;&lt;img&gt;"));
+    for link in page.split(" href=\"#").skip(1) {
+        assert!(page.contains(&format!(" id=\"{}\"", link.split('"').next().unwrap())));
+    }
+}
