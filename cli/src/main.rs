@@ -2,9 +2,15 @@
 #![forbid(unsafe_code)]
 
 mod completions;
+#[cfg(feature = "jupyter")]
+mod jupyter;
 mod lower;
+#[cfg(feature = "lsp")]
+mod lsp;
 mod options;
 mod prove;
+#[cfg(feature = "repl")]
+mod repl;
 
 use clap::{Parser, Subcommand};
 use std::io::Write;
@@ -13,6 +19,7 @@ const EXAMPLES: &str = "\
 Examples:
   certes prove model.iml --out out/   Prove the goals of a file, and write out/model.cert
   certes-check out/model.cert         Check that certificate, without the prover
+  certes repl                         Define, evaluate and prove interactively
   certes help prove                   Show a subcommand's options and examples";
 
 /// Proves and refutes claims about functional programs. Every answer comes with a certificate.
@@ -26,6 +33,12 @@ struct Call {
 #[derive(Subcommand)]
 enum Command {
     Prove(prove::Arguments),
+    #[cfg(feature = "repl")]
+    Repl(repl::Arguments),
+    #[cfg(feature = "lsp")]
+    Lsp(lsp::Arguments),
+    #[cfg(feature = "jupyter")]
+    Jupyter(jupyter::Arguments),
     Lower(lower::Arguments),
     Completions(completions::Arguments),
 }
@@ -45,6 +58,12 @@ enum Status {
 fn run(command: Command) -> anyhow::Result<Status> {
     match command {
         Command::Prove(arguments) => prove::run(arguments),
+        #[cfg(feature = "repl")]
+        Command::Repl(arguments) => repl::run(arguments),
+        #[cfg(feature = "lsp")]
+        Command::Lsp(arguments) => lsp::run(arguments),
+        #[cfg(feature = "jupyter")]
+        Command::Jupyter(arguments) => jupyter::run(arguments),
         Command::Lower(arguments) => lower::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }

@@ -9,6 +9,8 @@
 #![forbid(unsafe_code)]
 
 mod cache;
+pub mod command;
+pub mod complete;
 mod control;
 mod engine;
 mod event;
@@ -25,6 +27,7 @@ mod search;
 mod session;
 mod survey;
 
+pub use certes_tactics::TraceLine;
 pub use control::{Control, Totals};
 pub use engine::{DEFAULT_TIMEOUT, Engine, Settings};
 pub use event::{Admitted, Answer, Event, Value, Verdict};

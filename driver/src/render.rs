@@ -26,7 +26,7 @@ pub fn plain(event: &Event) -> String {
 
 /// Text of several lines, with the control characters inside each spelt out.
 pub fn escape_lines(text: &str) -> String {
-    text.lines().map(escape).collect::<Vec<_>>().join("\n")
+    text.lines().map(|line| escape(&line.replace('\t', "  "))).collect::<Vec<_>>().join("\n")
 }
 
 /// A name as a toplevel echoes it.

@@ -2,10 +2,10 @@
 
 use crate::ledger::Ledger;
 use crate::reader::{Context, Reader};
-use crate::{Control, Engine, Event, Language};
+use crate::{Control, Engine, Event, Language, render};
 use certes_base::{Counterexample, Goal};
 use certes_certs::{Finding, Hash};
-use certes_frontend::iml::{self, Binding, Elaborator, Source};
+use certes_frontend::iml::{self, Binding, BindingKind, Elaborator, Place, Source};
 use certes_frontend::smtlib;
 use certes_kernel::Theory;
 use std::collections::BTreeSet;
@@ -30,6 +30,8 @@ pub(crate) struct State {
     /// What `CX` holds.
     pub counterexample: Option<(Arc<Goal>, Counterexample)>,
     pub imports: BTreeSet<PathBuf>,
+    /// Every phrase so far, the inner before the outer.
+    pub phrases: imbl::Vector<Place>,
 }
 
 impl Session {
@@ -75,7 +77,34 @@ impl Session {
     /// The names in scope, or with a path those of that module.
     pub fn names(&mut self, path: &[&str]) -> Vec<Binding> {
         // Loading a module of the prelude changes the theory, which a question must not.
-        self.checkpoint().elaborate(&Control::default(), &mut drop, |elaborator, reader| {
+        self.checkpoint().load_names(path)
+    }
+
+    /// What a name such as `List.map` stands for: its type, then the phrase that defines it. For a
+    /// module, its contents.
+    pub fn describe(&mut self, name: &str) -> Option<String> {
+        let parts: Vec<_> = name.split('.').collect();
+        let (last, path) =
+            if name.ends_with('.') { (&name, &[][..]) } else { parts.split_last()? };
+        let mut probe = self.checkpoint();
+        let binding = probe.load_names(path).into_iter().find(|binding| binding.name == *last)?;
+        let mut lines = vec![render::binding(&binding)];
+        if binding.kind == BindingKind::Module {
+            let contents = probe.load_names(&parts);
+            lines.extend(contents.iter().map(|inner| format!("  {}", render::binding(inner))));
+        } else if let Some(name) = &binding.definition {
+            let defines = |phrase: &&Place| {
+                Arc::ptr_eq(&phrase.source, &name.source)
+                    && phrase.span.range().contains(&name.span.range().start)
+            };
+            let phrase = probe.state.phrases.iter().find(defines);
+            lines.extend(phrase.map(|phrase| render::escape_lines(phrase.text())));
+        }
+        Some(lines.join("\n"))
+    }
+
+    fn load_names(&mut self, path: &[&str]) -> Vec<Binding> {
+        self.elaborate(&Control::default(), &mut drop, |elaborator, reader| {
             elaborator.load(path.first().unwrap_or(&""), reader);
             elaborator.completions(path)
         })

@@ -222,6 +222,7 @@ impl Driver for Reader<'_> {
             return;
         }
         let Report { place, origin, name, error, warnings, bindings, .. } = report;
+        self.state.phrases.push_back(place.clone());
         let refuse = |error| Answer::refusal(place, origin, name.unwrap_or_default(), error).into();
         let bound = (!bindings.is_empty()).then_some(Event::Bound(bindings));
         let events = warnings.into_iter().map(Event::Warning).chain(error.map(refuse)).chain(bound);

@@ -23,8 +23,9 @@ mod types;
 use std::sync::Arc;
 
 pub use driver::{Binding, BindingKind, Driver, Origin, Reference, Report};
-pub use elaborate::{Elaborator, Options};
+pub use elaborate::{DIRECTIVES, Elaborator, Options};
 pub use error::Span;
+pub use script::hints::NAMES as ATTRIBUTES;
 pub use source::{Diagnostic, Place, Source};
 
 use error::Cause;

@@ -10,7 +10,7 @@ use crate::iml::error::{Error, Result};
 use crate::iml::script::hints;
 use crate::iml::syntax::ast::{Attribute, ExprKind, Literal};
 
-const NAMES: &[&str] = &[
+pub const NAMES: &[&str] = &[
     "disable",
     "enable",
     "import",

@@ -30,6 +30,8 @@ use super::source::Source;
 use super::syntax::ast::{Attribute, Command, Item, ItemKind, Mode, Name, Namespace, Shape};
 use super::{Phrase, limits, syntax};
 
+pub use directive::NAMES as DIRECTIVES;
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     /// Folders to import from, after that of the importing file.

@@ -1,0 +1,217 @@
+//! Requests of the shell channel, one at a time: running cells, completion and inspection.
+
+use crate::display;
+use crate::notebook::Notebook;
+use crate::sockets::Outgoing;
+use crate::wire::{PROTOCOL_VERSION, Request, Wire};
+use certes_driver::command::{Command, Commands, Toplevel};
+use certes_driver::{Control, Engine, Event, Verdict, complete};
+use certes_frontend::iml::{self, Source};
+use serde_json::{Value, json};
+use std::sync::mpsc::Receiver;
+use std::sync::{Arc, Mutex};
+use tokio::sync::mpsc::UnboundedSender;
+
+pub struct Shell {
+    out: Out,
+    notebook: Notebook,
+    commands: Commands,
+    /// That of the cell being run, for an interrupt.
+    running: Arc<Mutex<Control>>,
+    count: u64,
+}
+
+#[derive(Clone)]
+struct Out {
+    wire: Wire,
+    sender: UnboundedSender<Outgoing>,
+}
+
+impl Out {
+    fn broadcast(&self, kind: &str, cause: &Request, content: Value) {
+        let _ = self.sender.send(Outgoing::Broadcast(self.wire.broadcast(kind, cause, content)));
+    }
+
+    fn reply(&self, request: &Request, job: impl FnOnce() -> Value) {
+        self.broadcast("status", request, json!({ "execution_state": "busy" }));
+        let _ = self.sender.send(Outgoing::Reply(self.wire.reply(request, job())));
+        self.broadcast("status", request, json!({ "execution_state": "idle" }));
+    }
+}
+
+pub fn kernel_information() -> Value {
+    let version = env!("CARGO_PKG_VERSION");
+    json!({
+        "status": "ok",
+        "protocol_version": PROTOCOL_VERSION,
+        "implementation": "certes",
+        "implementation_version": version,
+        "banner": format!("Certes {version}. #help lists the commands."),
+        "language_info": {
+            "name": "iml",
+            "version": version,
+            "file_extension": ".iml",
+            "mimetype": "text/x-ocaml",
+            "codemirror_mode": "ocaml",
+            "pygments_lexer": "ocaml",
+        },
+    })
+}
+
+pub fn failure(name: &str, message: &str) -> Value {
+    json!({ "status": "error", "ename": name, "evalue": message, "traceback": [message] })
+}
+
+impl Shell {
+    pub fn new(
+        engine: &Engine,
+        wire: Wire,
+        sender: UnboundedSender<Outgoing>,
+        running: Arc<Mutex<Control>>,
+    ) -> Self {
+        let (out, notebook) = (Out { wire, sender }, Notebook::new(engine));
+        Self { out, notebook, commands: Commands::default(), running, count: 0 }
+    }
+
+    pub fn serve(mut self, queue: &Receiver<Request>) {
+        let out = self.out.clone();
+        for request in queue {
+            let mut abandoned = Vec::new();
+            out.reply(&request, || {
+                let reply = self.answer(&request);
+                // Cells that wait behind one that failed are not run.
+                let is_cell = request.kind() == "execute_request";
+                if is_cell
+                    && reply["status"] == "error"
+                    && request.content["stop_on_error"] != false
+                {
+                    abandoned.extend(queue.try_iter());
+                }
+                reply
+            });
+            for request in abandoned {
+                out.reply(&request, || match request.kind() {
+                    "execute_request" => json!({ "status": "aborted" }),
+                    _ => self.answer(&request),
+                });
+            }
+            if request.kind() == "shutdown_request" {
+                return;
+            }
+        }
+    }
+
+    fn answer(&mut self, request: &Request) -> Value {
+        let code = request.content["code"].as_str().unwrap_or_default();
+        // The protocol counts characters.
+        let characters = request.content["cursor_pos"].as_u64().unwrap_or_default() as usize;
+        let cursor = code.char_indices().nth(characters).map_or(code.len(), |(offset, _)| offset);
+        match request.kind() {
+            "kernel_info_request" => kernel_information(),
+            "execute_request" => self.execute(request, code),
+            "complete_request" => self.complete(&code[..cursor]),
+            "inspect_request" => {
+                let found =
+                    self.notebook.session().describe(&code[complete::name_at(code, cursor)]);
+                let data = found.as_ref().map_or(json!({}), |text| json!({ "text/plain": text }));
+                json!({ "status": "ok", "found": found.is_some(), "data": data, "metadata": {} })
+            }
+            "is_complete_request" => {
+                let phrases = iml::parse(&Source::new("", code));
+                let is_unfinished = phrases.last().is_some_and(iml::Phrase::is_unfinished);
+                json!({ "status": if is_unfinished { "incomplete" } else { "complete" }, "indent": "" })
+            }
+            "comm_info_request" => json!({ "status": "ok", "comms": {} }),
+            "history_request" => json!({ "status": "ok", "history": [] }),
+            "shutdown_request" => {
+                json!({ "status": "ok", "restart": request.content["restart"] == true })
+            }
+            _ => failure("Unsupported", "this kernel does not serve that request"),
+        }
+    }
+
+    fn complete(&mut self, before: &str) -> Value {
+        let (start, found) =
+            complete::complete(before, true, |it| self.notebook.session().names(it));
+        json!({
+            "status": "ok",
+            "matches": found.iter().map(|it| it.label.as_str()).collect::<Value>(),
+            "cursor_start": before[..start].chars().count(),
+            "cursor_end": before.chars().count(),
+            "metadata": {},
+        })
+    }
+
+    fn execute(&mut self, request: &Request, code: &str) -> Value {
+        let control = Control::default();
+        self.running.lock().iter_mut().for_each(|running| **running = control.clone());
+        if request.content["silent"] != true {
+            self.count += 1;
+            let input = json!({ "code": code, "execution_count": self.count });
+            self.out.broadcast("execute_input", request, input);
+        }
+        let deleted = request.metadata["deletedCells"].as_array().into_iter().flatten();
+        deleted.filter_map(Value::as_str).for_each(|id| self.notebook.remove(id));
+        let mut reply = match self.run(request, code, &control) {
+            Ok(()) => json!({ "status": "ok", "user_expressions": {} }),
+            Err(failure) => failure,
+        };
+        reply["execution_count"] = self.count.into();
+        reply
+    }
+
+    /// Gives the first failure, once it has been shown.
+    fn run(&mut self, request: &Request, code: &str, control: &Control) -> Result<(), Value> {
+        let show = |kind, content| {
+            if request.content["silent"] != true {
+                self.out.broadcast(kind, request, content);
+            }
+        };
+        let print = |stream, text| show("stream", json!({ "name": stream, "text": text }));
+        let mut result = Ok(());
+        let mut fail = |failure: Value| {
+            show(
+                "error",
+                json!({ "ename": failure["ename"], "evalue": failure["evalue"], "traceback": failure["traceback"] }),
+            );
+            if result.is_ok() {
+                result = Err(failure);
+            }
+        };
+        let command = Command::parse(code);
+        // Without the client's name for a cell, the same text is the same cell.
+        let id = request.metadata["cellId"].as_str().unwrap_or(code);
+        let mut changed = |event: Event| print("stderr", display::changed(&event));
+        if let Some(command) = command {
+            self.notebook.remove(id);
+            self.notebook.catch_up(control, &mut changed);
+            if !control.is_interrupted() {
+                match self.commands.run(command, &mut self.notebook) {
+                    Ok(lines) => print("stdout", lines),
+                    Err(error) => fail(failure("Error", &error.to_string())),
+                }
+            }
+        } else {
+            self.notebook.run(id, code, control, &mut changed, &mut |event| match &event {
+                Event::Answer(answer) if answer.verdict == Verdict::Error => {
+                    let mut failure =
+                        failure("Error", answer.error.as_ref().map_or("", |it| &it.message));
+                    failure["traceback"] = json!([display::text(&event, true).trim_end()]);
+                    fail(failure);
+                }
+                Event::Warning(_) => print("stderr", display::text(&event, false)),
+                Event::Bound(_) | Event::Value(_) => print("stdout", display::text(&event, false)),
+                Event::Answer(_) | Event::Admitted(_) => {
+                    show(
+                        "display_data",
+                        json!({ "data": display::bundle(&event), "metadata": {} }),
+                    );
+                }
+            });
+        }
+        if control.is_interrupted() {
+            fail(failure("Interrupted", "interrupted; this cell has had no effect"));
+        }
+        result
+    }
+}

@@ -1,0 +1,26 @@
+//! `certes lsp`: the language server.
+
+use crate::Status;
+use crate::options::Proving;
+use certes_driver::{Engine, Settings};
+
+const EXAMPLES: &str = "\
+Examples:
+  certes lsp                       What an editor runs; docs/editors.md has the set-up
+  certes lsp --timeout 30 -I lib   With more time for each goal, and imports from lib/";
+
+/// Serve an editor, by the Language Server Protocol on standard input and output
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[command(flatten)]
+    proving: Proving,
+    /// Some editors pass this; there is no other transport
+    #[arg(long = "stdio", hide = true)]
+    _stdio: bool,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
+    certes_lsp::run(&Engine::new(Settings { remember: true, ..arguments.proving.settings() }))?;
+    Ok(Status::Success)
+}
