@@ -210,7 +210,12 @@ impl Job<'_> {
                     stage(refuting, proving, &|refutation, budget| refutation.advance((work / 2).min(last_work), budget));
                 }
             });
-            let proof = prover.prove_with_hints(self.claim, &self.goal.hints);
+            let proof = match self.goal.hints.strategy {
+                Strategy::Default | Strategy::Auto if self.goal.kind != GoalKind::Problem => {
+                    prover.prove_by_search(self.claim, &self.goal.hints.apply)
+                }
+                _ => prover.prove_with_hints(self.claim, &self.goal.hints),
+            };
             let attempt = self.certified(&mut prover, proof);
             attempt.is_ok().then(|| refuting.cancel());
             attempt

@@ -7,6 +7,7 @@ use certes_base::Script;
 use std::fmt::Write;
 
 pub(super) const CASES: &str = "[%cases]";
+pub(super) const DISABLE: &str = "[@@disable]";
 pub(super) const SUBGOAL: &str = "[%subgoal]";
 /// In place of a tactic, for a script that leaves a goal.
 pub(super) const END: &str = "";
@@ -52,6 +53,8 @@ pub(super) fn name(tactic: &Script) -> &'static str {
 pub(super) fn departure(tactic: &str) -> String {
     if tactic == END {
         return "the script leaves a goal at its end, which `auto` proves".into();
+    } else if tactic == DISABLE {
+        return "the proof unfolds definitions that are disabled".into();
     }
     format!(
         "the script is not followed from `{tactic}` on: its lemma instances, cases and induction serve as hints to `auto`"

@@ -4,11 +4,10 @@ use super::goal::Goal;
 use super::{Runner, work_of};
 use crate::proof::{Fact, Proof, Reason};
 use crate::sequent::Sequent;
-use certes_base::{Induction, Script};
+use certes_base::{Induction, Inspect, Script};
 use certes_ground::Failure;
 use certes_kernel::Literal;
 use rustc_hash::FxHashMap;
-use std::mem::Discriminant;
 use std::rc::Rc;
 
 const TESTING_WORK: u64 = 50_000;
@@ -33,7 +32,14 @@ pub(super) enum Verdict<T> {
 /// The last round in which an engine has failed on a clause. Different readings of a script often
 /// come to the same goal.
 #[derive(Default)]
-pub(super) struct Failures(FxHashMap<(Discriminant<Engine<'static>>, Vec<Literal>), u32>);
+pub(super) struct Failures(FxHashMap<Attempt, u32>);
+
+#[derive(PartialEq, Eq, Hash)]
+struct Attempt {
+    engine: &'static str,
+    unfolds_all: bool,
+    clause: Vec<Literal>,
+}
 
 impl<'s> Engine<'s> {
     pub fn all_for(tactic: &'s Script) -> Vec<Self> {
@@ -48,44 +54,58 @@ impl<'s> Engine<'s> {
         }
     }
 
-    fn kind(self) -> Discriminant<Engine<'static>> {
-        std::mem::discriminant(&match self {
-            Self::Ground => Engine::Ground,
-            Self::Unroll(_) => Engine::Unroll(None),
-            Self::Evaluation => Engine::Evaluation,
-            Self::Waterfall(_) => Engine::Waterfall(None),
-        })
+    /// None if the engine's limit is not the round's.
+    fn name(self) -> Option<&'static str> {
+        match self {
+            Self::Ground => Some("ground"),
+            Self::Unroll(None) => Some("unroll"),
+            Self::Unroll(Some(_)) => None,
+            Self::Evaluation => Some("evaluation"),
+            Self::Waterfall(_) => Some("waterfall"),
+        }
     }
 }
 
 impl Runner<'_, '_> {
     pub(super) fn run(&mut self, engine: Engine, goal: &Goal, round: u32) -> Verdict<Rc<Proof>> {
-        let goal = goal.sequent(self.prover.theory);
-        let mut key = (engine.kind(), goal.literals.clone());
-        key.1.sort_unstable();
-        let is_bounded = matches!(engine, Engine::Unroll(Some(_)));
-        match self.failures.0.get(&key).filter(|_| !is_bounded) {
+        let sequent = goal.sequent(self.prover.theory);
+        let mut clause = sequent.literals.clone();
+        clause.sort_unstable();
+        let key = engine.name().map(|engine| Attempt { engine, unfolds_all: goal.unfolds_all, clause });
+        match key.as_ref().and_then(|key| self.failures.0.get(key)) {
             Some(&u32::MAX) => return Verdict::Never,
             Some(&failed) if failed >= round => return Verdict::Later,
+            _ if self.prover.budget.is_exhausted() => return Verdict::Later,
             _ => {}
         }
+        let disabled = self.prover.disabled.clone();
+        if goal.unfolds_all {
+            self.prover.disabled = disabled.iter().copied().filter(|it| self.prover.cited.contains_key(it)).collect();
+        }
         let verdict = match engine {
-            _ if round > 0 && self.is_false(&goal) => Verdict::Never,
-            Engine::Ground => self.decide(&goal, work_of(round)),
-            Engine::Unroll(steps) => self.unroll(&goal, steps, round),
-            Engine::Evaluation => self.evaluate(&goal),
-            Engine::Waterfall(induction) => self.waterfall(&goal, induction, round),
+            _ if round > 0 && self.is_false(&sequent) => Verdict::Never,
+            Engine::Ground => self.decide(&sequent, work_of(round)),
+            Engine::Unroll(steps) => self.unroll(&sequent, steps, round),
+            Engine::Evaluation => self.evaluate(&sequent),
+            Engine::Waterfall(induction) => self.waterfall(&sequent, induction, round),
         };
+        self.prover.disabled = disabled;
         let (failed, outcome) = match verdict {
             Verdict::Proved(_) => (None, "proved"),
             Verdict::Later => (Some(round), "later"),
             Verdict::Never => (Some(u32::MAX), "never"),
         };
-        self.prover.debug(|prover| {
-            format!("script {round} {:?} {outcome}: {}", key.0, prover.show(&goal.literals))
-        });
-        self.failures.0.extend(failed.filter(|_| !is_bounded).map(|failed| (key, failed)));
+        let name = engine.name().unwrap_or("bounded unroll");
+        self.prover.debug(|prover| format!("script {round} {name} {outcome}: {}", prover.show(&sequent.literals)));
+        self.failures.0.extend(key.zip(failed));
         verdict
+    }
+
+    /// Whether the goal rests on a definition that the user has disabled.
+    pub(super) fn has_disabled(&self, goal: &Goal) -> bool {
+        let (theory, disabled) = (&*self.prover.theory, &self.prover.disabled);
+        let is_folded = |it: &_| disabled.contains(it) && theory.definition(*it).is_some();
+        !goal.unfolds_all && !disabled.is_empty() && theory.reachable_functions(&goal.atoms()).iter().any(is_folded)
     }
 
     /// A cut, a generalisation or a dropped hypothesis can leave a goal that is false.

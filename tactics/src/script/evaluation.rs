@@ -73,6 +73,16 @@ impl Runner<'_, '_> {
         Ok(goal.step(self.prover.theory, Reason::Cases(variable), facts, cases))
     }
 
+    /// Whether the goal's variables have few values between them.
+    pub(super) fn is_finite(&mut self, goal: &Goal) -> bool {
+        let variables = self.prover.theory.variables(&goal.atoms());
+        let count = variables.into_iter().try_fold(1, |count: usize, variable| {
+            let values = self.values(self.prover.theory.type_of(variable))?;
+            Some(count * values.len()).filter(|&count| count <= MAX_CASES)
+        });
+        count.is_some()
+    }
+
     /// All the values of a finite type.
     fn values(&mut self, ty: Type) -> Option<Vec<Term>> {
         if ty == Type::BOOL {

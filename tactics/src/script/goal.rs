@@ -12,6 +12,8 @@ pub(super) struct Goal {
     pub inductions: Vec<Hypothesis>,
     /// What has become of variables that later tactics may still mention.
     pub aliases: Bindings,
+    /// Whether definitions that the user has disabled may be unfolded all the same.
+    pub unfolds_all: bool,
 }
 
 #[derive(Clone)]

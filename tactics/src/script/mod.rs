@@ -27,7 +27,7 @@ const ROUND_OF_RULES: u32 = 2;
 
 /// What one engine gets for one goal.
 fn work_of(round: u32) -> u64 {
-    150_000 * 5u64.pow(round)
+    400_000 * 4u64.pow(round)
 }
 
 /// The state of one script's search.
@@ -40,6 +40,16 @@ struct Runner<'p, 'a> {
 }
 
 impl Prover<'_> {
+    /// `auto` as scripts have it: the waterfall in turn with unrolling, with and without induction.
+    pub fn prove_by_search(&mut self, claim: Term, applied: &[Term]) -> Option<Rc<Proof>> {
+        let notes = self.feedback.notes.len();
+        let proof = self.prove_by_script(claim, applied, &Script::Auto);
+        // The user wrote no script, and is told of none.
+        self.feedback.notes.truncate(notes);
+        self.feedback.stuck = None;
+        proof
+    }
+
     /// Proves a claim, with the instances that `[@@apply]` cites as its first hypotheses.
     pub fn prove_by_script(
         &mut self,

@@ -5,7 +5,8 @@ use super::engines::{Engine, Verdict};
 use super::goal::{Goal, Step};
 use super::{Runner, describe};
 use crate::proof::Proof;
-use certes_base::{Scheme, Script};
+use crate::sequent::name_of;
+use certes_base::{Inspect, Scheme, Script};
 use std::rc::Rc;
 
 const MAX_REPEATS: u32 = 200;
@@ -25,6 +26,10 @@ enum Item<'s> {
     Induct(usize),
     /// The variables that are still to be split.
     Enumerate(&'s [String]),
+    /// Splits every variable, and evaluates.
+    Exhaust,
+    /// Unrolling, with the instances of the induction hypothesis that the recursive calls suggest.
+    Unroll,
 }
 
 /// What is left to do, next last.
@@ -99,6 +104,14 @@ fn then<'s>(first: impl IntoIterator<Item = Item<'s>>, rest: &Agenda<'s>) -> Age
     [&rest[..], &first[..]].concat()
 }
 
+/// The scripts for the goals of the tactic before this agenda, if it has one for each.
+fn branches<'s>(rest: &Agenda<'s>) -> &'s [Script] {
+    match rest.last() {
+        Some(&Item::Distribute(branches)) => branches,
+        _ => &[],
+    }
+}
+
 fn literally<'s>(goal: &Goal, agenda: Agenda<'s>, reading: Reading) -> Way<'s> {
     Kind::Task(Box::new(Task::new(goal.clone(), agenda, reading))).into()
 }
@@ -124,7 +137,7 @@ fn leaves<'s>(script: &'s Script, found: &mut Vec<&'s Script>) {
     }
 }
 
-fn tactics_of(scripts: &[Script]) -> Vec<&Script> {
+pub(super) fn tactics_of(scripts: &[Script]) -> Vec<&Script> {
     let mut found = Vec::new();
     scripts.iter().for_each(|script| leaves(script, &mut found));
     found
@@ -285,10 +298,27 @@ impl Runner<'_, '_> {
                 )
             }
             Some(Item::Induct(rank)) => {
-                let step = self.induction(goal, &Scheme::Automatic, rank, None);
+                let step = self.induction(goal, &Scheme::Automatic, rank, branches(&rest));
                 step.map_or(Vec::new(), |step| {
                     self.continuing(goal, Ok(step), "auto", rest, reading)
                 })
+            }
+            Some(Item::Exhaust) => match self.prover.theory.variables(&goal.atoms()).first() {
+                None => vec![Kind::Engine(Engine::Evaluation, &AUTO).into()],
+                Some(&variable) => {
+                    let name = name_of(self.prover.theory, variable).to_owned();
+                    let step = self.enumerate(goal, &name);
+                    step.map_or(Vec::new(), |step| self.continuing(goal, Ok(step), "auto", vec![Item::Exhaust], reading))
+                }
+            },
+            Some(Item::Unroll) => {
+                let step = self.instantiate_hypotheses(goal);
+                let unroll = |(goal, _): &(Goal, _)| Task {
+                    ways: Some(vec![Kind::Engine(Engine::Unroll(None), &AUTO).into()]),
+                    ..Task::new(goal.clone(), Vec::new(), reading)
+                };
+                let tasks = step.subgoals.iter().map(unroll).collect();
+                vec![Kind::Step(step, tasks).into()]
             }
             Some(Item::Enumerate(names)) => {
                 let mut rest = rest;
@@ -320,10 +350,7 @@ impl Runner<'_, '_> {
         reading: Reading,
     ) -> Vec<Way<'s>> {
         let name = describe::name(tactic);
-        let wanted = match rest.last() {
-            Some(Item::Distribute(branches)) => Some(branches.len()),
-            _ => None,
-        };
+        
         match tactic {
             Script::Auto
             | Script::Decide
@@ -332,7 +359,7 @@ impl Runner<'_, '_> {
             | Script::GroundEval => self.closing(goal, tactic, rest, reading),
             Script::Induct(induction) => {
                 let step = (!matches!(induction.scheme, Scheme::Automatic))
-                    .then(|| self.induction(goal, &induction.scheme, 0, None).ok())
+                    .then(|| self.induction(goal, &induction.scheme, 0, &[]).ok())
                     .flatten();
                 let Some(step) = step else { return self.closing(goal, tactic, rest, reading) };
                 let close = |(goal, _): &(Goal, _)| Task {
@@ -343,7 +370,7 @@ impl Runner<'_, '_> {
                 vec![Kind::Step(step, tasks).into()]
             }
             Script::Induction(induction) => {
-                let step = self.induction(goal, &induction.scheme, 0, wanted);
+                let step = self.induction(goal, &induction.scheme, 0, branches(&rest));
                 let mut ways = self.continuing(goal, step, name, rest.clone(), reading);
                 let first = usize::from(matches!(induction.scheme, Scheme::Automatic));
                 for rank in first..MAX_SCHEMES {
@@ -369,7 +396,7 @@ impl Runner<'_, '_> {
                 ]
             }
             _ => {
-                let step = self.apply(goal, tactic, reading, wanted);
+                let step = self.apply(goal, tactic, reading, branches(&rest).len() > 1);
                 self.continuing(goal, step, name, rest, reading)
             }
         }
@@ -393,9 +420,30 @@ impl Runner<'_, '_> {
         } else if !is_auto && reading != Reading::Covered {
             ways.push(loosely(goal, rest, 0, name));
         }
-        // Cited instances would weaken the hypothesis of an induction that `auto` begins itself.
-        if is_auto && goal.inductions.is_empty() && !goal.citations().is_empty() {
-            ways.push(Way { delay: 1, ..literally(goal, vec![Item::Induct(0)], Reading::Loose) });
+        if is_auto {
+            ways.extend(self.other_searches(goal));
+        }
+        ways
+    }
+
+    /// What `auto` tries besides its engines.
+    fn other_searches<'s>(&mut self, goal: &Goal) -> Vec<Way<'s>> {
+        let way = |delay, items: &[Item<'s>]| Way {
+            delay,
+            ..literally(goal, then(items.iter().copied(), &Vec::new()), Reading::Loose)
+        };
+        let mut ways = Vec::new();
+        if !goal.inductions.is_empty() {
+            ways.push(way(0, &[Item::Unroll]));
+        } else if self.prover.settings.max_inductions != Some(0) {
+            ways.extend((0..MAX_SCHEMES).map(|rank| way(rank as u32, &[Item::Induct(rank), Item::Unroll])));
+            // Cited instances would weaken the hypothesis of an induction that the waterfall begins.
+            ways.extend((!goal.citations().is_empty()).then(|| way(1, &[Item::Induct(0)])));
+        }
+        ways.extend(self.is_finite(goal).then(|| way(1, &[Item::Exhaust])));
+        if self.has_disabled(goal) {
+            let unfolded = Goal { unfolds_all: true, ..goal.clone() };
+            ways.push(loosely(&unfolded, Vec::new(), 1, describe::DISABLE));
         }
         ways
     }

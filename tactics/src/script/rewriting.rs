@@ -170,7 +170,7 @@ impl Runner<'_, '_> {
         goal: &Goal,
         rules: Option<&[Function]>,
         only: bool,
-        wanted: Option<usize>,
+        split: bool,
     ) -> Step {
         let before = (self.prover.rules.clone(), self.prover.disabled.clone());
         if let Some(rules) = rules {
@@ -180,7 +180,7 @@ impl Runner<'_, '_> {
             (vec![self.intros(goal)], Vec::new(), Vec::new());
         while let Some(next) = pending.pop() {
             let Some(simple) = self.simplified(next, &mut facts) else { continue };
-            let has_room = wanted.is_some_and(|wanted| wanted > 1)
+            let has_room = split
                 && pending.len() + subgoals.len() < MAX_SPLITS;
             let cases = has_room
                 .then(|| self.split_if(&simple, &mut facts).or_else(|| self.split_and(&simple)));

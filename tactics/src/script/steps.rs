@@ -4,21 +4,24 @@ use super::Runner;
 use super::goal::{Assumption, Goal, Step, conjuncts, implication};
 use super::plan::{Reading, reshapes};
 use crate::proof::{Fact, Reason};
-use crate::sequent::{atoms, replace, signed};
+use crate::sequent::{atoms, name_of, replace, signed};
 use crate::simplify::Terms;
 use certes_base::{Build, Inspect, Script};
 use certes_kernel::{Bindings, Literal, Op, Term};
 use std::sync::Arc;
 
+/// The variable that stands for a selector, `[? at ...]`.
+const HOLE: &str = "?";
+
 impl Runner<'_, '_> {
-    /// What a tactic that does not search makes of a goal, or why it does not apply. `wanted` is the
-    /// number of goals that the script expects, if it says.
+    /// What a tactic that does not search makes of a goal, or why it does not apply. With `split`,
+    /// the script expects several goals.
     pub(super) fn apply(
         &mut self,
         goal: &Goal,
         tactic: &Script,
         reading: Reading,
-        wanted: Option<usize>,
+        split: bool,
     ) -> Result<Step, String> {
         let loose = reading == Reading::Loose;
         let subgoals = match tactic {
@@ -48,9 +51,9 @@ impl Runner<'_, '_> {
             }
             _ if loose && reshapes(tactic) => vec![goal.clone()],
             Script::Simplify { rules, only } => {
-                return Ok(self.simplify(goal, rules.as_deref(), *only, wanted));
+                return Ok(self.simplify(goal, rules.as_deref(), *only, split));
             }
-            Script::LightSimplify => return Ok(self.simplify(goal, Some(&[]), true, None)),
+            Script::LightSimplify => return Ok(self.simplify(goal, Some(&[]), true, false)),
             Script::Normalize(term) => return Ok(self.normalize(goal, *term)),
             Script::Replace(term) => return self.substitute(goal, *term),
             Script::LiftIfs => return Ok(self.lift_ifs(goal)),
@@ -83,14 +86,17 @@ impl Runner<'_, '_> {
     /// The instances that a call of a theorem stands for. Missing arguments come from the goal.
     pub(super) fn instances(&mut self, goal: &Goal, call: Term) -> Result<Vec<Fact>, String> {
         let call = goal.term(self.prover.theory, call);
-        let Some(Fact::Instance(lemma, given)) = self.prover.citation(call) else {
+        let Some(Fact::Instance(lemma, mut given)) = self.prover.citation(call) else {
             return Err("cites a claim that is not a theorem".into());
         };
         self.remember(&lemma);
+        let theory = &*self.prover.theory;
+        given.terms.retain(|_, value| theory.variables(&[*value]).iter().all(|&it| name_of(theory, it) != HOLE));
         let mut instances = Vec::new();
         let variables = self.prover.theory.variables(&atoms(&lemma.clause));
         if variables.iter().any(|variable| !given.terms.contains_key(variable)) {
-            let terms = Terms::under(self.prover.theory, &goal.atoms());
+            let roots = self.opened(goal.atoms());
+            let terms = Terms::under(self.prover.theory, &roots);
             for trigger in self.prover.triggers(&lemma.clause) {
                 instances.extend(terms.matches(self.prover.theory, &trigger, given.clone()));
             }

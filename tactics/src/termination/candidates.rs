@@ -17,6 +17,22 @@ pub(super) fn sizes(theory: &mut Theory, function: Function) -> Vec<Term> {
     parameters.into_iter().map(|parameter| theory.size(parameter)).collect()
 }
 
+/// The integer of a finite ordinal such as `Ordinal.of_int n`, without the clamp at zero. It falls
+/// wherever the ordinal does, and also from 0 to -1, as measures written for Imandra expect.
+pub(super) fn integer_of(theory: &mut Theory, mut ordinal: Term) -> Option<Term> {
+    while theory.callee(ordinal).is_some_and(|callee| !theory.is_recursive(callee)) {
+        ordinal = theory.unfolded(ordinal)?;
+    }
+    let (Op::Construct(_), &[integer], Type::ORDINAL) = (theory.op(ordinal), theory.args(ordinal), theory.type_of(ordinal)) else {
+        return None;
+    };
+    let zero = theory.int(0);
+    let (Op::If, &[condition, inner, otherwise]) = (theory.op(integer), theory.args(integer)) else {
+        return Some(integer);
+    };
+    Some(if otherwise == zero && condition == theory.less_equal(zero, inner) { inner } else { integer })
+}
+
 /// The likeliest first.
 pub(super) fn candidates(
     theory: &mut Theory,
@@ -74,6 +90,7 @@ pub(super) fn candidates(
         let (zero, negated) = (theory.int(0), theory.arithmetic_term(Op::Negate, &[integer]));
         let positive = theory.less_equal(zero, integer);
         found.push(theory.ite(positive, integer, negated));
+        found.push(theory.ite(positive, zero, negated));
     }
     let mut kept = Vec::new();
     for term in found {

@@ -43,7 +43,12 @@ pub fn terminate(
     let mut prover = Prover::new(theory, knowledge, &recursion.hints, budget);
     prover.settings.use_reserve = matches!(recursion.hints.strategy, Strategy::Script(_));
     match prover.given_measures(recursion)? {
-        Some(measures) => prover.check_measures(recursion, &edges, &measures),
+        Some(measures) => prover.check_measures(recursion, &edges, &measures).or_else(|complaint| {
+            // Imandra accepts some scripted measures that do not fall, so those are only hints.
+            let is_scripted = matches!(recursion.hints.strategy, Strategy::Script(_));
+            let inferred = is_scripted.then(|| prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges)));
+            inferred.and_then(std::result::Result::ok).ok_or(complaint)
+        }),
         None => prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges)),
     }
 }
@@ -90,7 +95,11 @@ impl Prover<'_> {
             };
             measures.insert(position, components);
         }
-        Ok(Some(measures))
+        let finite = measures.iter().map(|(&position, measure)| match measure[..] {
+            [ordinal] => Some((position, vec![candidates::integer_of(self.theory, ordinal)?])),
+            _ => None,
+        });
+        Ok(Some(finite.collect::<Option<_>>().unwrap_or(measures)))
     }
 
     fn check_measures(
@@ -110,9 +119,9 @@ impl Prover<'_> {
                 .falls(&new, &measures[&edge.caller])
                 .map_err(|error| error.to_string())?;
             let clause = [&edge.unreached[..], &[self.theory.literal(falls)]].concat();
-            let fact = self
-                .descends(&clause, Rigour::Simplification)
-                .or_else(|| self.descends(&clause, Rigour::Induction));
+            let is_scripted = matches!(recursion.hints.strategy, Strategy::Script(_));
+            let fact = self.descends(&clause, Rigour::Simplification);
+            let fact = fact.or_else(|| (!is_scripted).then(|| self.descends(&clause, Rigour::Induction))?);
             let fact = fact.or_else(|| self.descends_by_hints(&clause, &recursion.hints));
             facts.push(fact.ok_or_else(|| {
                 self.no_descent(edge, &clause, "the measure is not shown to fall")
