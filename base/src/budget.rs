@@ -88,6 +88,15 @@ impl Budget {
         result
     }
 
+    /// Runs `job` free of charge, with only the clock to stop it. It is for work whose result is
+    /// kept, which must not depend on how much its first caller had left.
+    pub fn unmetered<T>(&self, job: impl FnOnce() -> T) -> T {
+        let left = self.work.replace(u64::MAX);
+        let result = job();
+        self.work.set(left);
+        result
+    }
+
     pub fn work_left(&self) -> u64 {
         self.work.get()
     }

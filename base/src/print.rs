@@ -295,6 +295,11 @@ impl<'a> Printer<'a> {
                 None => self.prefix("String.of_list", args),
             };
         }
+        // SMT-LIB names every field, and its names seldom make an IML record.
+        let label = |field: &Field| !field.name.is_empty() && !field.name.contains('-');
+        let capital =
+            name.rsplit('.').next().is_some_and(|last| last.starts_with(char::is_uppercase));
+        let positional = !(capital && fields.iter().any(label));
         match (name, args) {
             (names::CONS, [_, _]) => {
                 let (mut elements, tail) = self.elements(term);
@@ -306,12 +311,10 @@ impl<'a> Printer<'a> {
             }
             (names::TUPLE, _) => self.bracketed(["(", ", ", ")"], args),
             (names::RECORD, _) => self.record(fields, args),
-            (_, [] | [_]) if fields.iter().all(|field| field.name.is_empty()) => {
-                self.prefix(&escape(name), args)
-            }
+            (_, [] | [_]) if positional => self.prefix(&escape(name), args),
             _ => {
                 self.text(&format!("{} ", escape(name)));
-                if fields.iter().all(|field| field.name.is_empty()) {
+                if positional {
                     self.bracketed(["(", ", ", ")"], args);
                 } else {
                     self.record(fields, args);

@@ -75,7 +75,7 @@ impl Prover<'_> {
         let mut recognized = false;
         for round in rounds {
             (self.between_rounds)(round, work_of(round));
-            self.settings.round = round;
+            (self.settings.round, self.settings.allowance) = (round, work_of(round));
             self.settings.use_reserve |= round >= 3;
             if round > 0 && !std::mem::replace(&mut recognized, true) {
                 self.recognize_numbers(&goal.atoms());

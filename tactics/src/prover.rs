@@ -52,6 +52,8 @@ pub(crate) struct Settings {
     pub max_inductions: Option<u32>,
     /// Which pass of the iterative deepening this is.
     pub round: u32,
+    /// The work that the innermost claim under way was given.
+    pub allowance: u64,
     pub use_reserve: bool,
 }
 

@@ -10,19 +10,35 @@ const UNROLLING_WORK: u64 = 3_000_000;
 const UNROLLING_STEPS: u32 = 400;
 
 /// Has the kernel confirm a model.
-pub(crate) fn confirmed(theory: &mut Theory, claim: Term, model: &Model, budget: &Budget) -> Option<Counterexample> {
+pub(crate) fn confirmed(
+    theory: &mut Theory,
+    claim: Term,
+    model: &Model,
+    budget: &Budget,
+) -> Option<Counterexample> {
     certes_refute::certify(theory, claim, model, &budget.fork_unmetered()).ok()
 }
 
 /// Like [`confirmed`], for a solver's model, whose values are seldom the smallest.
-pub(crate) fn confirmed_small(theory: &mut Theory, claim: Term, model: Model, budget: &Budget) -> Option<Counterexample> {
+pub(crate) fn confirmed_small(
+    theory: &mut Theory,
+    claim: Term,
+    model: Model,
+    budget: &Budget,
+) -> Option<Counterexample> {
     let shrinking = budget.fork_unmetered();
-    let small = shrinking.limited(FIRST_WORK, || certes_refute::shrink(theory, claim, model.clone(), &shrinking));
+    let small = shrinking
+        .limited(FIRST_WORK, || certes_refute::shrink(theory, claim, model.clone(), &shrinking));
     confirmed(theory, claim, &small, budget).or_else(|| confirmed(theory, claim, &model, budget))
 }
 
 /// Testing and narrowing, for so much work.
-pub(crate) fn searched(theory: &mut Theory, claim: Term, work: u64, budget: &Budget) -> Option<Counterexample> {
+pub(crate) fn searched(
+    theory: &mut Theory,
+    claim: Term,
+    work: u64,
+    budget: &Budget,
+) -> Option<Counterexample> {
     let model = budget.limited(work, || certes_refute::refute(theory, claim, budget))?;
     confirmed(theory, claim, &model, budget)
 }
@@ -37,7 +53,13 @@ pub(crate) struct Refutation {
 
 impl Refutation {
     pub fn new(theory: Theory, claim: Term, options: Options) -> Self {
-        Self { theory, outcome: None, claim, options: Options { steps: UNROLLING_STEPS, ..options }, stage: 0 }
+        Self {
+            theory,
+            outcome: None,
+            claim,
+            options: Options { steps: UNROLLING_STEPS, ..options },
+            stage: 0,
+        }
     }
 
     pub fn is_refuted(&self) -> bool {
@@ -51,8 +73,12 @@ impl Refutation {
         self.outcome = match self.stage {
             _ if self.outcome.is_some() => return,
             1 => searched(theory, claim, FIRST_WORK, budget).map(Outcome::Refuted),
-            2 => match budget.limited(UNROLLING_WORK, || unroll(theory, claim, &self.options, budget)) {
-                Unrolled::Model(model) => confirmed_small(theory, claim, model, budget).map(Outcome::Refuted),
+            2 => match budget
+                .limited(UNROLLING_WORK, || unroll(theory, claim, &self.options, budget))
+            {
+                Unrolled::Model(model) => {
+                    confirmed_small(theory, claim, model, budget).map(Outcome::Refuted)
+                }
                 Unrolled::Proved(theorem) => Some(Outcome::Proved(theorem)),
                 _ => None,
             },

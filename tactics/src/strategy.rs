@@ -48,7 +48,13 @@ impl From<Outcome> for Report {
 
 /// Proves or refutes a goal. For an `instance` the outcome is about the negated claim. It needs a
 /// stack of [`STACK_BYTES`], and may leave a clone of the theory in its place.
-pub fn prove(theory: &mut Theory, knowledge: &Knowledge, goal: &Goal, options: &Options, budget: &Budget) -> Report {
+pub fn prove(
+    theory: &mut Theory,
+    knowledge: &Knowledge,
+    goal: &Goal,
+    options: &Options,
+    budget: &Budget,
+) -> Report {
     let claim = if goal.kind == GoalKind::Instance { theory.not(goal.claim) } else { goal.claim };
     let functions = theory.reachable_functions(&[claim]);
     let recursive = functions.iter().any(|&function| theory.is_recursive(function));
@@ -60,7 +66,9 @@ pub fn prove(theory: &mut Theory, knowledge: &Knowledge, goal: &Goal, options: &
         let cause = "there are values that falsify the goal, but the quantified assertions may rule them out";
         report.outcome = Outcome::Unknown(cause.into());
     }
-    if matches!(report.outcome, Outcome::Proved(_)) && matches!(goal.kind, GoalKind::Theorem | GoalKind::Verify) {
+    if matches!(report.outcome, Outcome::Proved(_))
+        && matches!(goal.kind, GoalKind::Theorem | GoalKind::Verify)
+    {
         report.notes.extend(job.vacuity(theory));
     }
     report
@@ -81,17 +89,24 @@ impl Job<'_> {
     fn run(&self, theory: &mut Theory) -> Report {
         let Goal { kind, hints, .. } = self.goal;
         if *kind == GoalKind::Test {
-            let passed = || Outcome::Bounded(format!("no counterexample in {THOROUGH_TESTS} random tests"));
+            let passed =
+                || Outcome::Bounded(format!("no counterexample in {THOROUGH_TESTS} random tests"));
             return self.test(theory, THOROUGH_TESTS).unwrap_or_else(passed).into();
         }
         // A solver workload is too large to test, and its models are not for reading.
-        let testable = !self.constrained && !hints.proof_only && (self.recursive || *kind != GoalKind::Problem);
-        if let Some(outcome) = testable.then(|| self.budget.limited(QUICK_WORK, || self.test(theory, QUICK_TESTS))).flatten() {
+        let testable = !self.constrained
+            && !hints.proof_only
+            && (self.recursive || *kind != GoalKind::Problem);
+        if let Some(outcome) = testable
+            .then(|| self.budget.limited(QUICK_WORK, || self.test(theory, QUICK_TESTS)))
+            .flatten()
+        {
             return outcome.into();
         }
         match (&hints.strategy, kind) {
             (Strategy::Blast, _) => self.blast(theory),
-            (Strategy::Simplify, _) | (Strategy::Default, GoalKind::Verify | GoalKind::Instance) => self.bounded(theory),
+            (Strategy::Simplify, _)
+            | (Strategy::Default, GoalKind::Verify | GoalKind::Instance) => self.bounded(theory),
             (Strategy::Default | Strategy::Auto, _) => self.unroll_then_induct(theory),
             (Strategy::Induct(_) | Strategy::Script(_), _) => self.race(theory),
         }
@@ -109,7 +124,11 @@ impl Job<'_> {
     }
 
     fn unrolling_options(&self, theory: &mut Theory, steps: u32) -> certes_unroll::Options {
-        let options = self.prover(theory, self.budget).unrolling_options(self.claim, &self.goal.hints.apply, steps);
+        let options = self.prover(theory, self.budget).unrolling_options(
+            self.claim,
+            &self.goal.hints.apply,
+            steps,
+        );
         certes_unroll::Options { finite_sorts: self.goal.kind == GoalKind::Problem, ..options }
     }
 
@@ -117,22 +136,32 @@ impl Job<'_> {
         let options = self.unrolling_options(theory, steps);
         let model = match unroll(theory, self.claim, &options, self.budget) {
             Unrolled::Proved(theorem) => return Outcome::Proved(theorem),
-            Unrolled::Bounded(steps) => return Outcome::Bounded(format!("no counterexample within {steps} steps of unrolling")),
+            Unrolled::Bounded(steps) => {
+                return Outcome::Bounded(format!(
+                    "no counterexample within {steps} steps of unrolling"
+                ));
+            }
             Unrolled::Unknown(cause) => return Outcome::Unknown(cause),
             Unrolled::Model(model) => model,
         };
         let counterexample = match self.goal.kind {
-            GoalKind::Problem if !self.recursive => confirmed(theory, self.claim, &model, self.budget),
+            GoalKind::Problem if !self.recursive => {
+                confirmed(theory, self.claim, &model, self.budget)
+            }
             _ if self.constrained => confirmed(theory, self.claim, &model, self.budget),
             _ => confirmed_small(theory, self.claim, model, self.budget),
         };
-        counterexample.map_or_else(|| Outcome::Unknown("the solver has a model that the kernel does not confirm".into()), Outcome::Refuted)
+        counterexample.map_or_else(
+            || Outcome::Unknown("the solver has a model that the kernel does not confirm".into()),
+            Outcome::Refuted,
+        )
     }
 
     fn blast(&self, theory: &mut Theory) -> Report {
         let narrowing = self.budget.shortened(self.budget.time_left() / 4 * 3);
         let model = certes_refute::narrow(theory, self.claim, &narrowing);
-        let counterexample = model.and_then(|model| confirmed(theory, self.claim, &model, self.budget));
+        let counterexample =
+            model.and_then(|model| confirmed(theory, self.claim, &model, self.budget));
         counterexample.map_or_else(|| self.bounded(theory), |found| Outcome::Refuted(found).into())
     }
 
@@ -143,7 +172,9 @@ impl Job<'_> {
             let mut prover = self.prover(theory, self.budget);
             let goal = Sequent::new(disjuncts(prover.theory, self.claim));
             let proof = prover.within(AFTERTHOUGHT_WORK, |prover| {
-                prover.with_instances(&goal, &hints.apply).complete(&goal, |goal| prover.solve(&goal, Effort::new(0, false)))
+                prover
+                    .with_instances(&goal, &hints.apply)
+                    .complete(&goal, |goal| prover.solve(&goal, Effort::new(0, false)))
             });
             self.certified(&mut prover, proof).ok()
         };
@@ -151,12 +182,18 @@ impl Job<'_> {
         if let Some(report) = first.then(|| simplified(theory)).flatten() {
             return report;
         }
-        let steps = hints.upto.unwrap_or(if hints.upto_bound.is_some() { u32::MAX } else { DEFAULT_STEPS });
+        let steps =
+            hints.upto.unwrap_or(if hints.upto_bound.is_some() { u32::MAX } else { DEFAULT_STEPS });
         match self.unroll(theory, steps) {
             open @ (Outcome::Bounded(_) | Outcome::Unknown(_)) if hints.upto.is_none() => {
-                let refuted = |theory: &mut Theory| searched(theory, self.claim, AFTERTHOUGHT_WORK, self.budget).map(|found| Outcome::Refuted(found).into());
+                let refuted = |theory: &mut Theory| {
+                    searched(theory, self.claim, AFTERTHOUGHT_WORK, self.budget)
+                        .map(|found| Outcome::Refuted(found).into())
+                };
                 let settled = (!first).then(|| simplified(theory)).flatten();
-                settled.or_else(|| (!self.constrained).then(|| refuted(theory))?).unwrap_or(open.into())
+                settled
+                    .or_else(|| (!self.constrained).then(|| refuted(theory))?)
+                    .unwrap_or(open.into())
             }
             outcome => outcome.into(),
         }
@@ -164,10 +201,15 @@ impl Job<'_> {
 
     fn unroll_then_induct(&self, theory: &mut Theory) -> Report {
         let unrolled = match (self.recursive, self.goal.kind) {
-            (true, _) => self.budget.limited(PRELIMINARY_WORK, || self.unroll(theory, PRELIMINARY_STEPS)),
+            (true, _) => {
+                self.budget.limited(PRELIMINARY_WORK, || self.unroll(theory, PRELIMINARY_STEPS))
+            }
             (false, GoalKind::Problem) => self.unroll(theory, u32::MAX),
             // Rules and case splits may yet do what the solver alone does not.
-            (false, _) => Job { budget: &self.budget.shortened(self.budget.time_left() / 2), ..*self }.unroll(theory, DEFAULT_STEPS),
+            (false, _) => {
+                Job { budget: &self.budget.shortened(self.budget.time_left() / 2), ..*self }
+                    .unroll(theory, DEFAULT_STEPS)
+            }
         };
         match unrolled {
             Outcome::Proved(_) => unrolled.into(),
@@ -175,8 +217,12 @@ impl Job<'_> {
             _ => {
                 let mut report = self.race(theory);
                 match (&mut report.outcome, unrolled) {
-                    (Outcome::Unknown(_), refuted @ Outcome::Refuted(_)) => report.outcome = refuted,
-                    (Outcome::Unknown(text), Outcome::Unknown(cause)) if !self.recursive => *text = format!("{cause}; {text}"),
+                    (Outcome::Unknown(_), refuted @ Outcome::Refuted(_)) => {
+                        report.outcome = refuted
+                    }
+                    (Outcome::Unknown(text), Outcome::Unknown(cause)) if !self.recursive => {
+                        *text = format!("{cause}; {text}")
+                    }
                     _ => {}
                 }
                 report
@@ -190,24 +236,35 @@ impl Job<'_> {
         let refutation = Mutex::new(Refutation::new(theory.fork(), self.claim, options));
         let (proving, refuting) = (self.budget.fork(), self.budget.fork());
         let refutable = !self.constrained && !self.goal.hints.proof_only;
-        let last_work = if self.goal.kind == GoalKind::Problem { u64::MAX } else { AFTERTHOUGHT_WORK };
+        let last_work =
+            if self.goal.kind == GoalKind::Problem { u64::MAX } else { AFTERTHOUGHT_WORK };
         let attempt = std::thread::scope(|scope| {
             let (refutation, proving, refuting) = (&refutation, &proving, &refuting);
-            let stage = move |budget: &Budget, stop: &Budget, job: &dyn Fn(&mut Refutation, &Budget)| {
-                if let Ok(mut refutation) = refutation.lock() {
-                    job(&mut refutation, budget);
-                    refutation.is_refuted().then(|| stop.cancel());
-                }
-            };
+            let stage =
+                move |budget: &Budget, stop: &Budget, job: &dyn Fn(&mut Refutation, &Budget)| {
+                    if let Ok(mut refutation) = refutation.lock() {
+                        job(&mut refutation, budget);
+                        refutation.is_refuted().then(|| stop.cancel());
+                    }
+                };
             let mut started = false;
             let mut prover = self.prover(theory, proving);
             prover.between_rounds = Box::new(move |round, work| {
                 if refutable && round > 0 && self.options.threads > 1 && !started {
                     let (budget, stop) = (refuting.clone(), proving.clone());
-                    let beside = move || stage(&budget, &stop, &|refutation, budget| refutation.finish(last_work, budget));
-                    started = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, beside).is_ok();
+                    let beside = move || {
+                        stage(&budget, &stop, &|refutation, budget| {
+                            refutation.finish(last_work, budget)
+                        })
+                    };
+                    started = std::thread::Builder::new()
+                        .stack_size(STACK_BYTES)
+                        .spawn_scoped(scope, beside)
+                        .is_ok();
                 } else if refutable && round > 1 && !started {
-                    stage(refuting, proving, &|refutation, budget| refutation.advance((work / 2).min(last_work), budget));
+                    stage(refuting, proving, &|refutation, budget| {
+                        refutation.advance((work / 6).min(last_work), budget)
+                    });
                 }
             });
             let proof = match self.goal.hints.strategy {
@@ -233,22 +290,35 @@ impl Job<'_> {
 
     /// The report of a proof, or else of why there is none.
     fn certified(&self, prover: &mut Prover, proof: Option<Rc<Proof>>) -> Result<Report, Report> {
-        let certified = proof.and_then(|proof| Some((prover.certify_claim(self.claim, &proof)?, proof)));
+        let certified =
+            proof.and_then(|proof| Some((prover.certify_claim(self.claim, &proof)?, proof)));
         let notes = std::mem::take(&mut prover.feedback.notes);
-        let Some((theorem, proof)) = certified else { return Err(Report { notes, ..Outcome::Unknown(prover.failure()).into() }) };
+        let Some((theorem, proof)) = certified else {
+            return Err(Report { notes, ..Outcome::Unknown(prover.failure()).into() });
+        };
         let trace = if self.options.trace { prover.story(&proof) } else { Vec::new() };
-        Ok(Report { outcome: Outcome::Proved(theorem), notes, lemmas: prover.discovered_lemmas(), trace })
+        Ok(Report {
+            outcome: Outcome::Proved(theorem),
+            notes,
+            lemmas: prover.discovered_lemmas(),
+            trace,
+        })
     }
 
     /// A warning if the hypotheses of an implication cannot all hold.
     fn vacuity(&self, theory: &mut Theory) -> Option<String> {
-        let (Op::Or, &[denied, conclusion]) = (theory.op(self.claim), theory.args(self.claim)) else { return None };
+        let (Op::Or, &[denied, conclusion]) = (theory.op(self.claim), theory.args(self.claim))
+        else {
+            return None;
+        };
         if theory.op(denied) != Op::Not || conclusion == Term::FALSE {
             return None;
         }
         let mut prover = self.prover(theory, self.budget);
         let goal = Sequent::new(disjuncts(prover.theory, denied));
-        prover.within(QUICK_WORK, |prover| prover.is_plausible(&goal.literals).then(|| prover.solve(&goal, Effort::SHALLOW))?)?;
+        prover.within(QUICK_WORK, |prover| {
+            prover.is_plausible(&goal.literals).then(|| prover.solve(&goal, Effort::SHALLOW))?
+        })?;
         Some("the hypotheses contradict each other, so the goal holds whatever it concludes".into())
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 const TESTS: u32 = 120;
 /// As many as a mask has bits for.
 pub(crate) const SAMPLES: usize = 48;
-const SAMPLE_FUEL: u64 = 4_000;
+const SAMPLE_FUEL: u64 = 500;
 
 #[derive(Default)]
 pub(crate) struct Testing {
@@ -86,7 +86,14 @@ impl Prover<'_> {
         evaluator.run(program, &arguments?, SAMPLE_FUEL, self.budget).ok()
     }
 
+    /// A term that keeps running out of fuel is not tried on the rest.
     pub fn column(&mut self, program: &Program, inputs: &[&Column]) -> Column {
-        (0..SAMPLES).map(|sample| self.run_on(program, inputs, sample)).collect()
+        let (mut column, mut failures) = (Column::new(), 0);
+        while column.len() < SAMPLES && failures < 4 + column.len() / 2 {
+            column.push(self.run_on(program, inputs, column.len()));
+            failures += usize::from(column.last() == Some(&None));
+        }
+        column.resize(SAMPLES, None);
+        column
     }
 }

@@ -13,11 +13,17 @@ impl Prover<'_> {
     /// The options for a claim: its `[@@apply]` instances, and the rules that match a term of the
     /// claim or of a definition beneath it.
     pub fn unrolling_options(&mut self, claim: Term, cited: &[Term], steps: u32) -> Options {
-        let mut options = Options { steps, disabled: self.disabled.iter().copied().collect(), ..Options::default() };
+        let mut options = Options {
+            steps,
+            disabled: self.disabled.iter().copied().collect(),
+            ..Options::default()
+        };
         for &call in cited {
             if let Some(Fact::Instance(lemma, instance)) = self.citation(call) {
                 let theorem = self.certify_lemma(&lemma);
-                options.facts.extend(theorem.and_then(|theorem| self.instantiated(theorem, instance)));
+                options
+                    .facts
+                    .extend(theorem.and_then(|theorem| self.instantiated(theorem, instance)));
             }
         }
         if self.rules.forwards.is_empty() && self.rules.rewrites.is_empty() {
@@ -31,7 +37,9 @@ impl Prover<'_> {
                 _ if !self.is_enabled(lemma) => {}
                 Some(known) if known.triggers.contains(&trigger) => {}
                 Some(known) => known.triggers.push(trigger),
-                None => options.lemmas.push(certes_unroll::Lemma { theorem, triggers: vec![trigger] }),
+                None => {
+                    options.lemmas.push(certes_unroll::Lemma { theorem, triggers: vec![trigger] })
+                }
             }
         };
         for term in self.theory.subterms(&bodies.chain([claim]).collect::<Vec<_>>()) {
@@ -50,7 +58,9 @@ impl Prover<'_> {
         let claim = self.theory.disjunction(&goal.literals);
         let options = self.unrolling_options(claim, &[], steps);
         match unroll(self.theory, claim, &options, self.budget) {
-            Unrolled::Proved(theorem) => Some(Proof::leaf(goal, Reason::Unrolling, vec![Fact::Theorem(theorem)])),
+            Unrolled::Proved(theorem) => {
+                Some(Proof::leaf(goal, Reason::Unrolling, vec![Fact::Theorem(theorem)]))
+            }
             _ => None,
         }
     }

@@ -22,9 +22,17 @@ pub(super) struct List {
 impl List {
     pub fn of(theory: &mut Theory, ty: Type) -> Option<Self> {
         let &[a, b] = &theory.constructors(ty)[..] else { return None };
-        [(a, b), (b, a)].into_iter().find_map(|(nil, cons)| match theory.field_types(cons, ty).ok()?[..] {
-            [element, rest] if rest == ty && element != ty && theory.field_types(nil, ty).ok()?.is_empty() => Some(Self { ty, element, nil, cons }),
-            _ => None,
+        [(a, b), (b, a)].into_iter().find_map(|(nil, cons)| {
+            match theory.field_types(cons, ty).ok()?[..] {
+                [element, rest]
+                    if rest == ty
+                        && element != ty
+                        && theory.field_types(nil, ty).ok()?.is_empty() =>
+                {
+                    Some(Self { ty, element, nil, cons })
+                }
+                _ => None,
+            }
         })
     }
 
@@ -37,7 +45,13 @@ impl List {
     }
 
     /// `match list with [] -> base | head :: tail -> step head tail`.
-    pub fn cases(self, theory: &mut Theory, list: Term, base: Term, step: impl FnOnce(&mut Theory, Term, Term) -> Term) -> Term {
+    pub fn cases(
+        self,
+        theory: &mut Theory,
+        list: Term,
+        base: Term,
+        step: impl FnOnce(&mut Theory, Term, Term) -> Term,
+    ) -> Term {
         let (head, tail) = (theory.select(self.cons, 0, list), theory.select(self.cons, 1, list));
         let (empty, step) = (theory.test(self.nil, list), step(theory, head, tail));
         theory.ite(empty, base, step)
@@ -51,30 +65,54 @@ impl Prover<'_> {
         for &call in &self.exploration.signature.calls {
             for &term in self.theory.args(call).iter().chain([&call]) {
                 let ty = self.theory.type_of(term);
-                types.extend((!types.contains(&ty) && is_recursive_type(self.theory, ty)).then_some(ty));
+                types.extend(
+                    (!types.contains(&ty) && is_recursive_type(self.theory, ty)).then_some(ty),
+                );
             }
         }
         let lists: Vec<_> = types.iter().filter_map(|&ty| List::of(self.theory, ty)).collect();
         for &list in &lists {
             self.lift_operators(list);
         }
-        for &list in lists.iter().filter(|list| !is_recursive_type(self.theory, list.element) || self.peano.contains_key(&list.element)).collect::<Vec<_>>() {
+        for &list in lists
+            .iter()
+            .filter(|list| {
+                !is_recursive_type(self.theory, list.element)
+                    || self.peano.contains_key(&list.element)
+            })
+            .collect::<Vec<_>>()
+        {
             let Some(append) = self.append(list) else { continue };
             let mut known = Vec::new();
             for &ty in types.iter().filter(|&&ty| ty != list.ty) {
                 self.elements(ty, (list, append), &mut known, MAX_NESTING);
             }
         }
-        self.exploration.guesses.clear();
+        if !self.auxiliaries.is_empty() {
+            self.exploration.guesses.clear();
+        }
     }
 
     /// Defines a function by structural recursion, and returns it on its own parameters.
-    pub(super) fn define(&mut self, name: &str, parameters: &[Term], result: Type, body: impl FnOnce(&mut Theory, Function) -> Term) -> Option<Term> {
+    pub(super) fn define(
+        &mut self,
+        name: &str,
+        parameters: &[Term],
+        result: Type,
+        body: impl FnOnce(&mut Theory, Function) -> Term,
+    ) -> Option<Term> {
         let function = self.theory.declare_function(name, parameters, result).ok()?;
-        let member = RecursiveFunction { function, body: body(self.theory, function), measure: MeasureHint::Infer };
+        let member = RecursiveFunction {
+            function,
+            body: body(self.theory, function),
+            measure: MeasureHint::Infer,
+        };
         let recursion = Recursion { functions: vec![member], hints: Hints::default() };
-        let admission = terminate(self.theory, &Knowledge::default(), &recursion, self.budget).ok()?;
-        self.theory.define_functions(admission.definitions, Termination::Proved(admission.theorem)).ok()?;
+        let admission =
+            terminate(self.theory, &Knowledge::default(), &recursion, self.budget).ok()?;
+        self.theory
+            .define_functions(admission.definitions, Termination::Proved(admission.theorem))
+            .ok()?;
         self.auxiliaries.push(function);
         let call = self.theory.generic_call(function);
         self.extend_signature(&[call]);
@@ -104,25 +142,48 @@ impl Prover<'_> {
     }
 
     /// A function that lists the elements in a value of `ty`, from left to right.
-    fn elements(&mut self, ty: Type, (list, append): (List, Term), known: &mut Vec<(Type, Option<Term>)>, nesting: u32) -> Option<Term> {
+    fn elements(
+        &mut self,
+        ty: Type,
+        (list, append): (List, Term),
+        known: &mut Vec<(Type, Option<Term>)>,
+        nesting: u32,
+    ) -> Option<Term> {
         if let Some(&(_, function)) = known.iter().find(|(other, _)| *other == ty) {
             return function;
-        } else if nesting == 0 || ty == list.ty || ty == list.element || !is_recursive_type(self.theory, ty) {
+        } else if nesting == 0
+            || ty == list.ty
+            || ty == list.element
+            || !is_recursive_type(self.theory, ty)
+        {
             return None;
         }
         let constructors = self.theory.constructors(ty);
-        let fields: Vec<_> = constructors.iter().map(|&constructor| self.theory.field_types(constructor, ty).unwrap_or_default()).collect();
+        let fields: Vec<_> = constructors
+            .iter()
+            .map(|&constructor| self.theory.field_types(constructor, ty).unwrap_or_default())
+            .collect();
         let others = fields.iter().flatten().filter(|&&field| field != ty);
-        let inner: Vec<_> = others.filter_map(|&field| Some((field, self.elements(field, (list, append), known, nesting - 1)?))).collect();
-        let holds = !inner.is_empty() || fields.iter().flatten().any(|&field| field == list.ty || field == list.element);
+        let inner: Vec<_> = others
+            .filter_map(|&field| {
+                Some((field, self.elements(field, (list, append), known, nesting - 1)?))
+            })
+            .collect();
+        let holds = !inner.is_empty()
+            || fields.iter().flatten().any(|&field| field == list.ty || field == list.element);
         let container = self.theory.var("container", ty);
         let body = |theory: &mut Theory, own: Function| {
             let cases = constructors.iter().zip(&fields).map(|(&constructor, fields)| {
                 let empty = list.empty(theory);
                 let listed = (0..fields.len()).rev().fold(empty, |rest, position| {
                     let part = theory.select(constructor, position as u32, container);
-                    let front = match (fields[position], inner.iter().find(|(other, _)| *other == fields[position])) {
-                        (field, _) if field == list.element => return list.prepend(theory, part, rest),
+                    let front = match (
+                        fields[position],
+                        inner.iter().find(|(other, _)| *other == fields[position]),
+                    ) {
+                        (field, _) if field == list.element => {
+                            return list.prepend(theory, part, rest);
+                        }
                         (field, _) if field == list.ty => part,
                         (field, _) if field == ty => theory.build(Op::Call(own), &[part], list.ty),
                         (_, Some(&(_, function))) => theory.rebuild(function, &[part]),
@@ -133,9 +194,13 @@ impl Prover<'_> {
                 (theory.test(constructor, container), listed)
             });
             let cases = cases.collect::<Vec<_>>().into_iter().rev();
-            cases.reduce(|(_, otherwise), (test, then)| (test, theory.ite(test, then, otherwise))).map_or(container, |(_, body)| body)
+            cases
+                .reduce(|(_, otherwise), (test, then)| (test, theory.ite(test, then, otherwise)))
+                .map_or(container, |(_, body)| body)
         };
-        let function = (holds && constructors.len() <= 8).then(|| self.define("elements", &[container], list.ty, body)).flatten();
+        let function = (holds && constructors.len() <= 8)
+            .then(|| self.define("elements", &[container], list.ty, body))
+            .flatten();
         known.push((ty, function));
         function
     }
@@ -145,17 +210,25 @@ impl Prover<'_> {
         let items = self.theory.var("items", list.ty);
         for operator in self.exploration.signature.operators.clone() {
             let generic = operator.generic;
-            if self.theory.callee(generic).is_none_or(|callee| self.auxiliaries.contains(&callee)) || self.peano.contains_key(&list.element) {
+            if self.theory.callee(generic).is_none_or(|callee| self.auxiliaries.contains(&callee))
+                || self.peano.contains_key(&list.element)
+            {
                 continue;
             }
             if operator.arguments == [list.element] && operator.result == Type::BOOL {
                 self.define("all", &[items], Type::BOOL, |theory, all| {
                     list.cases(theory, items, Term::TRUE, |theory, head, tail| {
-                        let both = [theory.rebuild(generic, &[head]), theory.build(Op::Call(all), &[tail], Type::BOOL)];
+                        let both = [
+                            theory.rebuild(generic, &[head]),
+                            theory.build(Op::Call(all), &[tail], Type::BOOL),
+                        ];
                         theory.and(&both)
                     })
                 });
-            } else if operator.arguments == [list.element; 2] && operator.result == list.element && let Some(unit) = self.unit_of_associative(generic) {
+            } else if operator.arguments == [list.element; 2]
+                && operator.result == list.element
+                && let Some(unit) = self.unit_of_associative(generic)
+            {
                 self.define("fold", &[items], list.element, |theory, fold| {
                     list.cases(theory, items, unit, |theory, head, tail| {
                         let rest = theory.build(Op::Call(fold), &[tail], list.element);
@@ -169,8 +242,10 @@ impl Prover<'_> {
     fn unit_of_associative(&mut self, generic: Term) -> Option<Term> {
         let ty = self.theory.type_of(generic);
         let [x, y, z] = ["x", "y", "z"].map(|name| self.theory.var(name, ty));
-        let (xy, yz) = (self.theory.rebuild(generic, &[x, y]), self.theory.rebuild(generic, &[y, z]));
-        let (left, right) = (self.theory.rebuild(generic, &[xy, z]), self.theory.rebuild(generic, &[x, yz]));
+        let (xy, yz) =
+            (self.theory.rebuild(generic, &[x, y]), self.theory.rebuild(generic, &[y, z]));
+        let (left, right) =
+            (self.theory.rebuild(generic, &[xy, z]), self.theory.rebuild(generic, &[x, yz]));
         self.replacement(left, right)?;
         self.theory.constructors(ty).into_iter().find_map(|constructor| {
             let unit = self.theory.term(Op::Construct(constructor), &[], ty).ok()?;

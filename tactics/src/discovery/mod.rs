@@ -29,6 +29,7 @@ pub(crate) struct Exploration {
     guesses: FxHashMap<Term, Rc<Vec<Guess>>>,
     /// The patterns that a proved rule rewrites away.
     settled: FxHashSet<Term>,
+    redundant: FxHashSet<Vec<Literal>>,
     positive_sizes: FxHashMap<Type, Option<Arc<Lemma>>>,
 }
 
@@ -69,6 +70,7 @@ impl Prover<'_> {
             return false;
         }
         self.extend_signature(&goal.atoms());
+        let goal = &Sequent::new(self.essential(&goal.literals));
         let patterns = self.patterns_of(goal);
         patterns.into_iter().any(|pattern| self.explore(pattern, effort))
             || self.discover_algebra(goal, effort)
@@ -80,7 +82,7 @@ impl Prover<'_> {
         }
         let guesses = match self.exploration.guesses.get(&pattern) {
             Some(known) => known.clone(),
-            None => Rc::new(self.guesses(pattern)),
+            None => Rc::new(self.budget.unmetered(|| self.guesses(pattern))),
         };
         // What was guessed on a spent budget is not all there is to guess.
         if !self.budget.is_exhausted() {
@@ -92,6 +94,9 @@ impl Prover<'_> {
     fn try_guesses(&mut self, pattern: Term, guesses: &[Guess], effort: Effort) -> bool {
         let (mut new, round) = (false, self.settings.round);
         for guess in guesses.iter().filter(|guess| guess.round <= round) {
+            if guess.usage == Usage::Inform && self.is_redundant(&guess.clause) {
+                continue;
+            }
             let proved = self.lemma(&guess.clause, effort, |prover, lemma, renaming| {
                 new = true;
                 prover.adopt(lemma, guess.usage, pattern, renaming);
@@ -102,6 +107,16 @@ impl Prover<'_> {
             }
         }
         new
+    }
+
+    /// Whether the solver needs no new fact to see the clause.
+    fn is_redundant(&mut self, clause: &[Literal]) -> bool {
+        if !self.exploration.redundant.contains(clause)
+            && self.decide(&Sequent::new(clause.to_vec())).is_some()
+        {
+            self.exploration.redundant.insert(clause.to_vec());
+        }
+        self.exploration.redundant.contains(clause)
     }
 
     fn adopt(

@@ -23,14 +23,27 @@ impl Prover<'_> {
     /// Inner terms first, and for each the most general pattern first.
     pub(super) fn patterns_of(&mut self, goal: &Sequent) -> Vec<Term> {
         let (mut general, mut special) = (Vec::new(), Vec::new());
-        for term in self.theory.subterms(&goal.atoms()) {
+        let mut roots = goal.atoms();
+        for size in self.circular_sizes(goal) {
+            let calls = self
+                .theory
+                .subterms(&[size])
+                .into_iter()
+                .filter(|&term| self.theory.callee(term).is_some());
+            roots.extend(calls.collect::<Vec<_>>().into_iter().map(|call| self.theory.size(call)));
+        }
+        for term in self.theory.subterms(&roots) {
             let sized = self.theory.op(term) == Op::Size
                 && self.pattern_at(self.theory.args(term)[0]).is_some();
             if sized && !self.peano.contains_key(&self.theory.type_of(self.theory.args(term)[0])) {
                 general.push(self.cut(term, Cut { depth: 2, shared: false, constants: 0 }, None));
             }
             let Some(recursion) = self.pattern_at(term) else { continue };
-            if recursion.accumulates || !recursion.structural || self.theory.type_of(term).is_numeric() || self.settings.round >= 2 {
+            if recursion.accumulates
+                || !recursion.structural
+                || self.theory.type_of(term).is_numeric()
+                || self.settings.round >= 2
+            {
                 general.push(self.cut(term, Cut { depth: 1, shared: false, constants: 0 }, None));
             }
             let args = self.theory.arguments(term);
@@ -45,8 +58,10 @@ impl Prover<'_> {
             }
             let repeated = (1..args.len()).any(|at| args[..at].contains(&args[at]));
             if !compound.is_empty() || repeated {
-                for (depth, constants) in [(2, 1), (2, 2), (3, 2)] {
-                    special.push(self.cut(term, Cut { depth, shared: true, constants }, None));
+                for (depth, shared, constants) in
+                    [(2, true, 1), (2, true, 2), (3, false, 2), (3, true, 2)]
+                {
+                    special.push(self.cut(term, Cut { depth, shared, constants }, None));
                 }
             }
         }

@@ -52,6 +52,7 @@ impl Prover<'_> {
                 && !self.exploration.settled.contains(&pattern)
             {
                 self.within(WORK_PER_FUNCTION, |prover| {
+                    prover.settings.allowance = WORK_PER_FUNCTION;
                     let guesses = prover.closed_forms(pattern);
                     prover.try_guesses(pattern, &guesses, Effort::new(2, false))
                 });

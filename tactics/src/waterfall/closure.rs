@@ -5,7 +5,7 @@
 use super::{Effort, Step, Verdict};
 use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
-use crate::sequent::{Sequent, atoms, disjuncts};
+use crate::sequent::{Sequent, atoms, disjuncts, is_construction, sides};
 use crate::simplify::{Simplifier, Terms};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term};
@@ -55,6 +55,9 @@ impl Prover<'_> {
                 roots.extend(simplifier.unfolding(call).map(|body| simplifier.simplify(body)));
             }
         }
+        for size in simplifier.prover.circular_sizes(goal) {
+            roots.push(simplifier.simplify(size));
+        }
         let mut seen = FxHashSet::default();
         for _ in 0..ROUNDS {
             let (terms, before) = (Terms::under(simplifier.prover.theory, &roots), seen.len());
@@ -74,6 +77,21 @@ impl Prover<'_> {
         facts.extend(self.size_facts(&terms));
         facts.extend(self.injectivity_facts(goal));
         self.follows(&goal.literals, &facts, work)
+    }
+
+    /// The sizes of the sides of each assumed equation that has one side inside the other.
+    pub fn circular_sizes(&mut self, goal: &Sequent) -> Vec<Term> {
+        let assumed = goal.literals.iter().filter(|literal| !literal.is_positive());
+        let equations: Vec<_> =
+            assumed.filter_map(|literal| sides(self.theory, literal.atom())).collect();
+        let circular = |&(a, b): &(Term, Term)| {
+            is_construction(self.theory, b)
+                && self.theory.is_variable(a)
+                && self.theory.occurs(a, b)
+        };
+        let sides: Vec<_> =
+            equations.into_iter().filter(circular).flat_map(|(a, b)| [a, b]).collect();
+        sides.into_iter().map(|side| self.theory.size(side)).collect()
     }
 
     /// Peano numbers of one size are equal, which matters where they are arguments or compared.

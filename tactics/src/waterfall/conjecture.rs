@@ -13,6 +13,9 @@ use std::sync::Arc;
 /// A lemma heavier than this is too particular to be of use again.
 const MAX_RULE_WEIGHT: u32 = 40;
 
+/// What a conjecture gets however deep it stands.
+const MIN_WORK: u64 = 150_000;
+
 #[derive(Clone)]
 pub(crate) enum Attempt {
     Proved(Arc<Lemma>),
@@ -76,11 +79,15 @@ impl Prover<'_> {
         self.debug(|prover| format!("try[{}] {}", effort.inductions, prover.show(&clause)));
         self.attempts.insert(clause.clone(), Attempt::UnderWay);
         self.feedback.depth += 1;
-        let (goal, work) = (Sequent::new(clause.clone()), self.budget.work_left() / 2);
+        // Several conjectures may fail before the one that is needed comes up.
+        let (goal, outer) = (Sequent::new(clause.clone()), self.settings.allowance);
+        let work = (outer / 4).max(MIN_WORK);
+        self.settings.allowance = work;
         let proof = self.within(work, |prover| {
             prover.prove_whole(&goal, Effort::new(effort.inductions, effort.discover))
         });
         self.feedback.depth -= 1;
+        self.settings.allowance = outer;
         self.debug(|prover| {
             format!(
                 "{} {}",
@@ -107,7 +114,7 @@ impl Prover<'_> {
     /// Keeps the goal of the search from being conjectured on the way to itself.
     pub fn mark_under_way(&mut self, clause: &[Literal]) {
         let (clause, _) = self.canonical(clause);
-        self.attempts.insert(clause, Attempt::UnderWay);
+        self.attempts.entry(clause).or_insert(Attempt::UnderWay);
     }
 
     pub fn record(&mut self, proof: Rc<Proof>) -> Arc<Lemma> {

@@ -19,6 +19,7 @@ impl Step for UseHypotheses {
         let Some(effort) = effort.retry().filter(|_| prover.is_allowed("fert")) else {
             return Verdict::Pass;
         };
+        let first = effort.retries + 1 == Effort::RETRIES;
         let instances = prover.hypothesis_instances(goal);
         let mut simplifier = Simplifier::denying(prover, &goal.literals);
         let mut subgoal = goal.clone();
@@ -37,6 +38,7 @@ impl Step for UseHypotheses {
             if let [only] = clause[..]
                 && only != Literal::TRUE
                 && !subgoal.literals.contains(&!only)
+                && simplifier.prover.bears_on(only, goal, first)
             {
                 subgoal = subgoal.assuming(only);
                 simplifier.facts.push(Fact::Hypothesis(hypothesis, values));
@@ -61,26 +63,52 @@ fn is_part(theory: &Theory, part: Term, whole: Term) -> bool {
 
 /// Whether the measure falls by the shape of the values alone.
 fn is_plainly_smaller(theory: &Theory, hypothesis: &Hypothesis, values: &[Term]) -> bool {
-    for &component in &hypothesis.inductive.measure {
-        let measured = theory.variables(&[component]);
-        let pairs =
-            hypothesis.inductive.variables.iter().zip(values.iter().zip(&hypothesis.current));
-        let changed: Vec<_> = pairs
-            .filter(|(variable, (new, old))| measured.contains(variable) && new != old)
-            .collect();
+    first_change(theory, hypothesis, values).is_some_and(|(component, changed)| {
         let by_size = theory.subterms(&[component]).into_iter().all(|part| match theory.op(part) {
             Op::Variable(_) => matches!(theory.shape(theory.type_of(part)), Shape::Data(..)),
             op => matches!(op, Op::Size | Op::Add),
         });
-        if !changed.is_empty() {
-            return by_size
-                && changed.into_iter().all(|(_, (&new, &old))| is_part(theory, new, old));
-        }
-    }
-    false
+        by_size && changed.into_iter().all(|(new, old)| is_part(theory, new, old))
+    })
+}
+
+/// The first component of the measure whose variables change, with their new and old values.
+fn first_change(
+    theory: &Theory,
+    hypothesis: &Hypothesis,
+    values: &[Term],
+) -> Option<(Term, Vec<(Term, Term)>)> {
+    hypothesis.inductive.measure.iter().find_map(|&component| {
+        let pairs =
+            hypothesis.inductive.variables.iter().zip(values.iter().zip(&hypothesis.current));
+        let changed = pairs
+            .filter(|&(&variable, (new, old))| new != old && theory.occurs(variable, component));
+        let changed: Vec<_> = changed.map(|(_, (&new, &old))| (new, old)).collect();
+        (!changed.is_empty()).then_some((component, changed))
+    })
 }
 
 impl Prover<'_> {
+    /// Whether a fact would rewrite a term of the goal, or say something of its calls alone. With
+    /// `backwards`, an equation may also end in a term of the goal.
+    fn bears_on(&mut self, fact: Literal, goal: &Sequent, backwards: bool) -> bool {
+        let present = self.theory.subterms(&goal.atoms());
+        match self.oriented(fact.atom()).filter(|_| fact.is_positive()) {
+            Some((from, to)) => {
+                present.contains(&from)
+                    || (backwards && is_trigger(self.theory, to) && present.contains(&to))
+            }
+            None => {
+                backwards
+                    || self
+                        .theory
+                        .subterms(&[fact.atom()])
+                        .into_iter()
+                        .all(|term| !is_trigger(self.theory, term) || present.contains(&term))
+            }
+        }
+    }
+
     /// The instances under which calls of an induction hypothesis are calls of the goal. A variable
     /// that no match binds keeps its current value.
     pub(super) fn hypothesis_instances(&mut self, goal: &Sequent) -> Vec<(Hypothesis, Vec<Term>)> {
@@ -149,12 +177,13 @@ fn completions(
     instances
 }
 
+/// Whether the first component of the measure that changes has a chance of falling.
 fn may_be_smaller(theory: &Theory, hypothesis: &Hypothesis, values: &[Term]) -> bool {
-    let measured = theory.variables(&hypothesis.inductive.measure);
-    let pairs = hypothesis.inductive.variables.iter().zip(values.iter().zip(&hypothesis.current));
-    let mut measured = pairs.filter(|(variable, _)| measured.contains(variable));
-    measured.any(|(_, (&new, &old))| {
-        let unrelated = theory.is_variable(new) && !theory.occurs(new, old);
-        new != old && !is_part(theory, old, new) && !unrelated
+    first_change(theory, hypothesis, values).is_some_and(|(_, changed)| {
+        changed.into_iter().any(|(new, old)| {
+            let unrelated = theory.is_variable(new) && !theory.occurs(new, old);
+            !is_part(theory, old, new) && !unrelated && !theory.is_variable(old)
+                || theory.type_of(old).is_numeric()
+        })
     })
 }

@@ -31,6 +31,7 @@ impl Step for Generalize {
             return Verdict::Pass;
         }
         prover.note_checkpoint(goal);
+        prover.debug(|prover| format!("stuck: {}", prover.show(&goal.literals)));
         if !prover.may_hold(&goal.literals) {
             return Verdict::Failed;
         }
@@ -88,19 +89,22 @@ impl Prover<'_> {
     }
 
     /// Leaves out each literal that the rest does not seem to need, heaviest first.
-    fn drop_literals(&mut self, mut candidate: Candidate) -> Candidate {
-        let mut order = candidate.clause.clone();
+    pub fn essential(&mut self, clause: &[Literal]) -> Vec<Literal> {
+        let (mut order, mut kept) = (clause.to_vec(), clause.to_vec());
         order.sort_by_cached_key(|literal| {
             (literal.is_positive(), std::cmp::Reverse(self.weight(literal.atom())))
         });
         for literal in order {
-            let rest: Vec<_> =
-                candidate.clause.iter().copied().filter(|&other| other != literal).collect();
+            let rest: Vec<_> = kept.iter().copied().filter(|&other| other != literal).collect();
             if !rest.is_empty() && self.is_plausible(&rest) {
-                candidate.clause = rest;
+                kept = rest;
             }
         }
-        candidate
+        kept
+    }
+
+    fn drop_literals(&mut self, candidate: Candidate) -> Candidate {
+        Candidate { clause: self.essential(&candidate.clause), ..candidate }
     }
 
     /// `f a c = f b c` follows from `a = b`, and so does `p a ==> p b`.

@@ -3,10 +3,13 @@
 use super::{Effort, Scheme};
 use crate::proof::{Fact, Proof, Reason, Reduction};
 use crate::prover::Prover;
+use crate::recursion::is_recursive_type;
 use crate::sequent::{Hypothesis, Inductive, Sequent, push_disjuncts};
 use certes_base::{Build, Inspect};
 use certes_kernel::Term;
 use std::rc::Rc;
+
+const MAX_COMPONENTS: usize = 4;
 
 impl Prover<'_> {
     /// Proves a claim that stands on its own. Induction comes before any case split, which would
@@ -16,6 +19,9 @@ impl Prover<'_> {
             let Some(inductions) = effort.inductions.checked_sub(1) else {
                 return prover.solve(simple, effort);
             };
+            if prover.feedback.depth == 0 {
+                prover.mark_under_way(&simple.literals);
+            }
             let direct = Effort { inductions: 0, discover: false, ..effort };
             if let Some(proof) = prover
                 .within(200_000 << prover.settings.round, |prover| prover.solve(simple, direct))
@@ -23,6 +29,15 @@ impl Prover<'_> {
                 return Some(proof);
             }
             let below = Effort { inductions, ..effort };
+            let (plain, share) =
+                (Effort { discover: false, ..below }, prover.settings.allowance / 8);
+            if let Some(proof) = effort
+                .discover
+                .then(|| prover.within(share, |prover| prover.induct(simple, plain)))
+                .flatten()
+            {
+                return Some(proof);
+            }
             if prover.discover(simple, below)
                 && let Some(effort) = effort.retry()
             {
@@ -69,11 +84,17 @@ impl Prover<'_> {
         let mut roots = vec![claim];
         roots.extend(&scheme.measure);
         let variables = self.theory.variables(&roots);
-        let inductive = Rc::new(Inductive {
-            claim,
-            variables: variables.clone(),
-            measure: scheme.measure.clone(),
-        });
+        // Where the scheme's measure stays, the other variables may fall in their turn.
+        let (mut measure, measured) =
+            (scheme.measure.clone(), self.theory.variables(&scheme.measure));
+        for &variable in variables.iter().filter(|variable| !measured.contains(variable)) {
+            if is_recursive_type(self.theory, self.theory.type_of(variable))
+                && measure.len() < MAX_COMPONENTS
+            {
+                measure.push(self.theory.size(variable));
+            }
+        }
+        let inductive = Rc::new(Inductive { claim, variables: variables.clone(), measure });
         let hypothesis = Hypothesis { inductive: inductive.clone(), current: variables.clone() };
         let (mut facts, mut subgoals) = (scheme.facts.clone(), Vec::new());
         for case in &scheme.cases {

@@ -34,8 +34,10 @@ impl Effort {
     /// Simplification and decision procedures alone.
     pub const SHALLOW: Self = Self { inductions: 0, splits: 0, retries: 0, discover: false };
 
+    const RETRIES: u32 = 4;
+
     pub fn new(inductions: u32, discover: bool) -> Self {
-        Self { inductions, splits: 2, retries: 4, discover }
+        Self { inductions, splits: 2, retries: Self::RETRIES, discover }
     }
 
     fn retry(self) -> Option<Self> {
