@@ -3,15 +3,20 @@
 
 use crate::facts::Fact;
 use crate::model::Valuation;
+use crate::replay::{Replayed, replay};
 use crate::simplify::Simplifier;
 use crate::z3::Session;
-use crate::{Result, Route, Stop, replay};
+use crate::{Result, Route, Stop};
 use certes_base::{Budget, Phase};
 use certes_ground::{Assignment, Failure, Refutation};
 use certes_kernel::{Literal, Theorem, Theory};
 
-/// The work that the ground solver gets for one check.
-const GROUND_ALLOWANCE: u64 = 10_000_000;
+/// The work that the ground solver gets in a check before Z3 has a turn.
+const FIRST_ALLOWANCE: u64 = 4_000_000;
+/// Z3's turns are this much shorter, and each pair of turns is this much longer than the last.
+const TURN_RATIO: u64 = 4;
+/// The work that the ground solver gets to go on with its own search once Z3 has answered unsat.
+const CATCH_UP_ALLOWANCE: u64 = 60_000_000;
 
 pub enum Answer {
     Satisfiable,
@@ -32,6 +37,8 @@ pub struct Solvers {
     route: Route,
     ground: certes_ground::Solver,
     z3: Option<Session>,
+    /// Whether checks go to Z3 alone, because the formula is beyond the ground solver.
+    is_z3_alone: bool,
     /// How many facts the ground solver and Z3 have been told.
     told: (usize, usize),
     latest: Latest,
@@ -41,25 +48,51 @@ impl Solvers {
     pub fn new(theory: &Theory, goal: Literal, route: Route) -> Self {
         let mut ground = certes_ground::Solver::new();
         ground.deny(theory, goal);
-        Self { goal, route, ground, z3: None, told: (0, 0), latest: Latest::InZ3 }
+        let is_z3_alone = route != Route::Cheapest;
+        Self { goal, route, ground, z3: None, is_z3_alone, told: (0, 0), latest: Latest::InZ3 }
     }
 
     /// Seeks values that falsify the goal and satisfy the facts and the assumptions.
-    pub fn check(
+    pub fn check(&mut self, theory: &mut Theory, facts: &[Fact], assumptions: &[Literal], budget: &Budget) -> Result<Answer> {
+        let mut allowance = FIRST_ALLOWANCE;
+        while !self.is_z3_alone {
+            match budget.limited(allowance, || self.check_ground(theory, facts, assumptions, budget)) {
+                Ok(answer) => return Ok(answer),
+                Err(Failure::Incomplete) => self.is_z3_alone = true,
+                Err(_) if budget.is_exhausted() => return Err(Stop::Exhausted),
+                Err(_) => match budget.limited(allowance / TURN_RATIO, || self.check_z3(theory, facts, assumptions, budget)) {
+                    Ok(Answer::Unknown(_)) | Err(_) => allowance = allowance.saturating_mul(TURN_RATIO),
+                    answer => return answer,
+                },
+            }
+        }
+        self.check_z3(theory, facts, assumptions, budget)
+    }
+
+    fn check_ground(
         &mut self,
         theory: &mut Theory,
         facts: &[Fact],
         assumptions: &[Literal],
         budget: &Budget,
-    ) -> Result<Answer> {
-        if self.z3.is_none() && self.route == Route::Cheapest {
-            match budget
-                .limited(GROUND_ALLOWANCE, || self.check_ground(theory, facts, assumptions, budget))
-            {
-                Ok(answer) => return Ok(answer),
-                Err(_) => budget.spend(1)?,
-            }
+    ) -> std::result::Result<Answer, Failure> {
+        self.tell_ground(theory, facts);
+        let answer;
+        (answer, self.latest) = match self.ground.solve(theory, assumptions, budget) {
+            Ok(refutation) => (Answer::Unsatisfiable(refutation.assumptions.clone()), Latest::Refutation(refutation)),
+            Err(Failure::Satisfiable(assignment)) => (Answer::Satisfiable, Latest::Assignment(assignment)),
+            Err(failure) => return Err(failure),
+        };
+        Ok(answer)
+    }
+
+    fn tell_ground(&mut self, theory: &Theory, facts: &[Fact]) {
+        for fact in &facts[std::mem::replace(&mut self.told.0, facts.len())..] {
+            self.ground.add_clause(theory, &fact.clause);
         }
+    }
+
+    fn check_z3(&mut self, theory: &mut Theory, facts: &[Fact], assumptions: &[Literal], budget: &Budget) -> Result<Answer> {
         let z3 = match &mut self.z3 {
             Some(z3) => z3,
             None => {
@@ -75,61 +108,55 @@ impl Solvers {
         z3.check(theory, assumptions, budget)
     }
 
-    fn check_ground(
-        &mut self,
-        theory: &mut Theory,
-        facts: &[Fact],
-        assumptions: &[Literal],
-        budget: &Budget,
-    ) -> std::result::Result<Answer, Failure> {
-        for fact in &facts[std::mem::replace(&mut self.told.0, facts.len())..] {
-            self.ground.add_clause(theory, &fact.clause);
-        }
-        let answer;
-        (answer, self.latest) = match self.ground.solve(theory, assumptions, budget) {
-            Ok(refutation) => (
-                Answer::Unsatisfiable(refutation.assumptions.clone()),
-                Latest::Refutation(refutation),
-            ),
-            Err(Failure::Satisfiable(assignment)) => {
-                (Answer::Satisfiable, Latest::Assignment(assignment))
-            }
-            Err(failure) => return Err(failure),
-        };
-        Ok(answer)
-    }
-
     /// The model of the latest check, which was satisfiable.
     pub fn valuation(&mut self, theory: &mut Theory, budget: &Budget) -> Result<Valuation> {
         match (&self.latest, &mut self.z3) {
-            (Latest::Assignment(assignment), _) => {
-                Ok(Valuation::from_assignment(theory, assignment))
-            }
+            (Latest::Assignment(assignment), _) => Ok(Valuation::from_assignment(theory, assignment)),
             (_, Some(z3)) => z3.valuation(theory, budget),
             _ => Err(Stop::Spurious),
         }
     }
 
     /// Proves the goal, after a check that was unsatisfiable with an empty core.
-    pub fn prove(
-        &mut self,
-        theory: &mut Theory,
-        facts: &[Fact],
-        simplifier: &mut Simplifier,
-        budget: &Budget,
-    ) -> Result<Theorem> {
-        let statistics = budget.statistics();
-        let Latest::Refutation(refutation) = &self.latest else {
-            self.z3 = None;
-            let replayed = replay::replay(theory, self.goal, facts, simplifier, self.route, budget);
-            return replayed.map_err(|_| {
-                statistics.count_unreplayed();
-                Stop::Unreplayed
-            });
+    pub fn prove(&mut self, theory: &mut Theory, facts: &[Fact], simplifier: &mut Simplifier, budget: &Budget) -> Result<Theorem> {
+        if let Latest::Refutation(_) = self.latest {
+            return self.certify(theory, facts, simplifier, budget);
+        }
+        self.z3 = None;
+        self.follow_z3(theory, facts, simplifier, budget).map_err(|_| {
+            budget.statistics().count_unreplayed();
+            Stop::Unreplayed
+        })
+    }
+
+    /// The routes from Z3's unsat to a proof, fastest first.
+    fn follow_z3(&mut self, theory: &mut Theory, facts: &[Fact], simplifier: &mut Simplifier, budget: &Budget) -> Result<Theorem> {
+        if !self.is_z3_alone && budget.limited(CATCH_UP_ALLOWANCE, || self.resume(theory, facts, budget)) {
+            return self.certify(theory, facts, simplifier, budget);
+        }
+        let lemmas = match replay(theory, self.goal, facts, simplifier, self.route, budget)? {
+            Replayed::Proved(theorem) => return Ok(theorem),
+            Replayed::Lemmas(lemmas) => lemmas,
         };
-        statistics.timed(Phase::Replay, || {
-            for &fact in &refutation.facts {
-                self.ground.supply(fact, facts[fact].prove(theory, simplifier)?);
+        self.tell_ground(theory, facts);
+        for lemma in lemmas {
+            self.ground.add_fact(theory, lemma);
+        }
+        self.resume(theory, facts, budget);
+        self.certify(theory, facts, simplifier, budget)
+    }
+
+    /// Lets the ground solver go on from what it has learned, and says whether it refutes.
+    fn resume(&mut self, theory: &mut Theory, facts: &[Fact], budget: &Budget) -> bool {
+        let answer = budget.statistics().timed(Phase::Replay, || self.check_ground(theory, facts, &[], budget));
+        matches!(answer, Ok(Answer::Unsatisfiable(_)))
+    }
+
+    fn certify(&mut self, theory: &mut Theory, facts: &[Fact], simplifier: &mut Simplifier, budget: &Budget) -> Result<Theorem> {
+        let Latest::Refutation(refutation) = &self.latest else { return Err(Stop::Unreplayed) };
+        budget.statistics().timed(Phase::Replay, || {
+            for &number in refutation.facts.iter().filter(|&&number| number < facts.len()) {
+                self.ground.supply(number, facts[number].prove(theory, simplifier)?);
             }
             self.ground.certify(theory, refutation, budget).map_err(|_| Stop::Exhausted)
         })

@@ -9,15 +9,20 @@ use crate::facts::Fact;
 use crate::simplify::Simplifier;
 use crate::solvers::Answer;
 use crate::z3::Session;
-use crate::{Result, Route, Stop};
+use crate::{Result, Route};
 use certes_base::{Budget, Build, Phase};
-use certes_ground::Failure;
 use certes_kernel::{Literal, Op, Theorem, Theory, Type};
 use rustc_hash::FxHashSet;
 
-/// The work that the ground solver gets for the core, and for one of Z3's lemmas.
-const CORE_ALLOWANCE: u64 = 20_000_000;
+/// The work that a solver gets for one stage of a replay, and for one of Z3's lemmas.
+const STAGE_ALLOWANCE: u64 = 20_000_000;
 const LEMMA_ALLOWANCE: u64 = 1_000_000;
+
+pub enum Replayed {
+    Proved(Theorem),
+    /// Those of Z3's lemmas that were proved. They leave a gap.
+    Lemmas(Vec<Theorem>),
+}
 
 pub fn replay(
     theory: &mut Theory,
@@ -26,36 +31,31 @@ pub fn replay(
     simplifier: &mut Simplifier,
     route: Route,
     budget: &Budget,
-) -> Result<Theorem> {
-    let statistics = budget.statistics();
+) -> Result<Replayed> {
     let (literals, facts) = core(theory, goal, facts, budget)?;
-    let proved =
-        || facts.iter().map(|fact| fact.prove(theory, simplifier)).collect::<Result<Vec<_>>>();
-    let facts = statistics.timed(Phase::Replay, proved)?;
-    let direct = match route {
-        Route::Hints => Err(Failure::Exhausted),
-        _ => statistics.timed(Phase::Replay, || {
-            budget
-                .limited(CORE_ALLOWANCE, || certes_ground::prove(theory, &literals, &facts, budget))
-        }),
-    };
-    let theorem = match direct {
-        Ok(theorem) => theorem,
-        Err(_) => with_hints(theory, &literals, facts, budget)?,
-    };
-    if theory.proves(theorem, goal) {
-        return Ok(theorem);
+    let proved = facts.iter().map(|fact| fact.prove(theory, simplifier));
+    let mut facts = budget.statistics().timed(Phase::Replay, || proved.collect::<Result<Vec<_>>>())?;
+    let mut theorem = None;
+    if route != Route::Hints {
+        theorem = stage(budget, || certes_ground::prove(theory, &literals, &facts, budget).ok());
     }
-    statistics.timed(Phase::Replay, || finish(theory, &[goal], &[theorem], budget))
+    let first_lemma = facts.len();
+    if theorem.is_none() {
+        let hints = budget.limited(STAGE_ALLOWANCE, || hints(theory, &literals, &facts, budget));
+        facts.extend(stage(budget, || justify(theory, hints.unwrap_or_default(), budget)));
+        let core = theory.disjunction(&literals);
+        theorem = stage(budget, || resolution::prove(theory, theory.literal(core), &facts, budget).ok()?);
+    }
+    if theorem.is_none() && facts.len() > first_lemma {
+        theorem = stage(budget, || certes_ground::prove(theory, &literals, &facts, budget).ok());
+    }
+    // The goal has the core's literals among its disjuncts.
+    let theorem = theorem.and_then(|core| stage(budget, || certes_ground::prove(theory, &[goal], &[core], budget).ok()));
+    Ok(theorem.map_or_else(|| Replayed::Lemmas(facts.split_off(first_lemma)), Replayed::Proved))
 }
 
-fn finish(
-    theory: &mut Theory,
-    clause: &[Literal],
-    facts: &[Theorem],
-    budget: &Budget,
-) -> Result<Theorem> {
-    certes_ground::prove(theory, clause, facts, budget).map_err(|_| Stop::Unreplayed)
+fn stage<T>(budget: &Budget, job: impl FnOnce() -> T) -> T {
+    budget.statistics().timed(Phase::Replay, || budget.limited(STAGE_ALLOWANCE, job))
 }
 
 /// The disjuncts of the goal and the facts that Z3 needs; all of them, if it does not say.
@@ -76,7 +76,7 @@ fn core<'a>(
         z3.assert(theory, &clause);
     }
     // With assumptions Z3 does without its preprocessing, and may take much longer.
-    match budget.limited(CORE_ALLOWANCE, || z3.check(theory, &selectors, budget)) {
+    match budget.limited(STAGE_ALLOWANCE, || z3.check(theory, &selectors, budget)) {
         Ok(Answer::Unsatisfiable(core)) => {
             let core: FxHashSet<_> = core.into_iter().collect();
             let mut selected = selectors.iter().map(|selector| core.contains(selector));
@@ -103,38 +103,16 @@ fn disjuncts(theory: &Theory, goal: Literal) -> Vec<Literal> {
     found
 }
 
-/// Proves Z3's lemmas one by one and resolves them. Where they leave a gap, the ground solver
-/// starts from them.
-fn with_hints(
-    theory: &mut Theory,
-    literals: &[Literal],
-    mut facts: Vec<Theorem>,
-    budget: &Budget,
-) -> Result<Theorem> {
-    let hints = hints(theory, literals, &facts, budget)
-        .or_else(|_| budget.spend(1).map(|()| Vec::new()))?;
-    budget.statistics().timed(Phase::Replay, || {
-        let mut seen = FxHashSet::default();
-        for mut hint in hints {
-            hint.sort_unstable();
-            if seen.insert(hint.clone()) {
-                facts.extend(
-                    budget.limited(LEMMA_ALLOWANCE, || {
-                        certes_ground::prove(theory, &hint, &[], budget)
-                    }),
-                );
-                budget.spend(1)?;
-            }
-        }
-        let goal = theory.disjunction(literals);
-        match resolution::prove(theory, theory.literal(goal), &facts, budget)? {
-            Some(theorem) if literals.len() < 2 => Ok(theorem),
-            Some(theorem) => finish(theory, literals, &[theorem], budget),
-            None => finish(theory, literals, &facts, budget),
-        }
-    })
+/// The hints that the ground solver can prove.
+fn justify(theory: &mut Theory, mut hints: Vec<Vec<Literal>>, budget: &Budget) -> Vec<Theorem> {
+    hints.iter_mut().for_each(|hint| hint.sort_unstable());
+    hints.sort_unstable();
+    hints.dedup();
+    let prove = |hint: &Vec<_>| budget.limited(LEMMA_ALLOWANCE, || certes_ground::prove(theory, hint, &[], budget).ok());
+    hints.iter().take_while(|_| !budget.is_exhausted()).filter_map(prove).collect()
 }
 
+/// The theory lemmas in Z3's proof, which takes a run of its own.
 fn hints(
     theory: &mut Theory,
     literals: &[Literal],
