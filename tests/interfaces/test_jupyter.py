@@ -1,0 +1,120 @@
+"""The Jupyter kernel, driven by jupyter_client and nbclient."""
+
+import subprocess
+from pathlib import Path
+
+import nbformat
+import pytest
+from conftest import CERTES, CHECKER, FIB, PATIENCE, ROOT
+from jupyter_client.manager import start_new_kernel
+from nbclient import NotebookClient
+
+
+@pytest.fixture(autouse=True)
+def installed(isolated):
+    subprocess.run([CERTES, "jupyter", "install", "--", "--timeout", "1000"], check=True)
+
+
+class Kernel:
+    def __init__(self):
+        self.manager, self.client = start_new_kernel(PATIENCE, "certes")
+
+    def send(self, code, cell=None):
+        metadata = {"cellId": cell} if cell else {}
+        request = self.client.session.msg("execute_request", {"code": code}, metadata=metadata)
+        self.client.shell_channel.send(request)
+
+    def broadcast(self):
+        return self.client.get_iopub_msg(timeout=PATIENCE)
+
+    def finish(self):
+        """The status of the cell that is running, and all that it showed."""
+        shown = ""
+        while True:
+            message = self.broadcast()
+            content = message["content"]
+            shown += content.get("text", "") + content.get("evalue", "")
+            shown += content.get("data", {}).get("text/html", "")
+            is_cell = message["parent_header"]["msg_type"] == "execute_request"
+            if is_cell and content.get("execution_state") == "idle":
+                break
+        while (reply := self.client.get_shell_msg(timeout=PATIENCE))["msg_type"] != "execute_reply":
+            pass
+        return reply["content"]["status"], shown.strip()
+
+    def run(self, code, cell=None):
+        self.send(code, cell)
+        return self.finish()[1]
+
+
+@pytest.fixture
+def kernel():
+    kernel = Kernel()
+    yield kernel
+    kernel.client.stop_channels()
+    kernel.manager.shutdown_kernel()
+
+
+def test_the_tutorial_runs_and_its_certificate_checks():
+    notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", as_version=4)
+    NotebookClient(notebook, timeout=PATIENCE).execute()
+    outputs = [output for cell in notebook.cells for output in cell.get("outputs", [])]
+    text = "\n".join(it.get("text") or it["data"]["text/plain"] for it in outputs)
+    html = "".join(it.get("data", {}).get("text/html", "") for it in outputs)
+    for expected in ("refuted", "bounded", "rev_twice: proved", "found", "certificate accepted"):
+        assert expected in text
+    assert "unknown" not in text
+    for expected in (">variable</th>", ">Proof</summary>", "terminates, by the measure"):
+        assert expected in html
+    assert "rev_twice" in subprocess.check_output([CHECKER, "tour.cert"], text=True)
+
+
+def test_running_a_cell_again_replaces_its_definitions(kernel):
+    kernel.run("let rate = 2 let gone = 0", "a")
+    kernel.run("let price = 10 * rate theorem cheap = price < 25", "b")
+    kernel.run("let rate = 3", "a")
+    shown = kernel.run("price")
+    assert "cheap: refuted" in shown
+    assert shown.endswith("- : int = 30")
+    assert "unknown name `gone`" in kernel.run("gone")
+
+
+def test_a_cell_run_again_sees_what_was_added_for_it(kernel):
+    assert "unknown name" in kernel.run("let total = helper + 1", "a")
+    kernel.run("let helper = 1", "b")
+    assert kernel.run("let total = helper + 1", "a") == "val total : int"
+
+
+def test_completion_and_inspection_count_characters(kernel):
+    code = "(* 𝔸 *) List.fold_l"
+    reply = kernel.client.complete(code, reply=True, timeout=PATIENCE)["content"]
+    assert reply["matches"] == ["fold_left"]
+    assert code[reply["cursor_start"] : reply["cursor_end"]] == "fold_l"
+    reply = kernel.client.inspect("(* 𝔸 *) List.rev [1]", 14, reply=True, timeout=PATIENCE)
+    assert "val rev : 'a list -> 'a list" in reply["content"]["data"]["text/plain"]
+
+
+def test_an_interrupt_undoes_the_cell_and_keeps_the_rest(kernel):
+    kernel.run(FIB)
+    kernel.send("let lost = 1 eval fib 200")
+    while kernel.broadcast()["msg_type"] != "stream":
+        pass
+    kernel.manager.interrupt_kernel()
+    status, shown = kernel.finish()
+    assert status == "error"
+    assert "interrupted" in shown
+    assert kernel.run("fib 10") == "- : int = 55"
+    assert "unknown name" in kernel.run("lost")
+
+
+def test_the_users_text_stays_text(kernel):
+    shown = kernel.run('instance (fun s -> s = "<b>&")')
+    assert "&lt;b&gt;&amp;" in shown
+
+
+def test_a_message_with_a_wrong_signature_is_ignored(kernel):
+    key, kernel.client.session.key = kernel.client.session.key, b"another key"
+    kernel.send('#save "forged.iml"')
+    kernel.client.session.key = key
+    assert kernel.run("1 + 1") == "- : int = 2"
+    assert not Path("forged.iml").exists()

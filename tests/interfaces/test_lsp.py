@@ -1,0 +1,189 @@
+"""The language server, driven by pytest-lsp with the capabilities of a real editor."""
+
+import asyncio
+from pathlib import Path
+
+import pytest
+import pytest_lsp
+from conftest import CERTES, FIB, PATIENCE
+from lsprotocol import types as lsp
+
+
+@pytest_lsp.fixture(
+    config=pytest_lsp.ClientServerConfig(
+        server_command=[CERTES, "lsp", "--no-cache", "--timeout", "1000"]
+    )
+)
+async def client(lsp_client):
+    lsp_client.feature(lsp.WORKSPACE_INLAY_HINT_REFRESH)(lambda _: None)
+    capabilities = pytest_lsp.client_capabilities("visual-studio-code")
+    await lsp_client.initialize_session(lsp.InitializeParams(capabilities=capabilities))
+    yield
+    await lsp_client.shutdown_session()
+
+
+async def until(condition):
+    async with asyncio.timeout(PATIENCE):
+        while not (result := condition()):
+            await asyncio.sleep(0.01)
+    return result
+
+
+class Document:
+    def __init__(self, client, text, name="a é.iml"):
+        self.client, self.text, self.version = client, text, 1
+        self.uri = Path(name).resolve().as_uri()
+        self.id = lsp.TextDocumentIdentifier(self.uri)
+        item = lsp.TextDocumentItem(self.uri, "iml", self.version, text)
+        client.text_document_did_open(lsp.DidOpenTextDocumentParams(item))
+
+    def at(self, fragment, offset=0):
+        """The position of the last occurrence of a fragment."""
+        lines = self.text[: self.text.rindex(fragment) + offset].split("\n")
+        return lsp.Position(len(lines) - 1, len(lines[-1].encode("utf-16-le")) // 2)
+
+    def range(self, fragment):
+        return lsp.Range(self.at(fragment), self.at(fragment, len(fragment)))
+
+    def replace(self, old, new):
+        self.apply(self.range(old), new)
+        self.text = new.join(self.text.rsplit(old, 1))
+
+    def apply(self, where, text):
+        self.version += 1
+        self.client.text_document_did_change(
+            lsp.DidChangeTextDocumentParams(
+                lsp.VersionedTextDocumentIdentifier(version=self.version, uri=self.uri),
+                [lsp.TextDocumentContentChangePartial(where, text)],
+            )
+        )
+
+    def diagnostics(self):
+        return self.client.diagnostics.get(self.uri, [])
+
+    def verdicts(self):
+        return [found.message.splitlines()[0] for found in self.diagnostics()]
+
+    async def checked(self):
+        """Waits until this version is proved, and gives the server's count of searches."""
+        prefix = f"{self.uri} version {self.version}: "
+        log = self.client.log_messages
+        found = await until(lambda: [it for it in log if it.message.startswith(prefix)])
+        return int(found[-1].message.removeprefix(prefix).split()[0])
+
+
+async def test_an_error_is_underlined_in_non_ascii_text_until_it_is_mended(client):
+    document = Document(client, "(* é *)\r\nlet x = (* 𝔸 ∀ *) 1 + true\r\n")
+    await document.checked()
+    [error] = document.diagnostics()
+    assert (error.range, error.severity) == (document.range("true"), lsp.DiagnosticSeverity.Error)
+    document.replace("true", "2")
+    await document.checked()
+    assert not document.diagnostics()
+
+
+async def test_goals_are_marked_in_place(client):
+    text = "verify (fun x -> x < x + 1)\nverify (fun x -> 2 * x <> 42)\neval CX.x + 1\n"
+    document = Document(client, text)
+    await document.checked()
+    assert [it.message for it in document.diagnostics()] == ["proved", "refuted\nx = 21", "= 22"]
+    hints = await client.text_document_inlay_hint_async(
+        lsp.InlayHintParams(document.id, document.range(text))
+    )
+    assert [hint.label for hint in hints] == ["✓ proved", "✗ refuted: x = 21", "= 22"]
+
+
+async def test_verdicts_arrive_before_slow_work_ends_and_an_edit_cancels_it(client):
+    document = Document(client, f"{FIB}\nverify (1 < 2)\n" + "eval fib 200\n" * 64)
+    await until(lambda: document.verdicts() == ["proved"])
+    document.replace("eval fib 200\n" * 64, "eval fib 10")
+    await document.checked()
+    assert document.verdicts() == ["proved", "= 55"]
+
+
+async def test_an_edit_proves_again_only_what_depends_on_it(client):
+    text = "let f x = x + 1\nlet g x = x + 2\ntheorem a x = f x > x\ntheorem b x = g x > x"
+    document = Document(client, text)
+    assert await document.checked() == 2
+    document.replace("x + 1", "x - 1")
+    assert await document.checked() == 1
+    assert document.verdicts() == ["refuted", "proved"]
+
+
+@pytest.mark.parametrize(
+    ("fragment", "expected"),
+    [("xs", "xs : int list"), ("total", "total : int list -> int"), ("fold_left", "int list")],
+)
+async def test_hover_gives_types(client, fragment, expected):
+    document = Document(client, "let total xs = (* 𝔸 *) List.fold_left (+) 0 xs")
+    hover = await client.text_document_hover_async(
+        lsp.HoverParams(document.id, document.at(fragment, 1))
+    )
+    assert expected in hover.contents.value
+
+
+async def test_definitions_are_found_across_imports(client):
+    Path("my lib.iml").write_text("\nlet one = 1")
+    document = Document(client, '[@@@import Lib, "my lib.iml"]\nlet two = Lib.one + 1\neval two')
+
+    async def definition(fragment):
+        found = await client.text_document_definition_async(
+            lsp.DefinitionParams(document.id, document.at(fragment))
+        )
+        return found.uri, found.range.start
+
+    assert await definition("one") == (Path("my lib.iml").resolve().as_uri(), lsp.Position(1, 4))
+    assert await definition("two") == (document.uri, lsp.Position(1, 4))
+
+
+async def test_trouble_in_an_import_shows_on_the_import_until_it_is_saved_mended(client):
+    library = Path("lib.iml").resolve()
+    library.write_text("\ntheorem wrong x = x > 0")
+    document = Document(client, 'let a = 1\n[@@@import "lib.iml"]')
+    await document.checked()
+    [trouble] = document.diagnostics()
+    assert trouble.range.start.line == 1
+    assert "lib.iml:2: refuted" in trouble.message
+    library.write_text("")
+    saved = lsp.TextDocumentIdentifier(library.as_uri())
+    client.text_document_did_save(lsp.DidSaveTextDocumentParams(saved))
+    await until(lambda: not document.diagnostics())
+
+
+@pytest.mark.parametrize(
+    ("typed", "expected"), [("fro", "frob"), ("List.fold_l", "fold_left"), ("true [@@aut", "auto")]
+)
+async def test_completion(client, typed, expected):
+    document = Document(client, f"let frob = 1\nverify {typed}\nlet frost = 2")
+    document.text = document.text.removesuffix("\nlet frost = 2")
+    items = await client.text_document_completion_async(
+        lsp.CompletionParams(document.id, document.at(typed, len(typed)))
+    )
+    assert [item.label for item in items] == [expected]
+
+
+async def test_the_outline_nests_modules(client):
+    document = Document(client, "type t = A\nmodule M = struct let f x = x end\ntheorem ok = true")
+    symbols = await client.text_document_document_symbol_async(
+        lsp.DocumentSymbolParams(document.id)
+    )
+    outline = [(it.name, [inner.name for inner in it.children or []]) for it in symbols]
+    assert outline == [("t", []), ("M", ["f"]), ("ok", [])]
+
+
+async def test_a_discovered_lemma_can_be_inserted(client):
+    document = Document(
+        client,
+        "let rec rev = function [] -> [] | x :: r -> rev r @ [x]\n"
+        "let rec onto l a = match l with [] -> a | x :: r -> onto r (x :: a)\n"
+        "theorem same l = onto l [] = rev l [@@auto]",
+    )
+    await document.checked()
+    [action] = await client.text_document_code_action_async(
+        lsp.CodeActionParams(document.id, document.range("same"), lsp.CodeActionContext([]))
+    )
+    [edit] = action.edit.changes[document.uri]
+    document.apply(edit.range, edit.new_text)
+    await document.checked()
+    assert len(document.verdicts()) > 1
+    assert set(document.verdicts()) == {"proved"}
