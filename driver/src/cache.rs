@@ -78,6 +78,6 @@ impl Cache {
 }
 
 /// An entry in another version's format is as good as none.
-fn decode(bytes: &[u8]) -> Option<Arc<Attempt>> {
+pub(crate) fn decode(bytes: &[u8]) -> Option<Arc<Attempt>> {
     Fragment::from_bytes(bytes).ok().map(|fragment| Arc::new(Evidence::Proof(fragment).into()))
 }

@@ -32,6 +32,7 @@ pub(crate) struct State {
     pub imports: BTreeSet<PathBuf>,
     /// Every phrase so far, the inner before the outer.
     pub phrases: imbl::Vector<Place>,
+    pub archives: certes_library::Archives,
 }
 
 impl Session {
@@ -108,6 +109,23 @@ impl Session {
             elaborator.load(path.first().unwrap_or(&""), reader);
             elaborator.completions(path)
         })
+    }
+
+    /// As [`Session::read`], for IML. Gives the proofs outside the prelude, by their keys.
+    pub fn read_collecting(
+        &mut self,
+        source: &Arc<Source>,
+        control: &Control,
+        report: &mut dyn FnMut(Event),
+    ) -> Vec<(Hash, Vec<u8>)> {
+        let mut proofs = self.elaborate(control, report, |elaborator, reader| {
+            reader.collected = Some(Vec::new());
+            reader.guarded(|reader| elaborator.file(source, reader));
+            reader.settle_all();
+            reader.collected.take().unwrap_or_default()
+        });
+        proofs.retain(|(key, _)| crate::prelude::proof(*key).is_none());
+        proofs
     }
 
     /// The proofs that one module of the prelude needs, by their keys.

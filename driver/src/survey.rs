@@ -7,6 +7,9 @@ use certes_base::{Counterexample, Directive, Goal, Host, Recursion};
 use certes_frontend::iml::{self, Binding, Driver, Elaborator, Origin, Place, Report, Source};
 use certes_frontend::smtlib;
 use certes_kernel::{Term, Theory};
+use certes_library::Archives;
+use std::io;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 /// Termination is assumed, so its theory is for reading and not for proving in. `CX` is known only
@@ -20,6 +23,7 @@ pub struct Survey {
 struct Surveyor {
     engine: Engine,
     ledger: Ledger,
+    archives: Archives,
     phrase: Option<(Place, Origin)>,
     reports: Vec<Report>,
     goals: Vec<(Place, Goal)>,
@@ -32,6 +36,7 @@ impl Survey {
         let mut surveyor = Surveyor {
             engine: engine.clone(),
             ledger: Ledger::default(),
+            archives: Archives::default(),
             phrase: None,
             reports: Vec::new(),
             goals: Vec::new(),
@@ -118,6 +123,14 @@ impl Host for Surveyor {
 impl Driver for Surveyor {
     fn begin(&mut self, place: &Place, origin: Origin) {
         self.phrase = Some((place.clone(), origin));
+    }
+
+    fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {
+        self.archives.identify(path)
+    }
+
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        self.archives.read(path)
     }
 
     fn finish(&mut self, mut report: Report) {

@@ -232,6 +232,10 @@ impl Driver for Reader<'_> {
 
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {
         self.state.imports.insert(path.into());
-        path.canonicalize()
+        self.state.archives.identify(path)
+    }
+
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        self.state.archives.read(path)
     }
 }

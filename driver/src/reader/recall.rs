@@ -21,7 +21,9 @@ impl Reader<'_> {
         let is_usable = |attempt: &Arc<Attempt>| {
             attempt.fragment().is_some_and(|it| it.premises().all(|key| self.is_stated(key)))
         };
-        proof.filter(is_usable).or_else(|| self.engine.cache.remembered(keys.failure))
+        let packed = self.state.archives.proof(keys.proof).and_then(crate::cache::decode);
+        let usable = packed.into_iter().chain(proof).find(is_usable);
+        usable.or_else(|| self.engine.cache.remembered(keys.failure))
     }
 
     fn is_stated(&self, claim: Hash) -> bool {
