@@ -1,14 +1,21 @@
 //! `certes`: the command line. Each subcommand has a module with its `Arguments` and its `run`.
 #![forbid(unsafe_code)]
 
+mod audit;
+mod certificate;
+mod check;
 mod completions;
+mod diff;
 #[cfg(feature = "jupyter")]
 mod jupyter;
+mod lock;
 mod lower;
 #[cfg(feature = "lsp")]
 mod lsp;
 mod options;
+mod pack;
 mod prove;
+mod prune;
 #[cfg(feature = "repl")]
 mod repl;
 
@@ -40,6 +47,12 @@ enum Command {
     #[cfg(feature = "jupyter")]
     Jupyter(jupyter::Arguments),
     Lower(lower::Arguments),
+    Check(check::Arguments),
+    Audit(audit::Arguments),
+    Lock(lock::Arguments),
+    Diff(diff::Arguments),
+    Pack(pack::Arguments),
+    Prune(prune::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -65,6 +78,12 @@ fn run(command: Command) -> anyhow::Result<Status> {
         #[cfg(feature = "jupyter")]
         Command::Jupyter(arguments) => jupyter::run(arguments),
         Command::Lower(arguments) => lower::run(arguments),
+        Command::Check(arguments) => check::run(arguments),
+        Command::Audit(arguments) => audit::run(arguments),
+        Command::Lock(arguments) => lock::run(arguments),
+        Command::Diff(arguments) => diff::run(arguments),
+        Command::Pack(arguments) => pack::run(arguments),
+        Command::Prune(arguments) => prune::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }
 }

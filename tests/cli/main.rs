@@ -1,5 +1,6 @@
 //! The `certes` program, run as a user runs it.
 
+mod libraries;
 mod prove;
 
 use serde_json::Value;

@@ -27,6 +27,7 @@ pub use elaborate::{DIRECTIVES, Elaborator, Options};
 pub use error::Span;
 pub use script::hints::NAMES as ATTRIBUTES;
 pub use source::{Diagnostic, Place, Source};
+pub use syntax::without_comments;
 
 use error::Cause;
 use syntax::ast::{Item, ItemKind};

@@ -1,8 +1,10 @@
 //! IML's concrete syntax: text to tokens to a tree of phrases.
 
 pub mod ast;
+mod comments;
 mod lexer;
 mod literal;
 mod parser;
 
+pub use comments::without_comments;
 pub use parser::parse;

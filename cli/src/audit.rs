@@ -1,0 +1,37 @@
+//! `certes audit`: one offline HTML page on all that a certificate says.
+
+use crate::Status;
+use crate::certificate::{self, Reading};
+use certes_base::escape;
+use clap::ValueHint;
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+const EXAMPLES: &str = "\
+Examples:
+  certes audit out/model.cert                 Write out/model.html
+  certes audit lists.certlib --out lists.html";
+
+/// Write an HTML report of a certificate's statements, definitions and assumptions
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    /// A certificate or an archive
+    #[arg(value_name = "CERT", value_hint = ValueHint::FilePath)]
+    certificate: PathBuf,
+    /// Where to write the page [default: beside the certificate]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    out: Option<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+pub fn run(Arguments { certificate, out, reading }: Arguments) -> anyhow::Result<Status> {
+    let (checked, hash) = reading.check(&certificate)?;
+    let title = certificate.file_name().unwrap_or_default().to_string_lossy();
+    let page = certes_library::audit(&checked, &title, hash);
+    let out = out.unwrap_or_else(|| certificate.with_extension("html"));
+    certificate::write(&out, page.as_bytes(), &[&certificate])?;
+    writeln!(io::stdout(), "report in {}", escape(&out.to_string_lossy()))?;
+    Ok(Status::Success)
+}
