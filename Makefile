@@ -4,6 +4,7 @@
 PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
 BINARIES = target/release/certes target/release/certes-check
 
+.PHONY: bench-checker fuzz mutants
 .PHONY: build demo test lint prelude install uninstall z3
 
 build: z3
@@ -24,6 +25,19 @@ lint: z3
 # After a change to the prelude: its proofs are built into the program.
 prelude: z3
 	cargo run --package certes-driver --example prelude
+
+# How fast the corpus's certificates are checked and written.
+bench-checker: build
+	target/release/certes prove corpus/*.iml --out out/corpus || test $$? -eq 1
+	CERTIFICATES="$(CURDIR)/out/corpus" cargo bench --package certes-library --features benchmarks
+
+# These two need `cargo install cargo-fuzz cargo-mutants`.
+FUZZ_SECONDS ?= 900
+fuzz:
+	fuzz/run $(FUZZ_SECONDS)
+
+mutants:
+	cargo mutants --package certes-kernel --exclude kernel/src/error.rs
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"

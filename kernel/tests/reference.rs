@@ -207,7 +207,8 @@ impl<'a> Model<'a> {
         let open = || self.arbitrary(&sort, &mut self.choose((op, &args, &sorts, &sort)), 0);
         let numbers = args.iter().map(Value::number);
         let number = |number: Number| {
-            (number.numerator().to_f64().value().abs() < 1e100).then_some(Value::Number(number))
+            let parts = [number.numerator().to_f64(), number.denominator().to_f64()];
+            parts.iter().all(|part| part.value().abs() < 1e100).then_some(Value::Number(number))
         };
         match (op, &args[..]) {
             (Op::Bool(truth), []) => Some(Value::Bool(truth)),
@@ -228,7 +229,7 @@ impl<'a> Model<'a> {
             (Op::ToReal, [a]) => Some(a.clone()),
             (Op::Floor, [a]) => number(a.number().floor().into()),
             (Op::Size, [a]) => number(a.size().into()),
-            (Op::Construct(constructor), _) => Some(Value::Data(constructor, args)),
+            (Op::Construct(of), _) => Some(Value::Data(of, args)).filter(|it| it.size() < 200),
             (Op::Test(c), [Value::Data(d, _)]) => Some(Value::Bool(c == *d)),
             (Op::Select(c, at), [Value::Data(d, fields)]) if c == *d => {
                 Some(fields[at as usize].clone())
