@@ -38,6 +38,14 @@ fn sharing_keeps_terms_small() {
 }
 
 #[test]
+fn a_long_chain_of_binding_operators_lifts_no_lambda() {
+    let steps = joined(2_000, " ", |n| format!("let* x = if x > {n} then Some x else None in"));
+    let recorder = accepted(&format!("verify (fun x -> Option.({steps} Some x) <> None)"));
+    let claim = recorder.goals[0].claim;
+    assert_eq!(certes_base::Inspect::reachable_functions(&recorder.theory, &[claim]), []);
+}
+
+#[test]
 fn deep_nesting_is_refused() {
     for (opening, closing) in
         [("(", ")"), ("[", "]"), ("- ", ""), ("fun x -> ", ""), ("1 + ", ""), ("Some (", ")")]

@@ -138,6 +138,18 @@ impl Checker<'_> {
         self.find(path, "name", |scope| &scope.values).map(Resolved::Global)
     }
 
+    /// The top-level value at `path`, if there is one. A miss costs no search for a suggestion.
+    pub fn known_value(&self, path: &Path) -> Option<Arc<Value>> {
+        let is_known = match self.holder(&path.modules).ok()? {
+            Some(holder) => holder.values.contains_key(&path.last.name),
+            None => self.is_bound(&path.last.name),
+        };
+        match is_known.then(|| self.value(path))? {
+            Ok(Resolved::Global(value)) => Some(value),
+            _ => None,
+        }
+    }
+
     /// Whether the name means anything, even something that cannot be used.
     pub fn is_bound(&self, name: &str) -> bool {
         self.visible_local(name).is_some() || self.layers().any(|it| it.values.contains_key(name))

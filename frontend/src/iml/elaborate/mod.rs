@@ -223,7 +223,10 @@ impl<'a> Run<'a> {
             ItemKind::Goal(goal) => self.goal(goal, span),
             ItemKind::Eval(expression) => self.evaluate(expression),
             ItemKind::CommandOrCall(command, call) => {
-                let is_call = self.checker().infer(call).is_ok();
+                let (mut checker, word) = (self.checker(), self.source.place(span));
+                let word = word.text().split(|it: char| !it.is_ascii_lowercase()).next();
+                let is_call =
+                    word.is_some_and(|word| checker.is_bound(word)) && checker.infer(call).is_ok();
                 if is_call { self.evaluate(call) } else { self.leaf(command, span) }
             }
             ItemKind::Signature(name, signature) => self.signature_definition(name, signature),

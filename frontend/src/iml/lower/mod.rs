@@ -2,6 +2,7 @@
 //! tests and selectors, and a function becomes a definition of its own.
 
 mod cases;
+mod continuation;
 mod function;
 mod primitive;
 mod principal;
@@ -201,6 +202,9 @@ impl<'a> Lower<'a> {
             let operands = operands.into_iter().map(|operand| self.term(operand));
             let operands = operands.collect::<Result<Vec<_>>>()?;
             return self.make(connective, &operands, ty, span);
+        }
+        if let Some(term) = self.continued(function, arguments, ty)? {
+            return Ok(term);
         }
         let arguments = self.terms(arguments)?;
         let function_type = self.ty(&function.ty, span)?;

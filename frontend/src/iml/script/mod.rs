@@ -11,7 +11,7 @@ use certes_base::Script;
 use certes_kernel::{Function, Term};
 use rpds::List;
 
-use super::check::{Checker, Resolved};
+use super::check::Checker;
 use super::error::{Error, Result, Span};
 use super::limits;
 use super::lower::Lower;
@@ -105,7 +105,7 @@ fn is_headed_by(expression: &Expr, names: &[Name]) -> bool {
 }
 
 fn top_level_tactic(checker: &Checker, path: &Path) -> Option<Arc<Deferred<Expr>>> {
-    let Ok(Resolved::Global(value)) = checker.value(path) else { return None };
+    let value = checker.known_value(path)?;
     let Meaning::Tactic(definition) = &value.meaning else { return None };
     Some(definition.clone())
 }

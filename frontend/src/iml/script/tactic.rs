@@ -4,7 +4,7 @@ use certes_base::{Induction, Scheme, Script};
 use certes_kernel::{Function, Term};
 
 use super::{Given, Interpreter, Value};
-use crate::iml::check::{Resolved, similar};
+use crate::iml::check::similar;
 use crate::iml::error::{At, Error, Result, Span};
 use crate::iml::syntax::ast::{Identifier, Label, Path};
 
@@ -271,13 +271,10 @@ impl Interpreter<'_, '_> {
     pub(super) fn kernel_name(&mut self, path: &str) -> String {
         let identifier = |name: &str| Identifier { name: name.into(), span: Span::default() };
         let mut modules: Vec<_> = path.split('.').map(identifier).collect();
-        let found =
-            modules.pop().and_then(|last| self.lower.checker.value(&Path { modules, last }).ok());
+        let value =
+            modules.pop().and_then(|last| self.lower.checker.known_value(&Path { modules, last }));
         let theory = self.lower.theory();
-        match found {
-            Some(Resolved::Global(value)) => value.function(theory),
-            _ => None,
-        }
-        .map_or(path.to_owned(), |function| theory.function(function).name.clone())
+        let function = value.and_then(|value| value.function(theory));
+        function.map_or(path.to_owned(), |function| theory.function(function).name.clone())
     }
 }

@@ -180,7 +180,8 @@ impl Lexer<'_> {
     }
 
     fn skip_comment(&mut self) -> bool {
-        let mut depth = 0;
+        // After a stray quote, no other on its line starts a string.
+        let (mut depth, mut plain_until) = (0, 0);
         while self.position < self.bytes.len() {
             if self.at("(*") {
                 depth += 1;
@@ -193,7 +194,12 @@ impl Lexer<'_> {
                 }
             } else if self.peek(0) == b'"' {
                 // As in OCaml a string hides `*)`, but a stray quote in prose is forgiven.
-                self.position += self.string_length(false).unwrap_or(1);
+                let length =
+                    (self.position >= plain_until).then(|| self.string_length(false)).flatten();
+                if length.is_none() && self.position >= plain_until {
+                    plain_until = self.position + self.run(0, |byte| byte != b'\n');
+                }
+                self.position += length.unwrap_or(1);
             } else {
                 self.position += self.char_length().unwrap_or(1);
             }
@@ -209,7 +215,9 @@ impl Lexer<'_> {
             '0'..='9' => self.number(),
             '"' => match self.string_length(true) {
                 Some(length) => self.take(length, Kind::String),
-                None => self.take(1, Kind::Invalid(Fault::OpenString)),
+                None => {
+                    self.take(self.run(0, |byte| byte != b'\n'), Kind::Invalid(Fault::OpenString))
+                }
             },
             '\'' => match self.char_length() {
                 Some(length) => self.take(length, Kind::Char),
