@@ -2,12 +2,13 @@
 
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use certes_base::Host;
 
 use super::error::Span;
 use super::limits;
-use super::source::{Diagnostic, Place};
+use super::source::{Diagnostic, Place, Source};
 
 /// `begin` and `finish` bracket every phrase, those inside modules, imports and the prelude too.
 /// They never nest: a module is reported after its contents. Every proof that is asked of the
@@ -57,6 +58,17 @@ pub struct Report {
     pub references: Vec<Reference>,
     /// It is OCaml outside the logic, and was skipped. `place.text()` is its source.
     pub is_program: bool,
+    pub import: Option<Import>,
+}
+
+/// The file that a directive has brought in.
+#[derive(Clone, Debug)]
+pub struct Import {
+    /// None where the text is included in place.
+    pub module: Option<String>,
+    /// Whether it is read once, apart from the importing file. Later imports give the same source.
+    pub is_shared: bool,
+    pub source: Arc<Source>,
 }
 
 /// A name in scope.

@@ -17,13 +17,13 @@ mod lower;
 mod scope;
 mod script;
 mod source;
-mod syntax;
+pub mod syntax;
 mod types;
 
 use std::sync::Arc;
 
-pub use driver::{Binding, BindingKind, Driver, Origin, Reference, Report};
-pub use elaborate::{DIRECTIVES, Elaborator, Options};
+pub use driver::{Binding, BindingKind, Driver, Import, Origin, Reference, Report};
+pub use elaborate::{DIRECTIVES, Elaborator, Options, prelude_sources};
 pub use error::Span;
 pub use script::hints::NAMES as ATTRIBUTES;
 pub use source::{Diagnostic, Place, Source};

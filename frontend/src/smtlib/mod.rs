@@ -275,6 +275,7 @@ impl<'a, 'd> Reader<'a, 'd> {
             bindings: Vec::new(),
             references: Vec::new(),
             is_program: false,
+            import: None,
         };
         self.host().finish(report);
     }

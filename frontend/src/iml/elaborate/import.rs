@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::Run;
-use crate::iml::driver::Origin;
+use crate::iml::driver::{Import, Origin};
 use crate::iml::error::{Error, Result, Span};
 use crate::iml::scope::{Module, Scope};
 use crate::iml::source::Source;
@@ -91,18 +91,20 @@ impl Run<'_> {
         let (path, identity) = self.locate(&request)?;
         let is_shared = &*directive.name.name == "import";
         let known = self.state.imported.get(&identity).filter(|_| is_shared).cloned();
-        let contents = match known {
+        let (source, contents) = match known {
             Some(known) => known,
             None => self.deeper(request.span, |run| {
                 run.enter(&identity, &path, request.span)?;
                 let contents = run.read(&path, &request, is_shared);
                 run.reading.pop();
-                contents.map(Arc::new)
+                contents.map(|(source, contents)| (source, Arc::new(contents)))
             })?,
         };
         if is_shared {
-            self.state.imported.insert_mut(identity, contents.clone());
+            self.state.imported.insert_mut(identity, (source.clone(), contents.clone()));
         }
+        let module = request.module.as_deref().map(String::from);
+        self.import = Some(Import { module, is_shared, source });
         let mut defined = Scope::default();
         if let Some(name) = request.module {
             defined.modules.insert_mut(name, Ok(Module::Structure(contents)));
@@ -148,7 +150,12 @@ impl Run<'_> {
         Ok(())
     }
 
-    fn read(&mut self, path: &Path, request: &Request, is_shared: bool) -> Result<Scope> {
+    fn read(
+        &mut self,
+        path: &Path,
+        request: &Request,
+        is_shared: bool,
+    ) -> Result<(Arc<Source>, Scope)> {
         let unreadable = |why: String| {
             Error::new(request.span, format!("cannot read `{}`: {why}", path.display()))
         };
@@ -157,7 +164,7 @@ impl Run<'_> {
         let items = parse(source.text());
         if is_shared {
             let prefix = format!("{}.", capitalised_stem(path));
-            return Ok(self.apart(source, Origin::Imported, prefix, &items));
+            return Ok((source.clone(), self.apart(source, Origin::Imported, prefix, &items)));
         }
         self.expand(request.span)?;
         let outer_source = replace(&mut self.source, source);
@@ -166,8 +173,7 @@ impl Run<'_> {
             Some(name) => contents = self.named(name, |run| run.inner_structure(&items)),
             None => items.iter().for_each(|item| self.item(item)),
         }
-        self.source = outer_source;
-        Ok(contents)
+        Ok((replace(&mut self.source, outer_source), contents))
     }
 
     /// Elaborates a file that sees only the prelude, and gives what it defines.

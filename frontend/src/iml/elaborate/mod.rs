@@ -12,6 +12,8 @@ mod module;
 mod prelude;
 mod signature;
 
+pub use prelude::prelude_sources;
+
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -20,7 +22,7 @@ use certes_kernel::Theory;
 use rpds::RedBlackTreeSetSync;
 
 use super::check::{Checker, similar};
-use super::driver::{Driver, Origin, Reference, Report};
+use super::driver::{Driver, Import, Origin, Reference, Report};
 use super::environment::Environment;
 use super::error::{Cause, Error, Result, Span};
 use super::lower::{Lower, Symbols};
@@ -48,7 +50,7 @@ pub struct Elaborator {
     symbols: Symbols,
     settings: Settings,
     search_path: Arc<[PathBuf]>,
-    imported: Map<PathBuf, Arc<Scope>>,
+    imported: Map<PathBuf, (Arc<Source>, Arc<Scope>)>,
     /// The prelude's files that are loaded, or being loaded.
     loaded: RedBlackTreeSetSync<&'static str>,
     /// The unsupported attributes and directives that have had their one warning.
@@ -106,6 +108,7 @@ struct Run<'a> {
     expansions: usize,
     warnings: Vec<Error>,
     references: Vec<Reference>,
+    import: Option<Import>,
 }
 
 impl<'a> Run<'a> {
@@ -122,6 +125,7 @@ impl<'a> Run<'a> {
             expansions: 0,
             warnings: Vec::new(),
             references: Vec::new(),
+            import: None,
         }
     }
 
@@ -175,6 +179,7 @@ impl<'a> Run<'a> {
             bindings,
             references,
             is_program,
+            import: self.import.take(),
         });
     }
 

@@ -44,6 +44,11 @@ const FILES: &[File] = &[
     file!("string.iml", "String", "^"),
 ];
 
+/// The text of each file, the core first.
+pub fn prelude_sources() -> impl Iterator<Item = &'static str> {
+    std::iter::once(CORE.text).chain(FILES.iter().map(|file| file.text))
+}
+
 pub fn modules() -> impl Iterator<Item = &'static str> {
     let provided = FILES.iter().flat_map(|file| file.provides).copied();
     provided.filter(|name| name.starts_with(char::is_uppercase))

@@ -7,4 +7,5 @@ mod literal;
 mod parser;
 
 pub use comments::without_comments;
+pub use lexer::{Kind, Token, tokenize};
 pub use parser::parse;
