@@ -2,6 +2,7 @@
 
 mod libraries;
 mod prove;
+mod scripts;
 
 use serde_json::Value;
 use std::fs;

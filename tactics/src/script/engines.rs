@@ -71,7 +71,8 @@ impl Runner<'_, '_> {
         let sequent = goal.sequent(self.prover.theory);
         let mut clause = sequent.literals.clone();
         clause.sort_unstable();
-        let key = engine.name().map(|engine| Attempt { engine, unfolds_all: goal.unfolds_all, clause });
+        let key =
+            engine.name().map(|engine| Attempt { engine, unfolds_all: goal.unfolds_all, clause });
         match key.as_ref().and_then(|key| self.failures.0.get(key)) {
             Some(&u32::MAX) => return Verdict::Never,
             Some(&failed) if failed >= round => return Verdict::Later,
@@ -80,7 +81,8 @@ impl Runner<'_, '_> {
         }
         let disabled = self.prover.disabled.clone();
         if goal.unfolds_all {
-            self.prover.disabled = disabled.iter().copied().filter(|it| self.prover.cited.contains_key(it)).collect();
+            self.prover.disabled =
+                disabled.iter().copied().filter(|it| self.prover.cited.contains_key(it)).collect();
         }
         let verdict = match engine {
             _ if round > 0 && self.is_false(&sequent) => Verdict::Never,
@@ -96,7 +98,9 @@ impl Runner<'_, '_> {
             Verdict::Never => (Some(u32::MAX), "never"),
         };
         let name = engine.name().unwrap_or("bounded unroll");
-        self.prover.debug(|prover| format!("script {round} {name} {outcome}: {}", prover.show(&sequent.literals)));
+        self.prover.debug(|prover| {
+            format!("script {round} {name} {outcome}: {}", prover.show(&sequent.literals))
+        });
         self.failures.0.extend(key.zip(failed));
         verdict
     }
@@ -105,7 +109,9 @@ impl Runner<'_, '_> {
     pub(super) fn has_disabled(&self, goal: &Goal) -> bool {
         let (theory, disabled) = (&*self.prover.theory, &self.prover.disabled);
         let is_folded = |it: &_| disabled.contains(it) && theory.definition(*it).is_some();
-        !goal.unfolds_all && !disabled.is_empty() && theory.reachable_functions(&goal.atoms()).iter().any(is_folded)
+        !goal.unfolds_all
+            && !disabled.is_empty()
+            && theory.reachable_functions(&goal.atoms()).iter().any(is_folded)
     }
 
     /// A cut, a generalisation or a dropped hypothesis can leave a goal that is false.

@@ -30,8 +30,9 @@ impl Runner<'_, '_> {
     ) -> Result<Step, String> {
         let (claim, citations) = (goal.without_citations(), goal.citations());
         let sequent = claim.sequent(self.prover.theory);
-        let mut scheme =
-            self.scheme(&sequent, request, rank, branches).ok_or("finds no scheme that fits its goal")?;
+        let mut scheme = self
+            .scheme(&sequent, request, rank, branches)
+            .ok_or("finds no scheme that fits its goal")?;
         let bases = scheme.cases.iter().filter(|case| case.instances.is_empty()).count();
         scheme.cases.sort_by_key(|case| !case.instances.is_empty());
         scheme.cases[bases..].reverse();
@@ -60,7 +61,9 @@ impl Runner<'_, '_> {
         &mut self,
         goal: &Sequent,
         request: &certes_base::Scheme,
-        rank: usize, branches: &[Script]) -> Option<Scheme> {
+        rank: usize,
+        branches: &[Script],
+    ) -> Option<Scheme> {
         let opened = self.prover.within(OPENING_WORK, |prover| prover.simplify_literals(goal));
         let opened = opened.and_then(|mut reduction| reduction.subgoals.pop());
         let both = goal.with(
@@ -72,7 +75,7 @@ impl Runner<'_, '_> {
                 schemes.sort_by_cached_key(|scheme| Reverse(self.fit(scheme, branches)));
                 schemes.into_iter().nth(rank)
             }
- _ => self.prover.requested_scheme(&both, request),
+            _ => self.prover.requested_scheme(&both, request),
         }
     }
 
@@ -84,7 +87,8 @@ impl Runner<'_, '_> {
             _ => None,
         });
         let takes_apart = theory.subterms(&cited.collect::<Vec<_>>()).into_iter().any(|term| {
-            matches!(theory.op(term), Op::Select(..) | Op::Subtract) && scheme.measured.contains(&theory.args(term)[0])
+            matches!(theory.op(term), Op::Select(..) | Op::Subtract)
+                && scheme.measured.contains(&theory.args(term)[0])
         });
         let steps = scheme.cases.iter().filter(|case| !case.instances.is_empty()).count();
         (takes_apart, [steps + 1, scheme.cases.len()].contains(&branches.len()))
@@ -96,8 +100,11 @@ impl Runner<'_, '_> {
         while next < roots.len() && seen.len() < MAX_OPENED {
             let terms = prover.theory.subterms(&roots[std::mem::replace(&mut next, roots.len())..]);
             for term in terms.into_iter().filter(|&term| seen.insert(term)) {
-                let is_plain = |it| !prover.theory.is_recursive(it) && !prover.disabled.contains(&it);
-                if prover.theory.callee(term).is_some_and(is_plain) && !prover.theory.is_closed(term) {
+                let is_plain =
+                    |it| !prover.theory.is_recursive(it) && !prover.disabled.contains(&it);
+                if prover.theory.callee(term).is_some_and(is_plain)
+                    && !prover.theory.is_closed(term)
+                {
                     roots.extend(prover.theory.unfolded(term));
                 }
             }
@@ -120,9 +127,12 @@ impl Runner<'_, '_> {
         let mut moves = Vec::new();
         for next in theory.subterms(&[body]) {
             if theory.callee(next) == theory.callee(call) && !theory.occurs(next, call) {
-                let pairs = theory.args(call).iter().copied().zip(theory.args(next).iter().copied());
+                let pairs =
+                    theory.args(call).iter().copied().zip(theory.args(next).iter().copied());
                 let changes = |&(old, new): &(Term, Term)| {
-                    theory.is_variable(old) && old != new && theory.type_of(old) == theory.type_of(new)
+                    theory.is_variable(old)
+                        && old != new
+                        && theory.type_of(old) == theory.type_of(new)
                 };
                 moves.push(pairs.filter(changes).collect());
             }
@@ -140,7 +150,8 @@ impl Runner<'_, '_> {
             let moves: Vec<_> = calls.into_iter().map(|call| self.moves(call)).collect();
             let measured = self.prover.theory.variables(measure);
             for instance in combinations(&moves, &measured) {
-                let values: Vec<_> = variables.iter().map(|it| *instance.get(it).unwrap_or(it)).collect();
+                let values: Vec<_> =
+                    variables.iter().map(|it| *instance.get(it).unwrap_or(it)).collect();
                 let theory = &mut *self.prover.theory;
                 let assumed = theory.instance(*claim, &instance.into());
                 if goal.hypotheses.iter().all(|known| known.literal != theory.literal(assumed)) {
@@ -168,12 +179,21 @@ impl Runner<'_, '_> {
 /// Each move of a measured variable, alone and joined with a move of every other call that agrees.
 fn combinations(moves: &[Vec<Bindings>], measured: &[Term]) -> Vec<Bindings> {
     let mut found = Vec::new();
-    for seed in moves.iter().flatten().filter(|it| measured.iter().any(|variable| it.contains_key(variable))) {
+    for seed in moves
+        .iter()
+        .flatten()
+        .filter(|it| measured.iter().any(|variable| it.contains_key(variable)))
+    {
         let mut joined = vec![seed.clone()];
         for options in moves {
             let join = |known: Bindings| {
-                let agrees = |other: &&Bindings| other.iter().all(|(key, new)| known.get(key).is_none_or(|old| old == new));
-                let extended = options.iter().filter(agrees).map(|other| known.clone().into_iter().chain(other.clone()).collect());
+                let agrees = |other: &&Bindings| {
+                    other.iter().all(|(key, new)| known.get(key).is_none_or(|old| old == new))
+                };
+                let extended = options
+                    .iter()
+                    .filter(agrees)
+                    .map(|other| known.clone().into_iter().chain(other.clone()).collect());
                 let extended: Vec<Bindings> = extended.collect();
                 if extended.is_empty() { vec![known] } else { extended }
             };

@@ -308,7 +308,9 @@ impl Runner<'_, '_> {
                 Some(&variable) => {
                     let name = name_of(self.prover.theory, variable).to_owned();
                     let step = self.enumerate(goal, &name);
-                    step.map_or(Vec::new(), |step| self.continuing(goal, Ok(step), "auto", vec![Item::Exhaust], reading))
+                    step.map_or(Vec::new(), |step| {
+                        self.continuing(goal, Ok(step), "auto", vec![Item::Exhaust], reading)
+                    })
                 }
             },
             Some(Item::Unroll) => {
@@ -350,7 +352,7 @@ impl Runner<'_, '_> {
         reading: Reading,
     ) -> Vec<Way<'s>> {
         let name = describe::name(tactic);
-        
+
         match tactic {
             Script::Auto
             | Script::Decide
@@ -436,7 +438,9 @@ impl Runner<'_, '_> {
         if !goal.inductions.is_empty() {
             ways.push(way(0, &[Item::Unroll]));
         } else if self.prover.settings.max_inductions != Some(0) {
-            ways.extend((0..MAX_SCHEMES).map(|rank| way(rank as u32, &[Item::Induct(rank), Item::Unroll])));
+            ways.extend(
+                (0..MAX_SCHEMES).map(|rank| way(rank as u32, &[Item::Induct(rank), Item::Unroll])),
+            );
             // Cited instances would weaken the hypothesis of an induction that the waterfall begins.
             ways.extend((!goal.citations().is_empty()).then(|| way(1, &[Item::Induct(0)])));
         }

@@ -180,8 +180,7 @@ impl Runner<'_, '_> {
             (vec![self.intros(goal)], Vec::new(), Vec::new());
         while let Some(next) = pending.pop() {
             let Some(simple) = self.simplified(next, &mut facts) else { continue };
-            let has_room = split
-                && pending.len() + subgoals.len() < MAX_SPLITS;
+            let has_room = split && pending.len() + subgoals.len() < MAX_SPLITS;
             let cases = has_room
                 .then(|| self.split_if(&simple, &mut facts).or_else(|| self.split_and(&simple)));
             match cases.flatten() {

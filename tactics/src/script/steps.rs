@@ -91,7 +91,9 @@ impl Runner<'_, '_> {
         };
         self.remember(&lemma);
         let theory = &*self.prover.theory;
-        given.terms.retain(|_, value| theory.variables(&[*value]).iter().all(|&it| name_of(theory, it) != HOLE));
+        given.terms.retain(|_, value| {
+            theory.variables(&[*value]).iter().all(|&it| name_of(theory, it) != HOLE)
+        });
         let mut instances = Vec::new();
         let variables = self.prover.theory.variables(&atoms(&lemma.clause));
         if variables.iter().any(|variable| !given.terms.contains_key(variable)) {

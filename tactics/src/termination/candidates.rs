@@ -23,14 +23,21 @@ pub(super) fn integer_of(theory: &mut Theory, mut ordinal: Term) -> Option<Term>
     while theory.callee(ordinal).is_some_and(|callee| !theory.is_recursive(callee)) {
         ordinal = theory.unfolded(ordinal)?;
     }
-    let (Op::Construct(_), &[integer], Type::ORDINAL) = (theory.op(ordinal), theory.args(ordinal), theory.type_of(ordinal)) else {
+    let (Op::Construct(_), &[integer], Type::ORDINAL) =
+        (theory.op(ordinal), theory.args(ordinal), theory.type_of(ordinal))
+    else {
         return None;
     };
     let zero = theory.int(0);
-    let (Op::If, &[condition, inner, otherwise]) = (theory.op(integer), theory.args(integer)) else {
+    let (Op::If, &[condition, inner, otherwise]) = (theory.op(integer), theory.args(integer))
+    else {
         return Some(integer);
     };
-    Some(if otherwise == zero && condition == theory.less_equal(zero, inner) { inner } else { integer })
+    Some(if otherwise == zero && condition == theory.less_equal(zero, inner) {
+        inner
+    } else {
+        integer
+    })
 }
 
 /// The likeliest first.

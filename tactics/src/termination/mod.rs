@@ -43,12 +43,16 @@ pub fn terminate(
     let mut prover = Prover::new(theory, knowledge, &recursion.hints, budget);
     prover.settings.use_reserve = matches!(recursion.hints.strategy, Strategy::Script(_));
     match prover.given_measures(recursion)? {
-        Some(measures) => prover.check_measures(recursion, &edges, &measures).or_else(|complaint| {
-            // Imandra accepts some scripted measures that do not fall, so those are only hints.
-            let is_scripted = matches!(recursion.hints.strategy, Strategy::Script(_));
-            let inferred = is_scripted.then(|| prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges)));
-            inferred.and_then(std::result::Result::ok).ok_or(complaint)
-        }),
+        Some(measures) => {
+            prover.check_measures(recursion, &edges, &measures).or_else(|complaint| {
+                // Imandra accepts some scripted measures that do not fall, so those are only hints.
+                let is_scripted = matches!(recursion.hints.strategy, Strategy::Script(_));
+                let inferred = is_scripted.then(|| {
+                    prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges))
+                });
+                inferred.and_then(std::result::Result::ok).ok_or(complaint)
+            })
+        }
         None => prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges)),
     }
 }
@@ -121,7 +125,8 @@ impl Prover<'_> {
             let clause = [&edge.unreached[..], &[self.theory.literal(falls)]].concat();
             let is_scripted = matches!(recursion.hints.strategy, Strategy::Script(_));
             let fact = self.descends(&clause, Rigour::Simplification);
-            let fact = fact.or_else(|| (!is_scripted).then(|| self.descends(&clause, Rigour::Induction))?);
+            let fact = fact
+                .or_else(|| (!is_scripted).then(|| self.descends(&clause, Rigour::Induction))?);
             let fact = fact.or_else(|| self.descends_by_hints(&clause, &recursion.hints));
             facts.push(fact.ok_or_else(|| {
                 self.no_descent(edge, &clause, "the measure is not shown to fall")
