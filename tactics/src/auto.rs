@@ -14,7 +14,7 @@ use std::rc::Rc;
 pub(crate) const ROUNDS: Range<u32> = 0..8;
 
 fn work_of(round: u32) -> u64 {
-    if round == 0 { 100_000 } else { 500_000 * 3u64.pow(round) }
+    if round == 0 { 100_000 } else { 250_000 * 4u64.pow(round) }
 }
 
 impl Prover<'_> {

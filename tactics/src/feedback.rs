@@ -221,6 +221,7 @@ impl Prover<'_> {
                 "Induct on {}",
                 inductive.measure.iter().map(|&term| shown(term)).collect::<Vec<_>>().join(", ")
             ),
+            Reason::Counting => "Count the occurrences of an arbitrary element".into(),
             Reason::Unrolling => "This follows by unrolling".into(),
             Reason::Hints => "Follow the hint".to_string(),
         };

@@ -36,6 +36,7 @@ pub(crate) enum Reason {
     Hypotheses,
     Generalization,
     Induction(Rc<Inductive>),
+    Counting,
     Unrolling,
     Hints,
 }

@@ -28,6 +28,9 @@ pub(crate) struct Prover<'a> {
     pub found: Vec<Found>,
     /// What became of each conjecture, by its clause with canonical variables.
     pub attempts: FxHashMap<Vec<Literal>, Attempt>,
+    /// The claims being proved, outermost first, simplified and with canonical variables.
+    pub under_way: Vec<Vec<Literal>>,
+    pub tried_plainly: rustc_hash::FxHashSet<(u32, Vec<Literal>)>,
     pub exploration: Exploration,
     pub testing: Testing,
     pub feedback: Feedback,
@@ -85,6 +88,8 @@ impl<'a> Prover<'a> {
             between_rounds: Box::new(|_, _| {}),
             found: Vec::new(),
             attempts: FxHashMap::default(),
+            under_way: Vec::new(),
+            tried_plainly: Default::default(),
             exploration: Exploration::default(),
             testing: Testing::default(),
             feedback: Feedback::default(),

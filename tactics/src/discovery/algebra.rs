@@ -4,7 +4,7 @@
 use crate::prover::Prover;
 use crate::sequent::Sequent;
 use crate::waterfall::Effort;
-use certes_base::{Build, Inspect};
+use certes_base::Build;
 use certes_kernel::Term;
 
 impl Prover<'_> {
@@ -13,7 +13,12 @@ impl Prover<'_> {
         let mut calls = self.theory.subterms(&goal.atoms());
         calls.retain(|&call| self.pattern_at(call).is_some());
         calls.into_iter().any(|call| {
-            self.laws(call).into_iter().fold(false, |new, law| self.establish(law, effort) || new)
+            let (mut new, mut all) = (false, true);
+            for (position, law) in self.laws(call).into_iter().enumerate() {
+                // The third law follows from the first two, and is no use without them.
+                all &= (position < 2 || all) && self.establish(law, effort, &mut new);
+            }
+            new
         })
     }
 
@@ -22,9 +27,7 @@ impl Prover<'_> {
             return Vec::new();
         };
         let ty = self.theory.type_of(a);
-        if ty != self.theory.type_of(b)
-            || self.peano.contains_key(&ty) && self.has_rule_for_size(call)
-        {
+        if ty != self.theory.type_of(b) || self.is_peano_arithmetic(call) {
             return Vec::new();
         }
         let [x, y, z] = ["x", "y", "z"].map(|name| self.theory.var(name, ty));
@@ -39,20 +42,12 @@ impl Prover<'_> {
         equations.into_iter().map(|(left, right)| self.theory.equal(left, right)).collect()
     }
 
-    fn has_rule_for_size(&mut self, call: Term) -> bool {
-        let generic = self.generic(call);
-        let pattern = self.with_canonical_variables(generic);
-        self.exploration.settled.contains(&pattern) && self.theory.callee(call).is_some()
-    }
-
-    fn establish(&mut self, law: Term, effort: Effort) -> bool {
-        let (clause, mut new) = ([self.theory.literal(law)], false);
-        if self.is_plausible(&clause) {
-            self.lemma(&clause, effort, |prover, lemma, _| {
-                new = true;
-                prover.install_oriented(lemma);
-            });
-        }
-        new
+    fn establish(&mut self, law: Term, effort: Effort, new: &mut bool) -> bool {
+        let clause = [self.theory.literal(law)];
+        let install = |prover: &mut Self, lemma: &_, _: &_| {
+            *new = true;
+            prover.install_oriented(lemma);
+        };
+        self.is_plausible(&clause) && self.lemma(&clause, effort, install).is_some()
     }
 }

@@ -3,12 +3,14 @@
 
 use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
+use crate::waterfall::Effort;
 use crate::{Knowledge, terminate};
 use certes_base::{Build, Hints, Inspect, MeasureHint, Recursion, RecursiveFunction};
 use certes_kernel::{Constructor, Function, Op, Term, Termination, Theory, Type};
 
 /// How deep containers may nest for their elements to be listed.
 const MAX_NESTING: u32 = 3;
+const RECOGNITION_WORK: u64 = 4_000_000;
 
 /// A datatype with a constant, and a constructor of an element and the type itself.
 #[derive(Clone, Copy)]
@@ -44,6 +46,10 @@ impl List {
         theory.build(Op::Construct(self.cons), &[head, tail], self.ty)
     }
 
+    pub fn head(self, theory: &mut Theory, list: Term) -> Term {
+        theory.select(self.cons, 0, list)
+    }
+
     /// `match list with [] -> base | head :: tail -> step head tail`.
     pub fn cases(
         self,
@@ -61,6 +67,10 @@ impl List {
 impl Prover<'_> {
     /// Adds the auxiliary functions that suit the types and operators seen so far.
     pub fn invent_auxiliaries(&mut self) {
+        if std::mem::replace(&mut self.exploration.invented, true) {
+            return;
+        }
+        self.within(RECOGNITION_WORK, |prover| prover.recognize_multisets(Effort::new(3, true)));
         let mut types = Vec::new();
         for &call in &self.exploration.signature.calls {
             for &term in self.theory.args(call).iter().chain([&call]) {
@@ -101,6 +111,19 @@ impl Prover<'_> {
         result: Type,
         body: impl FnOnce(&mut Theory, Function) -> Term,
     ) -> Option<Term> {
+        let call = self.define_quietly(name, parameters, result, body)?;
+        self.extend_signature(&[call]);
+        Some(call)
+    }
+
+    /// Likewise, leaving the signature as it is.
+    pub(super) fn define_quietly(
+        &mut self,
+        name: &str,
+        parameters: &[Term],
+        result: Type,
+        body: impl FnOnce(&mut Theory, Function) -> Term,
+    ) -> Option<Term> {
         let function = self.theory.declare_function(name, parameters, result).ok()?;
         let member = RecursiveFunction {
             function,
@@ -114,9 +137,7 @@ impl Prover<'_> {
             .define_functions(admission.definitions, Termination::Proved(admission.theorem))
             .ok()?;
         self.auxiliaries.push(function);
-        let call = self.theory.generic_call(function);
-        self.extend_signature(&[call]);
-        Some(call)
+        Some(self.theory.generic_call(function))
     }
 
     /// The problem's own concatenation, known by its equations, or else a new one.

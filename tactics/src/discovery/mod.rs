@@ -5,6 +5,7 @@ mod algebra;
 mod auxiliary;
 mod fit;
 mod logical;
+mod multiset;
 mod numeric;
 mod patterns;
 mod peano;
@@ -30,6 +31,11 @@ pub(crate) struct Exploration {
     /// The patterns that a proved rule rewrites away.
     settled: FxHashSet<Term>,
     redundant: FxHashSet<Vec<Literal>>,
+    countings: Vec<multiset::Counting>,
+    /// Whether the auxiliary functions have been defined.
+    invented: bool,
+    /// Auxiliary functions that no guess should mention.
+    hidden: Vec<certes_kernel::Function>,
     positive_sizes: FxHashMap<Type, Option<Arc<Lemma>>>,
 }
 

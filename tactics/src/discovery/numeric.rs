@@ -58,11 +58,11 @@ impl Prover<'_> {
                 continue;
             };
             if class.ty == Type::INT
-                || (self.peano.contains_key(&class.ty)
-                    && !matches!(self.theory.op(term), Op::Construct(_)))
+                || (self.peano.contains_key(&class.ty) && !self.is_peano_arithmetic(term))
             {
                 quantities.extend(self.quantity(term, &class.column, target));
             } else if self.theory.op(target.term) == Op::Size
+                && class.cost == 0
                 && matches!(self.theory.shape(class.ty), Shape::Data(..))
             {
                 let size = self.theory.size(term);
@@ -84,6 +84,10 @@ impl Prover<'_> {
             let all = self.quantities(target, 2);
             let sums = sum_of_two(self.theory, &own.values, &all);
             exact = sums.into_iter().find_map(|right| self.replacement(own.term, right));
+        }
+        if exact.is_none() && simple.len() <= 4 && simple.len() > plain.len() {
+            exact = polynomial(self.theory, &own.values, &simple)
+                .and_then(|right| self.replacement(own.term, right));
         }
         if exact.is_none()
             && thorough

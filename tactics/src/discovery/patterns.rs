@@ -59,7 +59,7 @@ impl Prover<'_> {
             let repeated = (1..args.len()).any(|at| args[..at].contains(&args[at]));
             if !compound.is_empty() || repeated {
                 for (depth, shared, constants) in
-                    [(2, true, 1), (2, true, 2), (3, false, 2), (3, true, 2)]
+                    [(2, true, 0), (2, true, 1), (2, true, 2), (3, false, 2), (3, true, 2)]
                 {
                     special.push(self.cut(term, Cut { depth, shared, constants }, None));
                 }
@@ -68,7 +68,13 @@ impl Prover<'_> {
         let mut patterns = Vec::new();
         for pattern in general.into_iter().chain(special) {
             let count = self.theory.variables(&[pattern]).len();
-            if (1..=MAX_VARIABLES).contains(&count)
+            let hidden = self.theory.subterms(&[pattern]).into_iter().any(|term| {
+                self.theory
+                    .callee(term)
+                    .is_some_and(|callee| self.exploration.hidden.contains(&callee))
+            });
+            if !hidden
+                && (1..=MAX_VARIABLES).contains(&count)
                 && self.weight(pattern) <= MAX_WEIGHT
                 && !patterns.contains(&pattern)
             {
@@ -101,7 +107,8 @@ impl Prover<'_> {
             matches!(self.theory.op(term), Op::Call(_)) && self.theory.callee(term).is_none();
         let constant = self.theory.args(term).is_empty() && !self.theory.is_variable(term);
         // Neither a closure nor a projection of a call counts as a level.
-        let free = (cut.constants > 0 && (closure || constant))
+        let free = (closure && (cut.shared || cut.constants > 0))
+            || (!closure && constant && cut.constants > 0)
             || (cut.depth > 0
                 && matches!(self.theory.op(term), Op::Select(..))
                 && self.is_compound(term));

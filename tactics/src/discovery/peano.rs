@@ -60,6 +60,19 @@ impl Prover<'_> {
         }
     }
 
+    /// Whether the term is a successor, or a call of a function that has a closed form.
+    pub(super) fn is_peano_arithmetic(&mut self, term: Term) -> bool {
+        if !self.peano.contains_key(&self.theory.type_of(term)) || self.theory.is_variable(term) {
+            return false;
+        }
+        let generic = self.generic(term);
+        let pattern = self.with_canonical_variables(generic);
+        let numeric = |&arg: &Term| self.peano.contains_key(&self.theory.type_of(arg));
+        is_construction(self.theory, term)
+            || (self.exploration.settled.contains(&pattern)
+                && self.theory.args(term).iter().all(numeric))
+    }
+
     fn admit_peano(&mut self, ty: Type) {
         if self.peano.contains_key(&ty) || !self.is_peano(ty) {
             return;

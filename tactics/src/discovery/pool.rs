@@ -143,6 +143,10 @@ impl Prover<'_> {
         for operator in
             pool.operators.clone().iter().filter(|operator| !operator.arguments.is_empty())
         {
+            // Arithmetic on top of other terms is fitted, not enumerated.
+            if cost > 1 && self.is_peano_arithmetic(operator.generic) {
+                continue;
+            }
             for classes in pool.arguments(&operator.arguments, cost - 1, limit) {
                 let args = pool.terms(&classes);
                 let constant = args.iter().all(|&arg| self.theory.variables(&[arg]).is_empty());

@@ -85,7 +85,8 @@ impl Prover<'_> {
             self.extend_signature(&[body]);
         }
         self.exploration.signature.calls.push(call);
-        if self.theory.is_recursive(function) && !is_closure {
+        let hidden = self.exploration.hidden.contains(&function);
+        if self.theory.is_recursive(function) && !is_closure && !hidden {
             self.push_operator(call);
         }
     }

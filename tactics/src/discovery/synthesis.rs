@@ -117,7 +117,11 @@ impl Prover<'_> {
     }
 
     pub(super) fn replacement(&mut self, left: Term, right: Term) -> Option<Guess> {
-        let equation = self.theory.equal(left, right);
+        let equation = match right {
+            Term::TRUE => left,
+            Term::FALSE => self.theory.not(left),
+            _ => self.theory.equal(left, right),
+        };
         self.guess(&[], equation, Usage::Replace)
     }
 

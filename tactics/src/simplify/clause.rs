@@ -85,14 +85,40 @@ impl Prover<'_> {
                     _ => None,
                 }
             });
-        let (constructor, variable) =
-            assumed.chain(selected).find(|&(_, term)| self.theory.is_variable(term))?;
+        let last_left =
+            goal.literals.iter().filter_map(|&literal| self.last_constructor(goal, literal));
+        let (constructor, variable) = assumed
+            .chain(last_left)
+            .chain(selected)
+            .find(|&(_, term)| self.theory.is_variable(term))?;
         let subgoal = self.constructor_case(goal, variable, constructor);
         Some(Reduction {
             reason: Reason::Elimination(variable),
             facts: Vec::new(),
             subgoals: vec![subgoal],
         })
+    }
+
+    /// The one constructor that the goal leaves to a term that this literal tests.
+    fn last_constructor(
+        &self,
+        goal: &Sequent,
+        literal: Literal,
+    ) -> Option<(certes_kernel::Constructor, Term)> {
+        let (Op::Test(_), &[tested]) =
+            (self.theory.op(literal.atom()), self.theory.args(literal.atom()))
+        else {
+            return None;
+        };
+        let mut left = self.theory.constructors(self.theory.type_of(tested));
+        for other in goal
+            .literals
+            .iter()
+            .filter(|other| other.is_positive() && self.theory.args(other.atom()) == [tested])
+        {
+            left.retain(|&constructor| self.theory.op(other.atom()) != Op::Test(constructor));
+        }
+        if let [only] = left[..] { Some((only, tested)) } else { None }
     }
 
     /// The case in which a term is built by a constructor, from new variables.

@@ -6,12 +6,14 @@ use crate::prover::{Found, Prover};
 use crate::rules::{Lemma, Source};
 use crate::sequent::{Sequent, atoms, instantiate};
 use certes_base::{Build, Inspect, RuleClasses};
-use certes_kernel::{Bindings, Literal};
+use certes_kernel::{Bindings, Literal, Op, Term, Theory};
 use std::rc::Rc;
 use std::sync::Arc;
 
 /// A lemma heavier than this is too particular to be of use again.
 const MAX_RULE_WEIGHT: u32 = 40;
+/// A conclusion as light as this is worth a try even if it looks like divergence.
+const SMALL_WEIGHT: u32 = 16;
 
 /// What a conjecture gets however deep it stands.
 const MIN_WORK: u64 = 150_000;
@@ -21,6 +23,21 @@ pub(crate) enum Attempt {
     Proved(Arc<Lemma>),
     UnderWay,
     Failed { round: u32, inductions: u32, discover: bool },
+}
+
+/// Whether deleting symbols from `large` can give `small`, with all variables alike.
+fn embeds(theory: &Theory, small: Term, large: Term, steps: &mut u32) -> bool {
+    *steps = steps.saturating_sub(1);
+    let (ours, theirs) = (theory.args(small), theory.args(large));
+    let coupled = theory.op(small) == theory.op(large) && ours.len() == theirs.len();
+    *steps > 0
+        && ((theory.is_variable(small) && theory.is_variable(large))
+            || (coupled && ours.iter().zip(theirs).all(|(&a, &b)| embeds(theory, a, b, steps)))
+            || (coupled
+                && theory.op(small) == Op::Equal
+                && embeds(theory, ours[0], theirs[1], steps)
+                && embeds(theory, ours[1], theirs[0], steps))
+            || theirs.iter().any(|&part| embeds(theory, small, part, steps)))
 }
 
 impl Prover<'_> {
@@ -115,6 +132,38 @@ impl Prover<'_> {
     pub fn mark_under_way(&mut self, clause: &[Literal]) {
         let (clause, _) = self.canonical(clause);
         self.attempts.entry(clause).or_insert(Attempt::UnderWay);
+    }
+
+    pub(super) fn is_under_way(&mut self, clause: &[Literal]) -> bool {
+        let (clause, _) = self.canonical(clause);
+        self.under_way.contains(&clause)
+    }
+
+    pub(super) fn while_under_way<T>(
+        &mut self,
+        clause: &[Literal],
+        job: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let (clause, _) = self.canonical(clause);
+        self.under_way.push(clause);
+        let result = job(self);
+        self.under_way.pop();
+        result
+    }
+
+    /// Whether a conjecture is a claim under way with more terms wrapped round its parts. Induction
+    /// on it tends to lead to a still larger one.
+    pub(super) fn diverges(&mut self, clause: &[Literal]) -> bool {
+        let Some(conclusion) = clause.last().map(|last| last.atom()) else { return false };
+        let weight = self.weight(conclusion);
+        let earlier = self.under_way.iter().filter_map(|claim| claim.last());
+        let embedded = earlier
+            .filter(|last| {
+                weight <= 4 * MAX_RULE_WEIGHT
+                    && embeds(self.theory, last.atom(), conclusion, &mut 2_000)
+            })
+            .count();
+        embedded > usize::from(weight <= SMALL_WEIGHT || self.settings.round >= 3)
     }
 
     pub fn record(&mut self, proof: Rc<Proof>) -> Arc<Lemma> {

@@ -37,7 +37,7 @@ impl Step for Generalize {
         }
         let mut tried = Vec::new();
         for Candidate { clause, bindings, mut facts } in prover.candidates(goal) {
-            if tried.contains(&clause) {
+            if tried.contains(&clause) || prover.diverges(&clause) {
                 continue;
             }
             if let Some((lemma, renaming)) = prover.conjecture(&clause, effort) {

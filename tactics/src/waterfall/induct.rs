@@ -19,8 +19,8 @@ impl Prover<'_> {
             let Some(inductions) = effort.inductions.checked_sub(1) else {
                 return prover.solve(simple, effort);
             };
-            if prover.feedback.depth == 0 {
-                prover.mark_under_way(&simple.literals);
+            if prover.is_under_way(&simple.literals) {
+                return None;
             }
             let direct = Effort { inductions: 0, discover: false, ..effort };
             if let Some(proof) = prover
@@ -28,28 +28,38 @@ impl Prover<'_> {
             {
                 return Some(proof);
             }
+            if let Some(counted) = prover.by_counting(simple) {
+                let (left, prove) = (prover.budget.work_left(), |prover: &mut Self| {
+                    counted.complete(simple, |goal| prover.prove_whole(&goal, effort))
+                });
+                if let Some(proof) = prover.within(left / 4 * 3, prove) {
+                    return Some(proof);
+                }
+            }
             let below = Effort { inductions, ..effort };
             let (plain, share) =
-                (Effort { discover: false, ..below }, prover.settings.allowance / 8);
-            if let Some(proof) = effort
-                .discover
-                .then(|| prover.within(share, |prover| prover.induct(simple, plain)))
-                .flatten()
-            {
-                return Some(proof);
-            }
-            if prover.discover(simple, below)
-                && let Some(effort) = effort.retry()
-            {
-                return prover.prove_whole(simple, effort);
-            }
-            prover.induct(simple, below)
+                (Effort { discover: false, ..below }, prover.settings.allowance / 10);
+            let outcome = prover.while_under_way(&simple.literals, |prover| {
+                let proof = (effort.discover && !prover.has_tried_plainly(simple))
+                    .then(|| prover.within(share, |prover| prover.induct(simple, plain)))
+                    .flatten();
+                // New lemmas may leave a simpler claim to induct on.
+                let again = proof.is_none() && prover.discover(simple, below);
+                (!again).then(|| proof.or_else(|| prover.induct(simple, below)))
+            });
+            outcome.unwrap_or_else(|| prover.prove_whole(simple, effort))
         })
+    }
+
+    /// Says whether induction without discovery has had its turn at this goal in this round, and
+    /// notes that it has.
+    fn has_tried_plainly(&mut self, goal: &Sequent) -> bool {
+        !self.tried_plainly.insert((self.settings.round, goal.literals.clone()))
     }
 
     fn induct(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
         let schemes = self.schemes(goal);
-        let count = schemes.len().min(2 + self.settings.round as usize / 2);
+        let count = schemes.len().min(2 + (self.settings.round as usize).div_ceil(2));
         schemes.into_iter().take(count).enumerate().find_map(|(rank, scheme)| {
             let left = self.budget.work_left();
             self.within(if rank + 1 == count { left } else { left / 4 * 3 }, |prover| {

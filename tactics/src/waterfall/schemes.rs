@@ -303,7 +303,13 @@ impl Prover<'_> {
             .and_then(|call| self.pattern_at(call))
             .is_some_and(|pattern| !pattern.structural);
         let hypotheses = scheme.cases.iter().map(|case| case.instances.len()).max().unwrap_or(0);
-        scores.iter().sum::<i32>()
+        // Nor will the call itself unfold while another argument that it consumes is a stuck call.
+        let waits = scheme.call.is_some_and(|call| {
+            let consumed =
+                self.pattern_at(call).map_or(Vec::new(), |pattern| pattern.consumed.clone());
+            consumed.into_iter().any(|at| calls.contains(&self.theory.args(call)[at]))
+        });
+        scores.iter().sum::<i32>() - 8 * i32::from(waits)
             + 8 * i32::from(intricate)
             + scheme.cases.len().min(4) as i32
             + hypotheses.min(2) as i32

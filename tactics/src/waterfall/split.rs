@@ -40,7 +40,11 @@ impl Step for Unroll {
 
 impl Step for Constructors {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
-        let Some(splits) = effort.splits.checked_sub(1).filter(|_| effort.inductions > 0) else {
+        let Some(splits) = effort
+            .splits
+            .checked_sub(if prover.settings.round < 3 { 2 } else { 1 })
+            .filter(|_| effort.inductions > 0)
+        else {
             return Verdict::Pass;
         };
         let Some(&blocker) = prover.blockers(goal).first() else { return Verdict::Pass };
