@@ -78,6 +78,20 @@ fn numeral(value: &Number, ty: Type) -> Text {
     Text(Level::Constant, if whole && *value >= Number::ZERO { text } else { format!("({text})") })
 }
 
+/// The frontend's characters are eight bits, the highest first.
+fn character(constructor: &str, bits: &[Term]) -> Option<Text> {
+    let shift = |code: u8, &bit: &Term| match bit {
+        Term::TRUE | Term::FALSE => Some(code << 1 | u8::from(bit == Term::TRUE)),
+        _ => None,
+    };
+    let is_character = constructor == "LChar.Char" && bits.len() == 8;
+    let text = match is_character.then(|| bits.iter().try_fold(0, shift))?? {
+        code if code.is_ascii_alphanumeric() => format!("'{}'", char::from(code)),
+        code => format!("'\\{code:03}'"),
+    };
+    Some(Text(Level::Constant, text))
+}
+
 pub(crate) struct Printer<'a> {
     pub theory: &'a Theory,
     pub names: Names,
@@ -185,7 +199,10 @@ impl<'a> Printer<'a> {
             Op::Floor => prefix("Logic.floor", args),
             Op::Size => prefix("Logic.size", args),
             Op::Diff => prefix("Logic.diff", args),
-            Op::Construct(constructor) => self.construction(constructor, args),
+            Op::Construct(constructor) => {
+                let literal = character(&names.constructors[&constructor], parts);
+                literal.unwrap_or_else(|| self.construction(constructor, args))
+            }
             Op::Test(constructor) => {
                 let (of, name) = (args[0].above(Level::List), &names.constructors[&constructor]);
                 Text(Level::Comparison, format!("{of} is {name}"))

@@ -79,6 +79,21 @@ at l = k :: ([] : key list)
 }
 
 #[test]
+fn only_literal_bits_print_as_a_character() {
+    let text = printed(
+        "(datatype char 0 (LChar.Char bool bool bool bool bool bool bool bool)) (var bool p)
+         (let a (LChar.Char false true true false false false false true))
+         (let newline (LChar.Char false false false false true false true false))
+         (let claim (or (= a newline) (= a (LChar.Char p p p p p p p true)) true))
+         (proved characters claim (resolve (claim) (connective claim 2)))",
+    );
+    assert!(
+        text.contains(r"'a' = '\010' || 'a' = LChar.Char (p, p, p, p, p, p, p, true)"),
+        "{text}"
+    );
+}
+
+#[test]
 fn shadowed_and_disguised_names_stand_out() {
     let text = printed(
         r"(var bool false~2 \0445\ \1b\[2J) (declare c () bool) (declare c~2 () bool)

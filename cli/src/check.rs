@@ -2,8 +2,9 @@
 //! is elaborated, no tactic runs, and statements are compared by their hashes.
 
 use crate::certificate::Reading;
-use crate::options::Imports;
+use crate::options::{Imports, StoreFolder};
 use crate::{Status, complain};
+use anyhow::ensure;
 use certes_base::{Goal, GoalKind, escape};
 use certes_certs::{Checked, Finding, Hash, Rejection, Verdict, statement};
 use certes_checker::{Policy, quote};
@@ -15,11 +16,12 @@ use clap::ValueHint;
 use std::collections::{HashMap, HashSet, VecDeque};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 const EXAMPLES: &str = "\
 Examples:
   certes check out/model.cert --source model.iml
-  certes check lists.certlib --source lists.iml --allow-axioms
+  certes check lists.certlib --allow-axioms
 
 To check a certificate by itself, use certes-check.
 
@@ -33,11 +35,13 @@ pub struct Arguments {
     /// A certificate or an archive
     #[arg(value_name = "CERT", value_hint = ValueHint::FilePath)]
     certificate: PathBuf,
-    /// The file that it should be about
+    /// The file that it should be about; an archive is also compared with the text inside it
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    source: PathBuf,
+    source: Option<PathBuf>,
     #[command(flatten)]
     imports: Imports,
+    #[command(flatten)]
+    store: StoreFolder,
     /// Allow the assumption of this name, if the source makes it; may be repeated
     #[arg(long, value_name = "NAME")]
     allow_axiom: Vec<String>,
@@ -56,16 +60,42 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
         }
         checked => checked?.0,
     };
-    let Some(mut survey) = survey(&arguments, &checked)? else { return Ok(Status::Error) };
+    // An import reads an archive's text and not its certificate, so the two must agree as well.
+    let is_archive = Contents::from_attachments(checked.attachments.clone()).is_some();
+    let packed = is_archive.then_some(&arguments.certificate);
+    let sources: Vec<_> = packed.into_iter().chain(&arguments.source).collect();
+    ensure!(!sources.is_empty(), "name the source with --source, or use certes-check");
+    let mut status = Status::Success;
+    for path in sources {
+        let mut source = Source::new("<archive>.iml", import_phrase(path));
+        if !is_archive {
+            source = certes_driver::load(path)?;
+        }
+        status = status.max(match survey(&arguments, &source)? {
+            Some(mut survey) => compare(&arguments, &checked, &mut survey, path)?,
+            None => Status::Error,
+        });
+    }
+    Ok(status)
+}
+
+fn compare(
+    arguments: &Arguments,
+    checked: &Checked,
+    survey: &mut Survey,
+    source: &Path,
+) -> io::Result<Status> {
     let mut policy = Policy::default();
     policy.allow_all = arguments.allow_axioms;
-    arguments.allow_axiom.into_iter().for_each(|name| policy.allow_name(name));
-    let (lines, mut mismatches) = match_results(&checked, &mut survey);
-    mismatches.extend(foreign_assumptions(&checked, &mut survey));
-    mismatches.extend(policy.refusals(&checked));
+    arguments.allow_axiom.iter().for_each(|name| policy.allow_name(name.clone()));
+    let (lines, mut mismatches) = match_results(checked, survey);
+    mismatches.extend(foreign_assumptions(checked, survey));
+    mismatches.extend(policy.refusals(checked));
 
     let shown = |path: &Path| escape(&path.to_string_lossy());
-    let (certificate, source) = (shown(&arguments.certificate), shown(&arguments.source));
+    let certificate = shown(&arguments.certificate);
+    let source =
+        if source == arguments.certificate { "its own text".into() } else { shown(source) };
     if mismatches.is_empty() {
         lines.iter().try_for_each(|line| writeln!(io::stdout(), "{}", escape(line)))?;
         writeln!(io::stdout(), "{certificate} is about exactly {source}")?;
@@ -77,14 +107,12 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
 }
 
 /// None if the source has errors, which are printed.
-fn survey(arguments: &Arguments, checked: &Checked) -> anyhow::Result<Option<Survey>> {
-    let mut source = certes_driver::load(&arguments.source)?;
-    if Contents::from_attachments(checked.attachments.clone()).is_some() {
-        source = Source::new("<archive>.iml", import_phrase(&arguments.source));
-    }
+fn survey(arguments: &Arguments, source: &Arc<Source>) -> io::Result<Option<Survey>> {
+    // The store is read only for the counterexamples that `CX` stands for.
+    let store = Some(arguments.store.folder.clone());
     let search_path = arguments.imports.search_path.clone();
-    let survey =
-        Survey::new(&Engine::new(Settings { search_path, ..Settings::default() }), &source);
+    let settings = Settings { search_path, store, ..Settings::default() };
+    let survey = Survey::new(&Engine::new(settings), source);
     let errors: Vec<_> = survey.reports().iter().filter_map(|it| it.error.as_ref()).collect();
     for error in &errors {
         write!(anstream::stderr(), "{}", Format { colour: true, located: true }.error(error))?;

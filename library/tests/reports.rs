@@ -70,3 +70,44 @@ fn an_audit_links_users_and_keeps_names_as_text() {
         assert!(page.contains(&format!(" id=\"{}\"", link.split('"').next().unwrap())));
     }
 }
+
+/// Drives the page as a reader would, and leaves what it saw in the title.
+const READER: &str = r##"<script>
+const shown = (selector) => [...document.querySelectorAll(selector)]
+  .filter((element) => element.checkVisibility()).map((element) => element.textContent).join();
+const seen = [];
+const visit = (link) => new Promise((done) => {
+  addEventListener("hashchange", done, { once: true });
+  link.dispatchEvent(new MouseEvent("click"));
+});
+(async () => {
+  search.value = "X < LIMIT";
+  search.dispatchEvent(new Event("input"));
+  seen.push(shown("h3 a"), shown("#matches"));
+  await visit(document.querySelector('.users a[href="#result-1"]'));
+  seen.push(shown("svg text"), shown("article:target h3 a"));
+  await visit(document.querySelector("svg a.function"));
+  seen.push(shown("svg .chosen text"), document.images.length);
+  document.title = seen.join(" / ");
+})();
+</script>"##;
+
+#[test]
+#[ignore = "needs chromium"]
+fn an_audit_can_be_searched_and_navigated_in_a_browser() {
+    let hostile = "(proved <img\\20\\src=x> true (resolve (true)))";
+    let page = audit(&checked(&format!("{LIBRARY} {hostile}")), "a", blake3::hash(b""));
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("a.html"), page + READER).unwrap();
+    let mut browser = std::process::Command::new("chromium");
+    browser.args(["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]);
+    browser.args(["--virtual-time-budget=2000", "--window-size=1500,1000"]);
+    browser.arg(format!("--user-data-dir={}", folder.path().display()));
+    let output = browser.arg(folder.path().join("a.html")).output().unwrap();
+    let dom = String::from_utf8(output.stdout).unwrap();
+    let title = dom.split(['<', '>']).skip_while(|part| *part != "title").nth(1);
+    assert_eq!(
+        title,
+        Some("outer / 1 of 6 items match / user,lemma,outer,limit / user / outer / 0")
+    );
+}

@@ -63,6 +63,17 @@ fn an_archive_is_imported_with_its_rules_and_no_search() {
 }
 
 #[test]
+fn an_archive_whose_text_differs_from_its_certificate_is_found_out() {
+    let project = library();
+    let mut archive = packed(&project, "--no-cache");
+    expect(&project, "check x.certlib", 0, "is about exactly its own text");
+    let at = archive.windows(12).position(|text| text == b"Z -> b | S a").unwrap();
+    archive[at + 5] = b'a';
+    project.write("x.certlib", certes_library::seal(&archive[12..archive.len() - 32]));
+    expect(&project, "check x.certlib --source src/lists.iml", 1, "not accepted for its own text");
+}
+
+#[test]
 fn files_from_the_search_path_and_from_other_archives_come_along() {
     let main = "[@@@import \"x.certlib\"] [@@@import \"far.iml\"]
         theorem one = X.count [Far.seven] <> X.Nat.Z";
