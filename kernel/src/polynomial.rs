@@ -3,7 +3,7 @@
 
 use crate::error::ensure;
 use crate::{Error, Node, Number, Op, Result, Term, Theory};
-use std::collections::BTreeMap;
+use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
 
 /// The most multiplications of two monomials in one product, and the highest degree.
@@ -20,6 +20,12 @@ pub(crate) fn constant(value: Number) -> Polynomial {
 pub(crate) fn as_constant(polynomial: &Polynomial) -> Option<Number> {
     let only = polynomial.get(&[][..]).filter(|_| polynomial.len() == 1);
     if polynomial.is_empty() { Some(Number::ZERO) } else { only.cloned() }
+}
+
+/// Nearly all coefficients are whole, and their product needs no reduction to lowest terms.
+fn times(a: &Number, b: &Number) -> Number {
+    let whole = a.denominator().is_one() && b.denominator().is_one();
+    if whole { (a.numerator() * b.numerator()).into() } else { a * b }
 }
 
 impl Theory {
@@ -99,11 +105,19 @@ impl Theory {
             ensure(monomial.len() <= MAX_DEGREE, Error::TooLarge)?;
             monomial.sort_unstable();
             self.charge(1 + monomial.len())?;
-            let old = sum.remove(&monomial).unwrap_or_default();
-            [scale, coefficient, &old].into_iter().try_for_each(|number| self.weigh(number))?;
-            let total = old + scale * coefficient;
-            if !total.is_zero() {
-                sum.insert(monomial, total);
+            self.weigh(scale)?;
+            self.weigh(coefficient)?;
+            let product = times(scale, coefficient);
+            match sum.entry(monomial) {
+                _ if product.is_zero() => {}
+                Entry::Vacant(absent) => _ = absent.insert(product),
+                Entry::Occupied(mut present) => {
+                    self.weigh(present.get())?;
+                    *present.get_mut() += product;
+                    if present.get().is_zero() {
+                        present.remove();
+                    }
+                }
             }
         }
         Ok(())

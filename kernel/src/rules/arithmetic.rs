@@ -66,15 +66,19 @@ impl Theory {
         let (mut clause, mut sum, mut sign) = (Vec::new(), Polynomial::new(), Zero);
         for Summand { coefficient, factors } in summands {
             self.weigh(coefficient)?;
-            let (mut product, mut product_sign) = (constant(Number::ONE), Sign::of(coefficient));
-            for (position, &factor) in factors.iter().enumerate() {
+            let (mut product, mut product_sign) = (None, Sign::of(coefficient));
+            for &factor in factors {
                 if let Factor::Hypothesis(hypothesis) = factor {
                     clause.push(!hypothesis);
                 }
                 let (value, value_sign) = self.factor(factor)?;
-                product = if position == 0 { value } else { self.multiply(&product, &value)? };
+                product = Some(match product {
+                    Some(earlier) => self.multiply(&earlier, &value)?,
+                    None => value,
+                });
                 product_sign = product_sign.times(value_sign);
             }
+            let product = product.unwrap_or_else(|| constant(Number::ONE));
             self.add_multiple(&mut sum, coefficient, &[], &product)?;
             sign = sign.plus(product_sign);
         }
