@@ -61,6 +61,10 @@ fn generated() -> String {
         "(case field-256 accepted (datatype t 0 (C {fields})) (let c {value})
            (proved last (= (C.256 c) 256) (unfold (C.256 c))))"
     );
+    let unknowns = repeat(1025, &|at| format!(" x{at}"));
+    text += &format!(
+        "(case wide-product TooLarge (var int {unknowns}) (arithmetic (1 (square (+ {unknowns})))))"
+    );
     let doubled = |count| repeat(count, &|_| "(alias t (-> t t))".into());
     let nested = |count| repeat(count, &|_| "(alias t (-> int t))".into());
     text + &format!(

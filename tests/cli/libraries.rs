@@ -74,6 +74,16 @@ fn an_archive_whose_text_differs_from_its_certificate_is_found_out() {
 }
 
 #[test]
+fn an_axiom_in_an_archive_is_reported_by_its_importer() {
+    let text = "let c : int = () [@@opaque]\naxiom big = c > 9\ntheorem t = c > 0 [@@apply big]";
+    let user = "[@@@import \"a.certlib\"]\ntheorem u = A.c >= 0 [@@apply A.t]";
+    let project = Project::new(&[("a.iml", text), ("user.iml", user)]);
+    expect(&project, "pack a.iml", 0, "archive in");
+    let assumes = project.run("prove user.iml --json").column("assumes");
+    assert_eq!(assumes.last(), Some(&serde_json::json!(["A.big"])));
+}
+
+#[test]
 fn files_from_the_search_path_and_from_other_archives_come_along() {
     let main = "[@@@import \"x.certlib\"] [@@@import \"far.iml\"]
         theorem one = X.count [Far.seven] <> X.Nat.Z";
