@@ -83,6 +83,11 @@ impl Prover<'_> {
             if round == 2 {
                 self.invent_auxiliaries();
             }
+            if round >= 2 && self.settings.max_inductions.is_none() {
+                self.within(work_of(round), |prover| {
+                    prover.survey(&goal.atoms(), Effort::new(round, true))
+                });
+            }
             self.debug(|_| format!("round {round}"));
             let effort = Effort::new(
                 (round + 1).min(self.settings.max_inductions.unwrap_or(u32::MAX)),

@@ -13,21 +13,23 @@ const MAX_CONJUNCTS: usize = 3;
 const MIN_SUPPORT: u32 = 4;
 
 impl Prover<'_> {
-    /// The literals below the target up to a cost, each with the samples where it holds.
-    pub(super) fn conditions(&mut self, target: &Target, cost: usize) -> Vec<(Literal, Mask)> {
+    /// Literals up to a cost, each with the samples where it holds. With `strictly`, only those that
+    /// the target may be rewritten to.
+    pub(super) fn conditions(
+        &mut self,
+        target: &Target,
+        cost: usize,
+        strictly: bool,
+    ) -> Vec<(Literal, Mask)> {
         let mut conditions = Vec::new();
         for class in
             target.pool.classes.iter().filter(|class| class.ty == Type::BOOL && class.cost <= cost)
         {
             let [holds, fails] = [true, false]
                 .map(|truth| mask(|sample| class.column[sample] == Some(Value::Bool(truth))));
-            let usable = class
-                .terms
-                .iter()
-                .find(|&&term| {
-                    class.cost == 1 && self.theory.op(term) != self.theory.op(target.term)
-                })
-                .copied();
+            let unrelated =
+                class.cost == 1 && self.theory.op(class.terms[0]) != self.theory.op(target.term);
+            let usable = (unrelated && !strictly).then_some(class.terms[0]);
             if let Some(term) =
                 self.below(target, class).or(usable).filter(|_| holds != 0 && fails != 0)
             {
@@ -46,12 +48,13 @@ impl Prover<'_> {
         open: bool,
         thorough: bool,
     ) -> Vec<Guess> {
-        let conditions = self.conditions(target, 2);
+        let (below, conditions) =
+            (self.conditions(target, 2, true), self.conditions(target, 2, false));
         let (mut guesses, mut halves) = (Vec::new(), Vec::new());
         for truth in [true, false] {
             let holds = mask(|sample| target.column[sample] == Some(Value::Bool(truth)));
             let claim = if truth { target.term } else { self.theory.not(target.term) };
-            if let Some(conjuncts) = exact_conjunction(&conditions, holds, target.defined) {
+            if let Some(conjuncts) = exact_conjunction(&below, holds, target.defined) {
                 let operands: Vec<_> = conjuncts
                     .iter()
                     .map(|&literal| self.theory.term_of(if truth { literal } else { !literal }))

@@ -11,6 +11,7 @@ mod patterns;
 mod peano;
 mod pool;
 mod signature;
+mod survey;
 mod synthesis;
 
 use crate::prover::Prover;
@@ -76,25 +77,33 @@ impl Prover<'_> {
             return false;
         }
         self.extend_signature(&goal.atoms());
-        let goal = &Sequent::new(self.essential(&goal.literals));
-        let patterns = self.patterns_of(goal);
+        // Terms that only an idle hypothesis has come last, and only in their general shapes.
+        let essential = &Sequent::new(self.essential(&goal.literals));
+        let ((general, special), (others, _)) =
+            (self.patterns_of(essential), self.patterns_of(goal));
+        let patterns = [general, special, others].concat();
         patterns.into_iter().any(|pattern| self.explore(pattern, effort))
-            || self.discover_algebra(goal, effort)
+            || self.discover_algebra(essential, effort)
     }
 
     fn explore(&mut self, pattern: Term, effort: Effort) -> bool {
-        if self.exploration.settled.contains(&pattern) || self.budget.is_exhausted() {
+        if self.exploration.settled.contains(&pattern) {
             return false;
+        }
+        let guesses = self.guesses_of(pattern);
+        self.try_guesses(pattern, &guesses, effort)
+    }
+
+    fn guesses_of(&mut self, pattern: Term) -> Rc<Vec<Guess>> {
+        if self.budget.is_exhausted() {
+            return Rc::default();
         }
         let guesses = match self.exploration.guesses.get(&pattern) {
             Some(known) => known.clone(),
             None => Rc::new(self.budget.unmetered(|| self.guesses(pattern))),
         };
-        // What was guessed on a spent budget is not all there is to guess.
-        if !self.budget.is_exhausted() {
-            self.exploration.guesses.insert(pattern, guesses.clone());
-        }
-        self.try_guesses(pattern, &guesses, effort)
+        self.exploration.guesses.insert(pattern, guesses.clone());
+        guesses
     }
 
     fn try_guesses(&mut self, pattern: Term, guesses: &[Guess], effort: Effort) -> bool {

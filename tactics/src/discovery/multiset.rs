@@ -7,12 +7,13 @@
 use super::auxiliary::List;
 use crate::proof::{Fact, Reason, Reduction, Subgoal};
 use crate::prover::Prover;
-use crate::recursion::Pattern;
+use crate::recursion::holding_calls;
 use crate::rules::Lemma;
 use crate::sequent::{Sequent, signed};
 use crate::waterfall::Effort;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Bindings, Function, Op, Term, Theory, Type};
+use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -30,27 +31,25 @@ pub(super) struct Counting {
 /// The body of a relation, giving `failure` wherever it does not recur.
 fn mirrored(
     theory: &mut Theory,
-    pattern: &Pattern,
+    recursive: &FxHashSet<Term>,
     term: Term,
     witness: Function,
     failure: Term,
 ) -> Term {
     let args = theory.arguments(term);
     match (theory.op(term), &args[..]) {
-        _ if !pattern.recursive.contains(&term) => failure,
-        (Op::Call(callee), _) if pattern.group == [callee] => {
+        _ if !recursive.contains(&term) => failure,
+        (Op::Call(_), _) if !args.iter().any(|arg| recursive.contains(arg)) => {
             theory.build(Op::Call(witness), &args, theory.type_of(failure))
         }
-        (Op::If, &[condition, then, otherwise]) if !pattern.recursive.contains(&condition) => {
-            let [then, otherwise] =
-                [then, otherwise].map(|branch| mirrored(theory, pattern, branch, witness, failure));
+        (Op::If, &[condition, then, otherwise]) if !recursive.contains(&condition) => {
+            let [then, otherwise] = [then, otherwise]
+                .map(|branch| mirrored(theory, recursive, branch, witness, failure));
             theory.ite(condition, then, otherwise)
         }
-        (Op::And, [guards @ .., last])
-            if !guards.iter().any(|guard| pattern.recursive.contains(guard)) =>
-        {
+        (Op::And, [guards @ .., last]) if !guards.iter().any(|guard| recursive.contains(guard)) => {
             let (guard, rest) =
-                (theory.and(guards), mirrored(theory, pattern, *last, witness, failure));
+                (theory.and(guards), mirrored(theory, recursive, *last, witness, failure));
             theory.ite(guard, rest, failure)
         }
         _ => failure,
@@ -75,7 +74,9 @@ impl Prover<'_> {
     }
 
     fn counting(&mut self, relation: Term, list: List, effort: Effort) -> Option<Counting> {
-        let (pattern, x) = (self.pattern_at(relation)?, self.theory.var("x", list.element));
+        let (function, body) = (self.theory.callee(relation)?, self.theory.unfolded(relation)?);
+        let (recursive, x) =
+            (holding_calls(self.theory, body, &[function]), self.theory.var("x", list.element));
         let [a, b] = self.theory.arguments(relation).into_vec().try_into().ok()?;
         let converse = self.theory.rebuild(relation, &[b, a]);
         self.replacement(relation, converse)?;
@@ -88,16 +89,12 @@ impl Prover<'_> {
                 theory.ite(same, more, rest)
             })
         })?;
-        let witness = self.define_quietly(
-            "mismatch",
-            &pattern.parameters,
-            list.element,
-            |theory, witness| {
-                let other = list.head(theory, pattern.parameters[1]);
-                let failure = list.cases(theory, pattern.parameters[0], other, |_, head, _| head);
-                mirrored(theory, &pattern, pattern.body, witness, failure)
-            },
-        )?;
+        let witness =
+            self.define_quietly("mismatch", &[a, b], list.element, |theory, witness| {
+                let other = list.head(theory, b);
+                let failure = list.cases(theory, a, other, |_, head, _| head);
+                mirrored(theory, &recursive, body, witness, failure)
+            })?;
         self.exploration.hidden.extend(self.theory.callee(witness));
         let holds = self.theory.literal(relation);
         let mismatch = self.theory.rebuild(witness, &[a, b]);

@@ -100,8 +100,10 @@ impl Prover<'_> {
             exact = piecewise(self.theory, &own.values, &counted)
                 .and_then(|right| self.replacement(own.term, right));
         }
+        // An equation between sizes may hold of the test data only, which has no elements of size.
+        let doubtful = self.theory.op(target.term) == Op::Size;
         let mut guesses: Vec<_> = exact.into_iter().collect();
-        if thorough || !guesses.is_empty() {
+        if (thorough && guesses.is_empty()) || doubtful {
             guesses.extend(self.bounds(&own, &simple));
         }
         guesses
@@ -140,7 +142,20 @@ impl Prover<'_> {
                 } else {
                     self.theory.less_equal(bound, own.term)
                 };
-                let round = if position == 0 || (is_size && upper) { 0 } else { 2 };
+                let composite = self
+                    .theory
+                    .subterms(&[own.term])
+                    .into_iter()
+                    .filter(|&term| self.theory.callee(term).is_some())
+                    .count()
+                    > 2;
+                let round = if composite {
+                    3
+                } else if position == 0 || gaps.contains(&0) {
+                    0
+                } else {
+                    2
+                };
                 guesses.extend(
                     self.guess(&[], claim, Usage::Inform).map(|guess| Guess { round, ..guess }),
                 );

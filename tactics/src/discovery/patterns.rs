@@ -20,8 +20,9 @@ struct Cut {
 }
 
 impl Prover<'_> {
-    /// Inner terms first, and for each the most general pattern first.
-    pub(super) fn patterns_of(&mut self, goal: &Sequent) -> Vec<Term> {
+    /// One function on the result of another, and then shapes that keep more of the goal. Inner
+    /// terms come first.
+    pub(super) fn patterns_of(&mut self, goal: &Sequent) -> (Vec<Term>, Vec<Term>) {
         let (mut general, mut special) = (Vec::new(), Vec::new());
         let mut roots = goal.atoms();
         for size in self.circular_sizes(goal) {
@@ -65,23 +66,20 @@ impl Prover<'_> {
                 }
             }
         }
-        let mut patterns = Vec::new();
-        for pattern in general.into_iter().chain(special) {
-            let count = self.theory.variables(&[pattern]).len();
-            let hidden = self.theory.subterms(&[pattern]).into_iter().any(|term| {
-                self.theory
-                    .callee(term)
-                    .is_some_and(|callee| self.exploration.hidden.contains(&callee))
-            });
-            if !hidden
-                && (1..=MAX_VARIABLES).contains(&count)
-                && self.weight(pattern) <= MAX_WEIGHT
-                && !patterns.contains(&pattern)
-            {
-                patterns.push(pattern);
-            }
-        }
-        patterns
+        general.retain(|&pattern| self.is_explorable(pattern));
+        special.retain(|&pattern| self.is_explorable(pattern));
+        (general, special)
+    }
+
+    pub(super) fn is_explorable(&mut self, pattern: Term) -> bool {
+        let mut callees = self
+            .theory
+            .subterms(&[pattern])
+            .into_iter()
+            .filter_map(|term| self.theory.callee(term));
+        !callees.any(|callee| self.exploration.hidden.contains(&callee))
+            && (1..=MAX_VARIABLES).contains(&self.theory.variables(&[pattern]).len())
+            && self.weight(pattern) <= MAX_WEIGHT
     }
 
     fn is_compound(&mut self, term: Term) -> bool {

@@ -3,6 +3,7 @@
 
 use super::signature::Operator;
 use crate::prover::Prover;
+use crate::sequent::is_construction;
 use crate::testing::Column;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term, Type};
@@ -149,6 +150,17 @@ impl Prover<'_> {
             }
             for classes in pool.arguments(&operator.arguments, cost - 1, limit) {
                 let args = pool.terms(&classes);
+                // An invented function on a constructor unfolds to what it was invented to hide.
+                let invented = self
+                    .theory
+                    .callee(operator.generic)
+                    .is_some_and(|callee| self.auxiliaries.contains(&callee));
+                if invented
+                    && args.last().is_some_and(|&arg| is_construction(self.theory, arg))
+                    && is_construction(self.theory, args[0])
+                {
+                    continue;
+                }
                 let constant = args.iter().all(|&arg| self.theory.variables(&[arg]).is_empty());
                 if (constant && !matches!(self.theory.op(operator.generic), Op::Construct(_)))
                     || self.budget.spend(20).is_err()

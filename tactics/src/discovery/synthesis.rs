@@ -3,6 +3,8 @@
 use super::pool::{Class, MAX_COST, Pool};
 use super::{Guess, Usage};
 use crate::prover::Prover;
+use crate::sequent::is_construction;
+use crate::simplify::Simplifier;
 use crate::testing::{Column, SAMPLES};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Literal, Op, Term, Type};
@@ -127,7 +129,28 @@ impl Prover<'_> {
 
     /// A spelling of the class that the target may be rewritten to.
     pub(super) fn below(&mut self, target: &Target, class: &Class) -> Option<Term> {
-        class.terms.iter().copied().find(|&term| self.is_above(target.term, term))
+        class
+            .terms
+            .iter()
+            .copied()
+            .find(|&term| self.is_above(target.term, term) && self.stays_below(target.term, term))
+    }
+
+    /// A call on a constructor unfolds, and in a mutual recursion that may lead back up.
+    fn stays_below(&mut self, pattern: Term, term: Term) -> bool {
+        let theory = &*self.theory;
+        let unfolds = |call: Term| {
+            let mutual = theory
+                .callee(call)
+                .and_then(|callee| theory.group(callee))
+                .is_some_and(|group| group.definitions.len() > 1);
+            mutual && theory.args(call).iter().any(|&arg| is_construction(theory, arg))
+        };
+        if !theory.subterms(&[term]).into_iter().any(unfolds) {
+            return true;
+        }
+        let simple = Simplifier::denying(self, &[]).simplify(term);
+        self.is_above(pattern, simple)
     }
 
     fn equal_class(&mut self, target: &Target) -> Option<Guess> {
@@ -189,8 +212,10 @@ impl Prover<'_> {
 
     fn equal_conditional(&mut self, target: &Target) -> Option<Guess> {
         let matches = self.partial_matches(target);
-        for (condition, holds) in
-            self.conditions(target, 1).into_iter().filter(|(condition, _)| condition.is_positive())
+        for (condition, holds) in self
+            .conditions(target, 1, true)
+            .into_iter()
+            .filter(|(condition, _)| condition.is_positive())
         {
             let covering = |samples: Mask| {
                 matches.iter().find(|(_, agrees)| samples & target.defined & !agrees == 0)
@@ -208,7 +233,7 @@ impl Prover<'_> {
     /// Equations that hold under one condition, where that says more than a degenerate case does.
     fn conditional_equations(&mut self, target: &Target) -> Vec<Guess> {
         let (matches, mut guesses) = (self.partial_matches(target), Vec::new());
-        for (condition, holds) in self.conditions(target, 1) {
+        for (condition, holds) in self.conditions(target, 1, false) {
             let holds = holds & target.defined;
             let named = self.theory.op(condition.atom()) == Op::Equal && condition.is_positive();
             let Some(&(right, _)) = matches

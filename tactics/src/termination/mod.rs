@@ -9,7 +9,7 @@ use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
 use crate::sequent::{Sequent, push_disjuncts};
 use crate::waterfall::Effort;
-use certes_base::{Budget, Build, MeasureHint, Recursion, Strategy, show};
+use certes_base::{Budget, Build, Inspect, MeasureHint, Recursion, Strategy, show};
 use certes_kernel::*;
 use graph::Edge;
 use infer::{Inference, Measures, Rigour};
@@ -157,6 +157,19 @@ impl Prover<'_> {
                 self.recognize_numbers(
                     &recursion.functions.iter().map(|member| member.body).collect::<Vec<_>>(),
                 );
+            }
+            if rigour == Rigour::Induction {
+                // A function that the body itself measures with is the likeliest to have lemmas.
+                let calls = |term: &Term| {
+                    self.theory
+                        .subterms(&[*term])
+                        .into_iter()
+                        .any(|part| self.theory.callee(part).is_some())
+                };
+                let subtracts = |term: &Term| self.theory.op(*term) == Op::Subtract;
+                candidates
+                    .iter_mut()
+                    .for_each(|terms| terms.sort_by_key(|term| !calls(term) || subtracts(term)));
             }
             let first = candidates.iter().map(|terms| terms.first().copied()).collect::<Vec<_>>();
             let mut inference = Inference::new(self, candidates, rigour);
