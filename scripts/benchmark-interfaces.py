@@ -94,7 +94,9 @@ def main(certes: Path, folder: Path) -> None:
     with subprocess.Popen([certes, "lsp"], cwd=folder, stdin=pipe, stdout=pipe) as server:
         assert server.stdin
         assert server.stdout
-        report("2,000 lines, from an edit to its error", Editor(server.stdin, server.stdout).mistype)
+        report(
+            "2,000 lines, from an edit to its error", Editor(server.stdin, server.stdout).mistype
+        )
         server.terminate()
 
 

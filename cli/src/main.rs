@@ -22,6 +22,10 @@ mod repl;
 use clap::{Parser, Subcommand};
 use std::io::Write;
 
+/// Search makes and frees many small objects, at which this is quicker than the system's allocator.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 const EXAMPLES: &str = "\
 Examples:
   certes prove model.iml --out out/   Prove the goals of a file, and write out/model.cert

@@ -43,7 +43,11 @@ impl Cache {
             return Ok(Some(attempt));
         }
         let Some(store) = self.store.as_ref().filter(|_| self.reads_store) else { return Ok(None) };
-        Ok(store.get(key)?.as_deref().and_then(decode))
+        match store.get(key) {
+            // A store that cannot be used at all is reported once, when a proof is to be kept.
+            Err(StoreError::Io { .. }) => Ok(None),
+            entry => Ok(entry?.as_deref().and_then(decode)),
+        }
     }
 
     pub fn remembered(&self, key: Hash) -> Option<Arc<Attempt>> {

@@ -152,6 +152,13 @@ fn a_damaged_store_is_reported_and_mended() {
 }
 
 #[test]
+fn a_store_that_cannot_be_used_costs_one_warning() {
+    let project = Project::new(&[("a.iml", "verify (1 < 2)\nverify (2 < 3)")]);
+    let run = project.run("prove a.iml --store a.iml");
+    assert_eq!((run.code, run.stderr.matches("warning").count()), (Some(0), 1), "{}", run.stderr);
+}
+
+#[test]
 fn imports_are_sought_in_included_folders() {
     let main = "[@@@import \"lib.iml\"]\nverify (Lib.one = 1)";
     let project = Project::new(&[("a.iml", main), ("there/lib.iml", "let one = 1")]);

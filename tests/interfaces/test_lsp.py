@@ -14,7 +14,7 @@ from lsprotocol import types as lsp
         server_command=[CERTES, "lsp", "--no-cache", "--timeout", "1000"]
     )
 )
-async def client(lsp_client):
+async def client(lsp_client: pytest_lsp.LanguageClient):
     lsp_client.feature(lsp.WORKSPACE_INLAY_HINT_REFRESH)(lambda _: None)
     capabilities = pytest_lsp.client_capabilities("visual-studio-code")
     await lsp_client.initialize_session(lsp.InitializeParams(capabilities=capabilities))
