@@ -85,53 +85,31 @@ impl Solver {
         let this = variable.signed(true);
         let term = self.sat.literal(this).atom();
         self.sat.work += 4;
-        match (theory.op(term), theory.args(term)) {
-            (Op::And | Op::Or | Op::If, _) => self.define_connective(theory, this, term),
-            (Op::Equal, &[left, _]) if theory.type_of(left) == Type::BOOL => {
-                self.define_connective(theory, this, term);
+        match theory.op(term) {
+            _ if self.sat.is_hidden(variable) => {}
+            Op::Variable(_) => {}
+            Op::Or => self.define_disjunction(theory, this),
+            Op::And => self.define_disjunction(theory, !this),
+            Op::If => {
+                let parts = [0, 1, 2].map(|part| theory.args(term)[part]);
+                self.define_choice(theory, this, parts, |row| {
+                    Justification::Connective(term, 2 + row)
+                });
             }
-            (Op::Equal, &[left, right]) => {
-                let sides = [self.node(theory, left), self.node(theory, right)];
+            Op::Equal if theory.type_of(theory.args(term)[0]) == Type::BOOL => {
+                self.define_equivalence(theory, this, term);
+            }
+            Op::Equal | Op::LessEqual | Op::Less | Op::Test(_)
+                if self.lift_conditional(theory, this, term) => {}
+            Op::Equal => {
+                let sides = [0, 1].map(|side| self.node(theory, theory.args(term)[side]));
                 self.graph.add_equation(variable, sides);
-                if theory.type_of(left).is_numeric() {
+                if self.graph[sides[0]].ty.is_numeric() {
                     self.define_comparison(theory, this, term);
                 }
             }
-            (Op::LessEqual | Op::Less, _) => self.define_comparison(theory, this, term),
-            (Op::Variable(_), _) => {}
+            Op::LessEqual | Op::Less => self.define_comparison(theory, this, term),
             _ => drop(self.node(theory, term)),
-        }
-    }
-
-    fn define_connective(&mut self, theory: &Theory, this: Signed, term: Term) {
-        let operands = theory.args(term).iter().map(|&operand| self.formula(theory, operand));
-        let mut operands: SmallVec<[Signed; 8]> = operands.collect();
-        let mut row = |index: usize, literals: &mut [Signed]| {
-            self.add_lemma(literals, Justification::Connective(term, index as u32));
-        };
-        match (theory.op(term), &operands[..]) {
-            (Op::Equal, &[a, b]) => {
-                row(0, &mut [!this, !a, b]);
-                row(1, &mut [!this, a, !b]);
-                row(2, &mut [this, a, b]);
-                row(3, &mut [this, !a, !b]);
-            }
-            (Op::If, &[condition, a, b]) => {
-                row(2, &mut [!this, !condition, a]);
-                row(3, &mut [!this, condition, b]);
-                row(4, &mut [this, !condition, !a]);
-                row(5, &mut [this, condition, !b]);
-            }
-            (op, _) => {
-                // A conjunction is the negated disjunction of its negated operands.
-                let flip = |literal: Signed| if op == Op::And { !literal } else { literal };
-                for (index, operand) in operands.iter_mut().enumerate() {
-                    *operand = flip(*operand);
-                    row(index, &mut [flip(this), !*operand]);
-                }
-                operands.push(!flip(this));
-                row(operands.len() - 1, &mut operands);
-            }
         }
     }
 
@@ -191,11 +169,12 @@ impl Solver {
             return node;
         }
         let (op, ty) = (theory.op(term), theory.type_of(term));
-        let is_application = match op {
-            Op::Construct(_) | Op::Test(_) | Op::Select(..) | Op::Size => true,
-            Op::Call(_) | Op::Apply | Op::Diff | Op::Divide | Op::Modulo | Op::Floor => true,
-            _ => false,
-        };
+        let is_application =
+            matches!(op, Op::Construct(_) | Op::Test(_) | Op::Select(..) | Op::Size)
+                || matches!(
+                    op,
+                    Op::Call(_) | Op::Apply | Op::Diff | Op::Divide | Op::Modulo | Op::Floor
+                );
         let args = theory.arguments(term);
         let is_scaling = op == Op::Divide
             && ty == Type::REAL
@@ -212,16 +191,7 @@ impl Solver {
         self.sat.work += 4;
         match op {
             Op::Not => self.define_negation(theory, term, node),
-            Op::If if ty != Type::BOOL => {
-                let condition = self.formula(theory, args[0]);
-                for (index, guard) in [(0, !condition), (1, condition)] {
-                    if !self.sat.is_fixed(guard) {
-                        let equation = self.equation(theory, term, args[1 + index as usize]);
-                        let justification = Justification::Connective(term, index);
-                        self.add_lemma(&mut [guard, equation], justification);
-                    }
-                }
-            }
+            Op::If if ty != Type::BOOL => self.define_conditional(theory, term),
             Op::Divide | Op::Modulo if !is_scaling => {
                 self.instantiate(theory, Instance::Division(args[0], args[1]));
             }

@@ -25,6 +25,8 @@ mod analysis;
 mod arithmetic;
 mod assignment;
 mod combination;
+mod conditionals;
+mod connectives;
 mod datatypes;
 mod encoding;
 mod functions;

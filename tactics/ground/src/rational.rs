@@ -99,8 +99,9 @@ impl Rational {
     #[inline]
     pub fn cost(&self) -> u64 {
         match self {
-            Small(..) => 1,
-            Big(_) => 8 + (self.bits() as u64 / 64).pow(2),
+            Small(_, UNIT) => 1,
+            Small(..) => 4,
+            Big(_) => 40 + (self.bits() as u64 / 64).pow(2),
         }
     }
 

@@ -15,6 +15,9 @@ const RESTART_INTERVAL: u64 = 100;
 const FIRST_LEARNED_LIMIT: usize = 2000;
 const LEARNED_LIMIT_STEP: usize = 200;
 
+/// The search gives up rather than take more memory than this for its log.
+const LARGEST_LOG: usize = 1 << 29;
+
 /// Why propagation or a check stopped short.
 pub(crate) enum Stop {
     Conflict(Conflict),
@@ -61,7 +64,12 @@ impl Solver {
                     restarts += 1;
                     conflicts_left = RESTART_INTERVAL * luby(restarts);
                     self.backtrack(0);
-                    return Ok(None);
+                    self.bound_conditionals(theory);
+                    return if self.sat.log.bytes() > LARGEST_LOG {
+                        Err(Exhausted.into())
+                    } else {
+                        Ok(None)
+                    };
                 }
                 self.advance(theory, assumptions, budget)
             });
@@ -75,6 +83,7 @@ impl Solver {
                         self.sat.forget();
                     }
                     self.learn(conflict);
+
                     conflicts_left = conflicts_left.saturating_sub(1);
                 }
             }
@@ -184,6 +193,9 @@ impl Solver {
         if self.split_datatypes(theory) | self.unfold_sizes(theory) | self.apply_closures(theory) {
             return Ok(());
         }
+        if self.is_partial {
+            return Err(Stop::Failure(Failure::Incomplete));
+        }
         let mut values = self.arithmetic.concrete_values();
         let is_linear = self.arithmetic.respects_products(&values);
 
@@ -207,10 +219,7 @@ impl Solver {
                 return Ok(());
             }
         }
-        Err(Stop::Failure(match self.is_partial {
-            true => Failure::Incomplete,
-            false => Failure::Satisfiable(self.assignment(theory, &values)),
-        }))
+        Err(Stop::Failure(Failure::Satisfiable(self.assignment(theory, &values))))
     }
 
     /// Says whether the values of numbers and the classes of the graph called for new atoms.

@@ -3,6 +3,7 @@
 use crate::Failure;
 use crate::analysis::Analysis;
 use crate::arithmetic::Arithmetic;
+use crate::conditionals::Envelopes;
 use crate::encoding::Instance;
 use crate::graph::Graph;
 use crate::proof::{ClauseId, Justification, Premise};
@@ -20,6 +21,9 @@ pub struct Solver {
     pub(crate) arithmetic: Arithmetic,
     pub(crate) analysis: Analysis,
     pub(crate) variables: FxHashMap<Term, Variable>,
+    /// Whether each compound term of the input has more than one use.
+    pub(crate) is_shared: FxHashMap<Term, bool>,
+    pub(crate) envelopes: Envelopes,
     /// How many variables have been given their meaning.
     pub(crate) defined: usize,
     /// How much of the trail the theories have seen.
@@ -60,6 +64,8 @@ impl Solver {
             arithmetic: Arithmetic::default(),
             analysis: Analysis::default(),
             variables,
+            is_shared: FxHashMap::with_capacity_and_hasher(28, Default::default()),
+            envelopes: Envelopes::default(),
             defined: 1,
             asserted: 0,
             instances: FxHashSet::default(),
@@ -70,8 +76,8 @@ impl Solver {
     }
 
     /// Adds a literal to the clause to be proved, and so holds it false for good.
-    pub fn deny(&mut self, _theory: &Theory, literal: Literal) {
-        self.add_input(&[!literal], Justification::Denied);
+    pub fn deny(&mut self, theory: &Theory, literal: Literal) {
+        self.add_input(theory, &[!literal], Justification::Denied);
     }
 
     /// Adds a theorem as it stands. Facts are numbered from zero.
@@ -82,8 +88,8 @@ impl Solver {
     }
 
     /// Adds a fact whose theorem is [supplied](Solver::supply) later, if a refutation needs it.
-    pub fn add_clause(&mut self, _theory: &Theory, clause: &[Literal]) -> usize {
-        self.add_input(clause, Justification::Fact(self.facts.len() as u32));
+    pub fn add_clause(&mut self, theory: &Theory, clause: &[Literal]) -> usize {
+        self.add_input(theory, clause, Justification::Fact(self.facts.len() as u32));
         self.facts.push(None);
         self.facts.len() - 1
     }
@@ -103,10 +109,12 @@ impl Solver {
         let assumptions: Vec<_> = assumptions.iter().map(|&literal| self.signed(literal)).collect();
         let outcome = self.search(theory, &assumptions, budget);
         self.backtrack(0);
+
         Ok(self.trim(outcome?))
     }
 
-    fn add_input(&mut self, clause: &[Literal], justification: Justification) {
+    fn add_input(&mut self, theory: &Theory, clause: &[Literal], justification: Justification) {
+        clause.iter().for_each(|&literal| self.count_use(theory, literal));
         let mut literals: SmallVec<[_; 8]> =
             clause.iter().map(|&literal| self.signed(literal)).collect();
         let clause = self.sat.log.record(&mut literals, justification);

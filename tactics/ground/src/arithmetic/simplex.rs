@@ -277,7 +277,7 @@ impl<Why: Copy> Simplex<Why> {
         let old = &mut self.rows[index as usize].form;
         let Ok(position) = old.binary_search_by_key(&replaced, |entry| entry.0) else { return };
         let factor = old.remove(position).1;
-        self.work += (old.len() + form.len()) as u64 * factor.cost();
+        self.work += 4 + old.len() as u64 + 2 * form.len() as u64 * factor.cost();
         let mut rest = old.drain(..).peekable();
         for (column, value) in form {
             while let Some(entry) = rest.next_if(|entry| entry.0 < *column) {

@@ -136,7 +136,7 @@ impl Graph {
     }
 
     fn record(&mut self, sat: &mut Sat, justification: Justification) -> ClauseId {
-        let clause = sat.log.record(&mut self.explainer.literals, justification);
+        let clause = sat.log.record_lemma(&mut self.explainer.literals, justification);
         self.explainer.literals.clear();
         clause
     }

@@ -21,8 +21,6 @@ struct Certifier<'a> {
     /// Where the goal's literals are bundled: for each, the theorem that it implies the bundle.
     members: FxHashMap<Literal, Theorem>,
     derivations: FxHashMap<Premise, (Derivation, bool)>,
-    /// Search explains one lemma many times.
-    lemmas: FxHashMap<Vec<Literal>, Theorem>,
 }
 
 impl Solver {
@@ -40,7 +38,6 @@ impl Solver {
             carried: refutation.denied.clone(),
             members: FxHashMap::default(),
             derivations: FxHashMap::default(),
-            lemmas: FxHashMap::default(),
         };
         certifier.run(refutation, budget).map_err(|error| match error {
             Error::OutOfFuel => Failure::Exhausted,
@@ -120,20 +117,9 @@ impl Certifier<'_> {
             }
             Justification::Theorem(theorem) => *theorem,
 
-            _ => self.lemma(clause)?,
+            _ => self.solver.prove_lemma(self.theory, clause, &self.literals(clause))?,
         };
         Ok(smallvec![theorem])
-    }
-
-    fn lemma(&mut self, clause: ClauseId) -> Result<Theorem, Error> {
-        let mut literals = self.literals(clause);
-        literals.sort_unstable();
-        if let Some(&theorem) = self.lemmas.get(&literals) {
-            return Ok(theorem);
-        }
-        let theorem = self.solver.prove_lemma(self.theory, clause, &literals)?;
-        self.lemmas.insert(literals, theorem);
-        Ok(theorem)
     }
 
     fn literals(&self, clause: ClauseId) -> Vec<Literal> {

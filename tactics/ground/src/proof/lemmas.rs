@@ -79,6 +79,13 @@ impl Solver {
                 let main = steps.pop().ok_or(Error::WrongPremise)?;
                 discharge(theory, clause, steps, main)
             }
+            &Justification::Lift { atom, case, conditional, branch } => {
+                let side = theory.infer(Rule::Connective(conditional, branch))?;
+                let extended = [clause, &[!theory.clause(side)[1]]].concat();
+                let main = theory
+                    .infer(Rule::Equality { clause: extended, congruences: vec![(atom, case)] })?;
+                discharge(theory, clause, vec![side], main)
+            }
             Justification::Cycle(cycle) => self.acyclicity(theory, clause, cycle),
             _ => Err(Error::WrongPremise),
         }

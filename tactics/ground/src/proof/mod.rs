@@ -10,6 +10,9 @@ pub(crate) use trim::Premise;
 use crate::rational::Rational;
 use crate::sat::Signed;
 use certes_kernel::{Rule, Term, Theorem};
+use hashbrown::HashTable;
+use rustc_hash::FxBuildHasher;
+use std::hash::BuildHasher;
 
 index! {
     /// A clause in the log. Its premises come before it.
@@ -68,6 +71,13 @@ pub(crate) enum Justification {
     Rules(Box<[Rule]>),
     /// Unit propagation over premises.
     Chain(Span),
+    /// Where `conditional` takes this branch, `atom` and `case` have one value.
+    Lift {
+        atom: Term,
+        case: Term,
+        conditional: Term,
+        branch: u32,
+    },
     Equality(Span),
     Farkas(Span),
     Cycle(Box<Cycle>),
@@ -77,6 +87,7 @@ pub(crate) struct Log {
     spans: Vec<Span>,
     literals: Vec<Signed>,
     justifications: Vec<Justification>,
+    lemmas: HashTable<(u64, ClauseId)>,
     pub premises: Vec<Premise>,
     pub links: Vec<Link>,
     pub multiples: Vec<Multiple>,
@@ -88,6 +99,7 @@ impl Log {
             spans: Vec::with_capacity(32),
             literals: Vec::with_capacity(128),
             justifications: Vec::with_capacity(32),
+            lemmas: HashTable::new(),
             premises: Vec::new(),
             links: Vec::new(),
             multiples: Vec::new(),
@@ -96,6 +108,17 @@ impl Log {
 
     pub fn len(&self) -> usize {
         self.spans.len()
+    }
+
+    /// Roughly, the memory that the log takes.
+    pub fn bytes(&self) -> usize {
+        self.lemmas.allocation_size()
+            + size_of_val(&self.spans[..])
+            + size_of_val(&self.literals[..])
+            + size_of_val(&self.justifications[..])
+            + size_of_val(&self.premises[..])
+            + size_of_val(&self.links[..])
+            + size_of_val(&self.multiples[..])
     }
 
     /// Sorts `literals` and logs each once.
@@ -107,12 +130,38 @@ impl Log {
         ClauseId::new(self.spans.len() - 1)
     }
 
+    /// Logs a theory's lemma unless it is there already, as search explains one lemma many times.
+    /// Its justification is the last thing in its arena, and it must not be watched.
+    pub fn record_lemma(
+        &mut self,
+        literals: &mut [Signed],
+        justification: Justification,
+    ) -> ClauseId {
+        let clause = self.record(literals, justification);
+        let hash = FxBuildHasher.hash_one(self.literals(clause));
+        let is_same = |entry: &(u64, ClauseId)| {
+            entry.0 == hash && self.literals(entry.1) == self.literals(clause)
+        };
+        let Some(&(_, known)) = self.lemmas.find(hash, is_same) else {
+            self.lemmas.insert_unique(hash, (hash, clause), |entry| entry.0);
+            return clause;
+        };
+        self.literals.truncate(self.spans[clause.index()].range().start);
+        self.spans.pop();
+        match self.justifications.pop() {
+            Some(Justification::Equality(span)) => self.links.truncate(span.range().start),
+            Some(Justification::Farkas(span)) => self.multiples.truncate(span.range().start),
+            _ => {}
+        }
+        known
+    }
+
     /// Logs that these bounds cannot all hold.
     pub fn record_farkas(&mut self, multiples: &[Multiple]) -> ClauseId {
         let mut literals: smallvec::SmallVec<[Signed; 16]> =
             multiples.iter().map(|multiple| !multiple.0).collect();
         let span = Span::append(&mut self.multiples, multiples.iter().cloned());
-        self.record(&mut literals, Justification::Farkas(span))
+        self.record_lemma(&mut literals, Justification::Farkas(span))
     }
 
     #[inline]

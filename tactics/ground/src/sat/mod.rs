@@ -76,6 +76,14 @@ struct Watcher {
     blocker: Signed,
 }
 
+/// What must be looked at when a literal becomes false.
+#[derive(Default)]
+struct Watchers {
+    /// Clauses whose only other literal is their blocker.
+    binary: SmallVec<[Watcher; 2]>,
+    long: Vec<Watcher>,
+}
+
 /// A clause that the trail falsifies.
 pub(crate) type Conflict = ClauseId;
 
@@ -89,8 +97,9 @@ pub(crate) struct Sat {
     /// Work done and not yet charged to the budget.
     pub work: u64,
     atoms: Vec<Literal>,
+    hidden: Vec<bool>,
     values: Vec<Option<bool>>,
-    watchers: Vec<SmallVec<[Watcher; 3]>>,
+    watchers: Vec<Watchers>,
     level_starts: Vec<usize>,
     propagated: usize,
     /// Clauses to watch, from `watched` on.
@@ -111,9 +120,10 @@ impl Sat {
             placements: Vec::with_capacity(INITIAL_VARIABLES),
             phases: Vec::with_capacity(INITIAL_VARIABLES),
             work: 0,
+            hidden: Vec::with_capacity(INITIAL_VARIABLES),
             atoms: Vec::with_capacity(INITIAL_VARIABLES),
             values: Vec::with_capacity(2 * INITIAL_VARIABLES),
-            watchers: Vec::new(),
+            watchers: Vec::with_capacity(INITIAL_VARIABLES),
             level_starts: Vec::new(),
             propagated: 0,
             waiting: Vec::with_capacity(INITIAL_VARIABLES),
@@ -127,14 +137,27 @@ impl Sat {
     }
 
     pub fn add_variable(&mut self, atom: Literal) -> Variable {
+        let variable = self.add_hidden(atom).variable();
+        self.hidden[variable.index()] = false;
+        self.order.insert(variable);
+        variable
+    }
+
+    pub fn is_hidden(&self, variable: Variable) -> bool {
+        self.hidden[variable.index()]
+    }
+
+    /// A literal for the log alone, which the search never assigns.
+    pub fn add_hidden(&mut self, literal: Literal) -> Signed {
         let variable = Variable::new(self.atoms.len());
-        self.atoms.push(atom);
+        self.atoms.push(if literal.is_positive() { literal } else { !literal });
+        self.hidden.push(true);
         self.values.extend([None, None]);
-        self.watchers.extend([SmallVec::new(), SmallVec::new()]);
+        self.watchers.extend([Watchers::default(), Watchers::default()]);
         self.placements.push(Placement { level: 0, position: 0, reason: Reason::Decision });
         self.phases.push(None);
-        self.order.add(variable);
-        variable
+        self.order.grow();
+        variable.signed(literal.is_positive())
     }
 
     pub fn variable_count(&self) -> usize {
@@ -219,7 +242,7 @@ impl Sat {
             forgotten[clause.index()] = true;
         }
         for watchers in &mut self.watchers {
-            watchers.retain(|watcher| !forgotten[watcher.clause.index()]);
+            watchers.long.retain(|watcher| !forgotten[watcher.clause.index()]);
         }
     }
 
@@ -236,10 +259,19 @@ impl Sat {
         self.watched = 0;
         while let Some(&literal) = self.trail.get(self.propagated) {
             self.propagated += 1;
-            if !self.watchers[(!literal).index()].is_empty() {
-                let mut watchers = std::mem::take(&mut self.watchers[(!literal).index()]);
+            let falsified = (!literal).index();
+            for at in 0..self.watchers[falsified].binary.len() {
+                let Watcher { clause, blocker } = self.watchers[falsified].binary[at];
+                match self.value(blocker) {
+                    Some(true) => {}
+                    Some(false) => return Err(clause),
+                    None => self.assign(blocker, Reason::Clause(clause)),
+                }
+            }
+            if !self.watchers[falsified].long.is_empty() {
+                let mut watchers = std::mem::take(&mut self.watchers[falsified].long);
                 let outcome = self.visit(!literal, &mut watchers);
-                self.watchers[(!literal).index()] = watchers;
+                self.watchers[falsified].long = watchers;
                 outcome?;
             }
         }
@@ -262,12 +294,16 @@ impl Sat {
         }
         let first = literals.first().copied().unwrap_or(Signed::FALSE);
         let second = literals.get(1).copied().unwrap_or(Signed::FALSE);
+        let is_binary = literals.len() == 2;
         self.work += 1;
         if self.is_fixed(first) {
             return Ok(());
         } else if !self.is_fixed(!second) {
-            self.watchers[first.index()].push(Watcher { clause, blocker: second });
-            self.watchers[second.index()].push(Watcher { clause, blocker: first });
+            for (watched, blocker) in [(first, second), (second, first)] {
+                let (watchers, watcher) =
+                    (&mut self.watchers[watched.index()], Watcher { clause, blocker });
+                if is_binary { watchers.binary.push(watcher) } else { watchers.long.push(watcher) }
+            }
         } else if self.level() > 0 {
             self.late_units.push(clause);
         }
@@ -279,11 +315,7 @@ impl Sat {
         Ok(())
     }
 
-    fn visit(
-        &mut self,
-        falsified: Signed,
-        list: &mut SmallVec<[Watcher; 3]>,
-    ) -> Result<(), Conflict> {
+    fn visit(&mut self, falsified: Signed, list: &mut Vec<Watcher>) -> Result<(), Conflict> {
         let watchers = list.as_mut_slice();
         let (mut kept, mut outcome) = (0, Ok(()));
         self.work += watchers.len() as u64 / 4;
@@ -298,7 +330,7 @@ impl Sat {
                     if let Some(offset) = literals[2..].iter().position(open) {
                         (literals[0], literals[1]) = (other, literals[2 + offset]);
                         literals[2 + offset] = falsified;
-                        self.watchers[literals[1].index()].push(watcher);
+                        self.watchers[literals[1].index()].long.push(watcher);
                         continue;
                     } else if self.value(other).is_none() {
                         self.assign(other, Reason::Clause(watcher.clause));

@@ -23,10 +23,10 @@ impl Order {
         }
     }
 
-    pub fn add(&mut self, variable: Variable) {
+    /// Makes room for one more variable, which is not yet in the heap.
+    pub fn grow(&mut self) {
         self.positions.push(ABSENT);
         self.activities.push(0.0);
-        self.insert(variable);
     }
 
     pub fn insert(&mut self, variable: Variable) {

@@ -49,6 +49,14 @@ fn diamonds_of_equalities_stay_small() {
 }
 
 #[test]
+fn sums_of_conditionals_are_bounded() {
+    let summand = |at| format!("(if p{at} (if q{at} (+ i 1) (+ i 3)) i)");
+    let sum = format!("(- (+ {}) (* 60 i))", (0..60).map(summand).collect::<String>());
+    assert_proved(&[&format!("(and (<= 0 {sum}) (<= {sum} 180))")]);
+    assert_satisfiable(&[&format!("(< {sum} 180)")]);
+}
+
+#[test]
 fn datatypes() {
     assert_proved(&[
         "(=> (= (cons i s) (cons j t)) (and (= s t) (<= i j)))",

@@ -2,13 +2,14 @@
 
 use super::equations::{Reach, System};
 use super::facts::{Facts, Halt};
-use super::polynomial::Polynomial;
+use super::polynomial::{Monomial, Polynomial};
 use super::{Inquiry, bounded};
 use crate::encoding::Instance;
 use crate::rational::Rational;
 use crate::solver::Solver;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term, Theory, Type};
+use std::collections::VecDeque;
 
 /// The cases of a split bring new multiples, so one search looks for them only this often.
 const MOST_ROUNDS: usize = 64;
@@ -16,6 +17,57 @@ const MOST_ROUNDS: usize = 64;
 /// The largest modulus, and the most unknowns, whose residues are tried one by one.
 const LARGEST_MODULUS: i32 = 10;
 const MOST_RESIDUES: usize = 3;
+
+const MOST_RULES: usize = 12;
+
+/// Equations that rewrite what a divisor does not divide: a partial Gröbner basis modulo it.
+struct Congruences<'a> {
+    divisor: &'a Monomial,
+    /// Each equation with its greatest monomial that is no multiple, whose coefficient is one.
+    rules: Vec<(Monomial, Polynomial)>,
+}
+
+impl<'a> Congruences<'a> {
+    fn new(facts: &Facts, system: &System, divisor: &'a Monomial) -> Result<Self, Halt> {
+        let mut basis = Self { divisor, rules: Vec::new() };
+        let equations = system.equations.iter().map(|&fact| facts[fact].polynomial.clone());
+        let mut pending: VecDeque<_> = equations.collect();
+        while let Some(equation) = pending.pop_front().filter(|_| basis.rules.len() < MOST_RULES) {
+            let equation = basis.reduce(facts, equation)?;
+            let head =
+                equation.monomials().rfind(|monomial| monomial.divided_by(divisor).is_none());
+            let Some(head) = head.cloned() else { continue };
+            let factor = equation.coefficient(&head).inverse();
+            let equation = equation.scaled(&factor);
+            for (other_head, other) in
+                basis.rules.iter().filter(|rule| rule.0.without(&head) != rule.0)
+            {
+                let lift = |by, of| facts.multiply(&Polynomial::single(by, Rational::ONE), of);
+                let own = lift(other_head.without(&head), &equation)?;
+                pending.push_back(
+                    own.plus(&Rational::MINUS_ONE, &lift(head.without(other_head), other)?),
+                );
+            }
+            basis.rules.push((head, equation));
+        }
+        Ok(basis)
+    }
+
+    fn reduce(&self, facts: &Facts, mut sum: Polynomial) -> Result<Polynomial, Halt> {
+        loop {
+            let mut terms =
+                sum.0.iter().rev().filter(|term| term.0.divided_by(self.divisor).is_none());
+            let step = terms.find_map(|(monomial, coefficient)| {
+                self.rules.iter().find_map(|(head, equation)| {
+                    Some((Polynomial::single(monomial.divided_by(head)?, -coefficient), equation))
+                })
+            });
+            let Some((multiplier, equation)) = step else { return Ok(sum) };
+            facts.budget.spend(sum.cost())?;
+            sum = sum.plus(&Rational::ONE, &facts.multiply(&multiplier, equation)?);
+        }
+    }
+}
 
 /// A multiple of a divisor is zero, or at least as far from zero as the divisor. These are the
 /// cofactors of remainders, their differences and bounded sums that are such multiples.
@@ -36,6 +88,10 @@ fn cofactors(
     remainders.retain(|entry| entry.0.degree() > 0);
     let mut cofactors: Vec<Polynomial> = Vec::new();
     for (at, (divisor, remainder)) in remainders.iter().enumerate().rev() {
+        let congruences = match &divisor.0[..] {
+            [(monomial, _)] => Some(Congruences::new(facts, system, monomial)?),
+            _ => None,
+        };
         let earlier = remainders[..at].iter().filter(|other| other.0 == *divisor);
         let differences = earlier.map(|other| remainder.plus(&Rational::MINUS_ONE, &other.1));
         let known = system.equations.iter().chain(&system.inequalities);
@@ -43,7 +99,14 @@ fn cofactors(
         for multiple in differences.chain([remainder.clone()]).chain(sums) {
             facts.budget.spend(4 * multiple.cost())?;
             let shape = |of: &Polynomial| of.without_constant().primitive().0;
-            if let Some(cofactor) = multiple.divided_exactly(divisor)
+            let mut cofactor = multiple.divided_exactly(divisor);
+            if let (None, Some(congruences)) = (&cofactor, &congruences) {
+                cofactor = congruences
+                    .reduce(facts, multiple)?
+                    .without_constant()
+                    .divided_exactly(divisor);
+            }
+            if let Some(cofactor) = cofactor
                 && cofactors.iter().all(|other| shape(other) != shape(&cofactor))
             {
                 cofactors.push(cofactor);

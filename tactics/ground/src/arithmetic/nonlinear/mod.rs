@@ -194,13 +194,16 @@ impl Solver {
             return Ok(true);
         }
         inquiry.deepen(Products::extend)?;
-        if self.arithmetic.failures < 2 {
+        // Failure is dear, so after the first ones the deepest search comes ever more seldom.
+        if (self.arithmetic.failures + 1).is_power_of_two() {
             inquiry.deepen(Products::extend)?;
             inquiry.deepen(Products::pair)?;
             inquiry.deepen(Products::extend)?;
         }
         self.arithmetic.failures += 1;
         Ok(self.split_residues(theory, &inquiry.unknowns, values)
+            || (self.arithmetic.failures <= MOST_FAILURES
+                && self.split_cofactors(theory, &inquiry.columns))
             || self.split_signs(theory, &inquiry.multiplicands, values)
             || (self.arithmetic.failures <= MOST_FAILURES && self.split_values(theory, values)))
     }

@@ -1,6 +1,7 @@
 //! Case splits for nonlinear arithmetic. Each is on the sign of a polynomial.
 
-use super::polynomial::Polynomial;
+use super::polynomial::{Monomial, Polynomial};
+use crate::arithmetic::form::Column;
 use crate::arithmetic::simplex::Side;
 use crate::encoding::Instance;
 use crate::rational::Rational;
@@ -103,6 +104,21 @@ impl Solver {
         equations
             .into_iter()
             .fold(false, |progress, atom| self.split_equation(theory, atom) | progress)
+    }
+
+    /// Splits on the sign of what multiplies an unknown in a bounded sum, such as `i - j` in
+    /// `m*i - m*j + r`.
+    pub(super) fn split_cofactors(&mut self, theory: &mut Theory, columns: &[Column]) -> bool {
+        let mut cofactors = Vec::new();
+        for sum in columns.iter().map(|&column| self.arithmetic.polynomial(column)) {
+            let products = || sum.monomials().filter(|monomial| monomial.degree() > 1);
+            let common = products().next().into_iter().flat_map(|first| &first.0);
+            let common =
+                common.filter(|&&unknown| products().all(|other| other.exponent(unknown) == 1));
+            cofactors.extend(common.map(|&unknown| sum.cofactor(&Monomial::of(&[unknown]))));
+        }
+        cofactors.retain(|cofactor| cofactor.len() > 1);
+        self.split(theory, cofactors)
     }
 
     /// Splits on the signs of the factors of wrong products, as written and as multiplied out.
