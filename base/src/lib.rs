@@ -7,6 +7,7 @@ mod builder;
 mod goal;
 mod host;
 mod inspect;
+mod maps;
 mod matching;
 pub mod names;
 mod print;

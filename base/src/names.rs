@@ -13,5 +13,7 @@ pub const RECORD: &str = "{}";
 pub const STRING: &str = "\"\"";
 /// The one constructor of characters, over eight Booleans, high bit first.
 pub const CHARACTER: &str = "LChar.Char";
+/// The datatype of maps: a record of a default and a function.
+pub const MAP: &str = "Map.t";
 /// Every lifted lambda. Its first parameters are the variables it captures.
 pub const LAMBDA: &str = "fun";

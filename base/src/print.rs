@@ -1,6 +1,6 @@
 //! Terms and types as IML text, for people. The checker has its own, stricter printer.
 
-use crate::{Inspect, names};
+use crate::{Inspect, maps, names};
 use certes_kernel::*;
 use std::fmt::Write;
 
@@ -310,7 +310,14 @@ impl<'a> Printer<'a> {
                 self.infix(" :: ", &elements, Level::Cons, [Level::Sum; 2])
             }
             (names::TUPLE, _) => self.bracketed(["(", ", ", ")"], args),
-            (names::RECORD, _) => self.record(fields, args),
+            (names::RECORD, _) => match maps::entries(self.theory, term) {
+                Some(entries) => self.map(&entries),
+                None if self.theory.datatype(constructor.datatype).name == names::MAP => {
+                    self.text("Map.");
+                    self.record(fields, args)
+                }
+                None => self.record(fields, args),
+            },
             (_, [] | [_]) if positional => self.prefix(&escape(name), args),
             _ => {
                 self.text(&format!("{} ", escape(name)));
@@ -322,6 +329,16 @@ impl<'a> Printer<'a> {
                 Level::Application
             }
         }
+    }
+
+    fn map(&mut self, entries: &maps::Entries) -> Level {
+        for pair in &entries.pairs {
+            self.prefix("Map.add", pair);
+            self.text(" (");
+        }
+        self.prefix("Map.const", &[entries.default]);
+        self.text(&")".repeat(entries.pairs.len()));
+        Level::Application
     }
 
     fn record(&mut self, fields: &[Field], args: &[Term]) -> Level {

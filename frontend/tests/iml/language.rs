@@ -256,5 +256,6 @@ fn an_unsupported_request_gets_one_warning() {
 #[test]
 fn a_goal_over_a_named_predicate_has_its_parameters() {
     assert_eq!(claims("let p a b = a < b verify p verify (p 1)"), ["p a b", "p 1 b"]);
+    assert_eq!(claims("verify ~upto:1 @@ fun a -> a verify _ b = not b"), ["a", "not b"]);
     refused("verify (fun x -> x + 1)", "a goal is a Boolean");
 }

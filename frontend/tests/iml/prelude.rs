@@ -77,6 +77,12 @@ fn maps_sets_and_multisets() {
 }
 
 #[test]
+fn a_map_is_shown_as_the_calls_that_build_it() {
+    let shown = values("eval Some (Map.of_list 0 [1, 5; 2, -6])");
+    assert_eq!(shown, "Some (Map.add 1 5 (Map.add 2 (-6) (Map.const 0)))");
+}
+
+#[test]
 fn strings() {
     hold(
         r#"String.(length ("ab" ^ "c") = 3 && concat ", " ["a"; "b"] = "a, b" && prefix "a" "ab" && suffix "b" "ab")

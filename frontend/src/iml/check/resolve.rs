@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::typed::Local;
 use super::{Checker, habits};
+use crate::iml::elaborate::prelude_modules;
 use crate::iml::error::{Cause, Error, Result};
 use crate::iml::limits;
 use crate::iml::scope::{Module, Scope, Table, Unusable, Value};
@@ -67,7 +68,10 @@ impl Checker<'_> {
             let globals = layers.into_iter().flat_map(|layer| table(layer).keys());
             let locals = self.trail.iter().map(|&local| &self.local(local).name);
             let locals = locals.filter(|_| holder.is_none() && what == "name");
-            error.help = habits::similar(&name.name, locals.chain(globals).map(|name| &**name))
+            let unloaded = prelude_modules().filter(|_| holder.is_none() && what == "module");
+            let mut candidates: Vec<&str> = unloaded.collect();
+            candidates.extend(locals.chain(globals).map(|name| &**name));
+            error.help = habits::similar(&name.name, candidates.into_iter())
                 .or_else(|| holder.is_none().then(|| self.elsewhere(&name.name, table))?);
         }
         Err(error)

@@ -12,7 +12,7 @@ mod module;
 mod prelude;
 mod signature;
 
-pub use prelude::prelude_sources;
+pub use prelude::{modules as prelude_modules, prelude_sources};
 
 use std::path::PathBuf;
 use std::sync::Arc;

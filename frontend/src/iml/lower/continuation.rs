@@ -39,13 +39,21 @@ fn split(theory: &mut Theory, template: &Template) -> Option<Parts> {
 }
 
 impl Lower<'_> {
-    /// The application, if it is of such a macro, and ends in a lambda of one parameter.
+    /// The application, if it is of a lambda, or of such a macro to a lambda of one parameter.
     pub(super) fn continued(
         &mut self,
         function: &Typed,
         arguments: &[Typed],
         ty: kernel::Type,
     ) -> Result<Option<Term>> {
+        if let Kind::Function(patterns, body) = &function.kind
+            && patterns.len() == arguments.len()
+        {
+            for (pattern, argument) in patterns.iter().zip(self.terms(arguments)?) {
+                self.bind(pattern, argument)?;
+            }
+            return self.term(body).map(Some);
+        }
         if let Kind::Global(value) = &function.kind
             && let Meaning::Inline(template) = &value.meaning
             && template.parameters.len() == arguments.len()

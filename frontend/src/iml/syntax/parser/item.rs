@@ -150,7 +150,9 @@ impl Parser<'_> {
             let name = Identifier { name: option.label.name().unwrap_or_default().into(), span };
             attributes.push(Attribute { name, payload: Some(option.value), span });
         }
-        let mut claim = self.expression()?;
+        self.eat("@@");
+        // The oldest dialect writes `verify _ x = e`.
+        let mut claim = if self.eat("_") { self.definition_body()? } else { self.expression()? };
         // `verify f [@blast]` gives the hint to the goal, not to a subterm.
         while let Expr { kind: ExprKind::Attributed(inner, attribute), .. } = claim {
             attributes.push(*attribute);
