@@ -6,7 +6,10 @@ use super::terms::Context;
 use super::{Reader, redeclared};
 use crate::iml::error::{At, Result};
 use certes_base::{Build, Inspect, names};
-use certes_kernel::{Definition, Function, Op, Shape, Substitution, Term, Termination, Type};
+use certes_kernel::{
+    Bindings, Definition, Function, Op, Shape, Substitution, Term, Termination, Type,
+};
+use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 impl<'a> Reader<'a, '_> {
@@ -98,7 +101,33 @@ impl<'a> Reader<'a, '_> {
         }
         let body = self.term(body, Context::default())?;
         self.locals.restore(mark);
-        self.lift(&parameters, body).at(lambda.span)
+        let (body, captured) = self.capture_locals(body);
+        let closure = self.lift(&parameters, body).at(lambda.span)?;
+        Ok(self.instance(closure, &captured.into()))
+    }
+
+    /// Puts variables back for the terms that `let` and patterns have named, so that a closure holds
+    /// `head` and not the list that it is taken from.
+    fn capture_locals(&mut self, body: Term) -> (Term, Bindings) {
+        let names: FxHashMap<_, _> =
+            self.locals.bindings().map(|(name, &term)| (term, name)).collect();
+        let (mut done, mut captured) = (FxHashMap::default(), Bindings::new());
+        for term in self.theory().subterms(&[body]) {
+            let is_compound =
+                !self.theory().args(term).is_empty() && !self.theory().is_closed(term);
+            let new = if let Some(name) = names.get(&term).filter(|_| is_compound) {
+                let ty = self.theory().type_of(term);
+                let variable = self.fresh_variable(name, ty);
+                captured.insert(variable, term);
+                variable
+            } else {
+                let arguments: Vec<_> =
+                    self.theory().args(term).iter().map(|part| done[part]).collect();
+                self.rebuild(term, &arguments)
+            };
+            done.insert(term, new);
+        }
+        (done[&body], captured)
     }
 
     /// The closure of a function whose first parameters are the other variables of the body.

@@ -264,8 +264,11 @@ impl<'a, 'd> Reader<'a, 'd> {
     }
 
     fn report(&mut self, name: Option<String>, error: Option<Error>) {
-        let locate =
-            |Error { span, message, help, .. }| Diagnostic { place: self.place(span), message, help };
+        let locate = |Error { span, message, help, .. }| Diagnostic {
+            place: self.place(span),
+            message,
+            help,
+        };
         let report = Report {
             place: self.place(self.command.span),
             origin: Origin::Main,

@@ -25,6 +25,11 @@ impl<'a, T> Scope<'a, T> {
         self.hidden.push((name, self.current.insert(name, meaning)));
     }
 
+    /// The visible bindings, in the order in which their names were bound.
+    pub fn bindings(&self) -> impl Iterator<Item = (&'a str, &T)> {
+        self.hidden.iter().filter_map(|&(name, _)| Some((name, self.current.get(name)?)))
+    }
+
     pub fn mark(&self) -> usize {
         self.hidden.len()
     }

@@ -1,7 +1,7 @@
 //! Scripts, and the goals or errors that they come to.
 
 use crate::iml::{Driver, Origin, Place, Report, Source};
-use certes_base::{Counterexample, Directive, Goal, Host, Recursion, STACK_BYTES, show};
+use certes_base::{Counterexample, Directive, Goal, Host, Inspect, Recursion, STACK_BYTES, show};
 use certes_kernel::{Definition, Term, Termination, Theory};
 
 /// Writes down what it is told, and takes termination on trust.
@@ -9,6 +9,7 @@ use certes_kernel::{Definition, Term, Termination, Theory};
 struct Recorder {
     theory: Theory,
     events: Vec<String>,
+    claims: Vec<Term>,
 }
 
 impl Host for Recorder {
@@ -32,6 +33,7 @@ impl Host for Recorder {
     }
 
     fn state(&mut self, goal: Goal) {
+        self.claims.push(goal.claim);
         let mark = if goal.hints.proof_only { " (proof only)" } else { "" };
         self.events.push(format!("{}{mark}: {}", goal.name, show(&self.theory, goal.claim)));
     }
@@ -139,7 +141,18 @@ fn equal_lambdas_are_one_function() {
     );
     let mut recorder = Recorder::default();
     super::read(&source, &mut recorder);
-    assert_eq!(recorder.events, ["prove: (fun x y -> x < y) = (fun x y -> x < y)"]);
+    assert_eq!(recorder.theory.reachable_functions(&recorder.claims).len(), 1);
+}
+
+#[test]
+fn a_closure_holds_what_a_pattern_names() {
+    let script = "(prove (forall ((l (list Int)))
+        (match l ((nil true) ((cons x r) (@ (lambda ((y Int)) (< x y)) 1))))))";
+    let mut recorder = Recorder::default();
+    super::read(&Source::new("test.smt2", format!("{LIST} {script}")), &mut recorder);
+    let theory = &recorder.theory;
+    let body = theory.definition(theory.reachable_functions(&recorder.claims)[0]).unwrap().body;
+    assert_eq!(show(theory, body), "x < y");
 }
 
 #[test]

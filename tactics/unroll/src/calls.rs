@@ -170,7 +170,7 @@ impl Calls {
         theory.literal(variable)
     }
 
-    fn has_calls(&mut self, theory: &Theory, simplifier: &Simplifier, term: Term) -> bool {
+    pub fn has_calls(&mut self, theory: &Theory, simplifier: &Simplifier, term: Term) -> bool {
         if let Some(&known) = self.has_calls.get(&term) {
             return known;
         }

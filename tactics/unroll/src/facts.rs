@@ -1,7 +1,7 @@
 //! The clauses that the solver is given, each with the way to prove it should it be needed.
 
-use crate::Result;
 use crate::simplify::Simplifier;
+use crate::{Result, Stop};
 use certes_base::Build;
 use certes_kernel::{Literal, Rule, Term, Theorem, Theory};
 
@@ -14,6 +14,8 @@ pub enum Origin {
     Theorem(Theorem),
     /// The term equals its normal form.
     Simplification(Term),
+    /// It follows in the theories from this unfolding, simplified.
+    Consequence(Theorem),
 }
 
 pub struct Fact {
@@ -58,6 +60,13 @@ impl Fact {
         match self.origin {
             Origin::Reachability => Err(certes_kernel::Error::WrongPremise.into()),
             Origin::Simplification(term) => simplifier.prove(theory, term),
+            Origin::Consequence(unfolding) => {
+                let premise =
+                    Self::from_theorem(theory, simplifier, unfolding)?.prove(theory, simplifier)?;
+                let proof =
+                    certes_ground::prove(theory, &self.clause, &[premise], simplifier.budget);
+                proof.map_err(|_| Stop::Exhausted)
+            }
             Origin::Theorem(theorem) if theory.clause(theorem) == self.clause => Ok(theorem),
             Origin::Theorem(theorem) => {
                 let atoms: Vec<_> =

@@ -5,6 +5,7 @@
 #![deny(unsafe_code)]
 
 mod calls;
+mod conditions;
 mod facts;
 mod functions;
 mod lemmas;

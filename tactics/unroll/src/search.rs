@@ -1,7 +1,8 @@
 //! The unrolling loop: solve with the unexpanded calls blocked, and expand those in the core.
 
 use crate::calls::{CallId, Calls};
-use crate::facts::{Fact, transport};
+use crate::conditions::Conditions;
+use crate::facts::{Fact, Origin, transport};
 use crate::functions::{Instance, Refinement, is_closure};
 use crate::lemmas::Instantiator;
 use crate::model::{self, Valuation};
@@ -32,6 +33,7 @@ struct Search<'a> {
     simplifier: Simplifier<'a>,
     facts: Vec<Fact>,
     calls: Calls,
+    conditions: Conditions,
     solvers: Solvers,
     lemmas: Instantiator,
     refinement: Refinement,
@@ -64,6 +66,7 @@ pub fn run(
         simplifier,
         facts: Vec::new(),
         calls: Calls::default(),
+        conditions: Conditions::default(),
         refinement: Refinement::default(),
         refinements: 0,
         steps: 0,
@@ -173,6 +176,13 @@ impl Search<'_> {
         let body = self.simplifier.simplify(self.theory, body)?;
         self.facts.push(Fact::from_theorem(self.theory, &mut self.simplifier, unfolding)?);
         self.calls.unblock(id, body);
+        for (atom, carried) in self.conditions.carry(self.theory, self.calls[id].term, body) {
+            let carried = self.simplifier.simplify(self.theory, carried)?;
+            self.conditions.watch(self.theory, &self.simplifier, &mut self.calls, carried);
+            let equivalence = self.theory.equal(atom, carried);
+            let clause = vec![self.theory.literal(equivalence)];
+            self.facts.push(Fact { clause, origin: Origin::Consequence(unfolding) });
+        }
         Ok(self.calls.add_template(
             self.theory,
             &self.simplifier,
@@ -182,6 +192,7 @@ impl Search<'_> {
     }
 
     fn reach(&mut self, formula: Term) {
+        self.conditions.watch(self.theory, &self.simplifier, &mut self.calls, formula);
         self.calls.add_template(self.theory, &self.simplifier, (None, formula), &mut self.facts);
     }
 

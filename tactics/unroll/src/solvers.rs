@@ -53,15 +53,27 @@ impl Solvers {
     }
 
     /// Seeks values that falsify the goal and satisfy the facts and the assumptions.
-    pub fn check(&mut self, theory: &mut Theory, facts: &[Fact], assumptions: &[Literal], budget: &Budget) -> Result<Answer> {
+    pub fn check(
+        &mut self,
+        theory: &mut Theory,
+        facts: &[Fact],
+        assumptions: &[Literal],
+        budget: &Budget,
+    ) -> Result<Answer> {
         let mut allowance = FIRST_ALLOWANCE;
         while !self.is_z3_alone {
-            match budget.limited(allowance, || self.check_ground(theory, facts, assumptions, budget)) {
+            match budget
+                .limited(allowance, || self.check_ground(theory, facts, assumptions, budget))
+            {
                 Ok(answer) => return Ok(answer),
                 Err(Failure::Incomplete) => self.is_z3_alone = true,
                 Err(_) if budget.is_exhausted() => return Err(Stop::Exhausted),
-                Err(_) => match budget.limited(allowance / TURN_RATIO, || self.check_z3(theory, facts, assumptions, budget)) {
-                    Ok(Answer::Unknown(_)) | Err(_) => allowance = allowance.saturating_mul(TURN_RATIO),
+                Err(_) => match budget.limited(allowance / TURN_RATIO, || {
+                    self.check_z3(theory, facts, assumptions, budget)
+                }) {
+                    Ok(Answer::Unknown(_)) | Err(_) => {
+                        allowance = allowance.saturating_mul(TURN_RATIO)
+                    }
                     answer => return answer,
                 },
             }
@@ -79,8 +91,13 @@ impl Solvers {
         self.tell_ground(theory, facts);
         let answer;
         (answer, self.latest) = match self.ground.solve(theory, assumptions, budget) {
-            Ok(refutation) => (Answer::Unsatisfiable(refutation.assumptions.clone()), Latest::Refutation(refutation)),
-            Err(Failure::Satisfiable(assignment)) => (Answer::Satisfiable, Latest::Assignment(assignment)),
+            Ok(refutation) => (
+                Answer::Unsatisfiable(refutation.assumptions.clone()),
+                Latest::Refutation(refutation),
+            ),
+            Err(Failure::Satisfiable(assignment)) => {
+                (Answer::Satisfiable, Latest::Assignment(assignment))
+            }
             Err(failure) => return Err(failure),
         };
         Ok(answer)
@@ -92,7 +109,13 @@ impl Solvers {
         }
     }
 
-    fn check_z3(&mut self, theory: &mut Theory, facts: &[Fact], assumptions: &[Literal], budget: &Budget) -> Result<Answer> {
+    fn check_z3(
+        &mut self,
+        theory: &mut Theory,
+        facts: &[Fact],
+        assumptions: &[Literal],
+        budget: &Budget,
+    ) -> Result<Answer> {
         let z3 = match &mut self.z3 {
             Some(z3) => z3,
             None => {
@@ -111,14 +134,22 @@ impl Solvers {
     /// The model of the latest check, which was satisfiable.
     pub fn valuation(&mut self, theory: &mut Theory, budget: &Budget) -> Result<Valuation> {
         match (&self.latest, &mut self.z3) {
-            (Latest::Assignment(assignment), _) => Ok(Valuation::from_assignment(theory, assignment)),
+            (Latest::Assignment(assignment), _) => {
+                Ok(Valuation::from_assignment(theory, assignment))
+            }
             (_, Some(z3)) => z3.valuation(theory, budget),
             _ => Err(Stop::Spurious),
         }
     }
 
     /// Proves the goal, after a check that was unsatisfiable with an empty core.
-    pub fn prove(&mut self, theory: &mut Theory, facts: &[Fact], simplifier: &mut Simplifier, budget: &Budget) -> Result<Theorem> {
+    pub fn prove(
+        &mut self,
+        theory: &mut Theory,
+        facts: &[Fact],
+        simplifier: &mut Simplifier,
+        budget: &Budget,
+    ) -> Result<Theorem> {
         if let Latest::Refutation(_) = self.latest {
             return self.certify(theory, facts, simplifier, budget);
         }
@@ -130,8 +161,16 @@ impl Solvers {
     }
 
     /// The routes from Z3's unsat to a proof, fastest first.
-    fn follow_z3(&mut self, theory: &mut Theory, facts: &[Fact], simplifier: &mut Simplifier, budget: &Budget) -> Result<Theorem> {
-        if !self.is_z3_alone && budget.limited(CATCH_UP_ALLOWANCE, || self.resume(theory, facts, budget)) {
+    fn follow_z3(
+        &mut self,
+        theory: &mut Theory,
+        facts: &[Fact],
+        simplifier: &mut Simplifier,
+        budget: &Budget,
+    ) -> Result<Theorem> {
+        if !self.is_z3_alone
+            && budget.limited(CATCH_UP_ALLOWANCE, || self.resume(theory, facts, budget))
+        {
             return self.certify(theory, facts, simplifier, budget);
         }
         let lemmas = match replay(theory, self.goal, facts, simplifier, self.route, budget)? {
@@ -148,11 +187,19 @@ impl Solvers {
 
     /// Lets the ground solver go on from what it has learned, and says whether it refutes.
     fn resume(&mut self, theory: &mut Theory, facts: &[Fact], budget: &Budget) -> bool {
-        let answer = budget.statistics().timed(Phase::Replay, || self.check_ground(theory, facts, &[], budget));
+        let answer = budget
+            .statistics()
+            .timed(Phase::Replay, || self.check_ground(theory, facts, &[], budget));
         matches!(answer, Ok(Answer::Unsatisfiable(_)))
     }
 
-    fn certify(&mut self, theory: &mut Theory, facts: &[Fact], simplifier: &mut Simplifier, budget: &Budget) -> Result<Theorem> {
+    fn certify(
+        &mut self,
+        theory: &mut Theory,
+        facts: &[Fact],
+        simplifier: &mut Simplifier,
+        budget: &Budget,
+    ) -> Result<Theorem> {
         let Latest::Refutation(refutation) = &self.latest else { return Err(Stop::Unreplayed) };
         budget.statistics().timed(Phase::Replay, || {
             for &number in refutation.facts.iter().filter(|&&number| number < facts.len()) {

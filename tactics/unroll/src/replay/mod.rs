@@ -34,7 +34,8 @@ pub fn replay(
 ) -> Result<Replayed> {
     let (literals, facts) = core(theory, goal, facts, budget)?;
     let proved = facts.iter().map(|fact| fact.prove(theory, simplifier));
-    let mut facts = budget.statistics().timed(Phase::Replay, || proved.collect::<Result<Vec<_>>>())?;
+    let mut facts =
+        budget.statistics().timed(Phase::Replay, || proved.collect::<Result<Vec<_>>>())?;
     let mut theorem = None;
     if route != Route::Hints {
         theorem = stage(budget, || certes_ground::prove(theory, &literals, &facts, budget).ok());
@@ -44,13 +45,17 @@ pub fn replay(
         let hints = budget.limited(STAGE_ALLOWANCE, || hints(theory, &literals, &facts, budget));
         facts.extend(stage(budget, || justify(theory, hints.unwrap_or_default(), budget)));
         let core = theory.disjunction(&literals);
-        theorem = stage(budget, || resolution::prove(theory, theory.literal(core), &facts, budget).ok()?);
+        theorem = stage(budget, || {
+            resolution::prove(theory, theory.literal(core), &facts, budget).ok()?
+        });
     }
     if theorem.is_none() && facts.len() > first_lemma {
         theorem = stage(budget, || certes_ground::prove(theory, &literals, &facts, budget).ok());
     }
     // The goal has the core's literals among its disjuncts.
-    let theorem = theorem.and_then(|core| stage(budget, || certes_ground::prove(theory, &[goal], &[core], budget).ok()));
+    let theorem = theorem.and_then(|core| {
+        stage(budget, || certes_ground::prove(theory, &[goal], &[core], budget).ok())
+    });
     Ok(theorem.map_or_else(|| Replayed::Lemmas(facts.split_off(first_lemma)), Replayed::Proved))
 }
 
@@ -108,7 +113,9 @@ fn justify(theory: &mut Theory, mut hints: Vec<Vec<Literal>>, budget: &Budget) -
     hints.iter_mut().for_each(|hint| hint.sort_unstable());
     hints.sort_unstable();
     hints.dedup();
-    let prove = |hint: &Vec<_>| budget.limited(LEMMA_ALLOWANCE, || certes_ground::prove(theory, hint, &[], budget).ok());
+    let prove = |hint: &Vec<_>| {
+        budget.limited(LEMMA_ALLOWANCE, || certes_ground::prove(theory, hint, &[], budget).ok())
+    };
     hints.iter().take_while(|_| !budget.is_exhausted()).filter_map(prove).collect()
 }
 

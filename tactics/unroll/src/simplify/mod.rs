@@ -4,6 +4,8 @@
 mod proof;
 mod rules;
 
+pub use rules::split_offset;
+
 use crate::Result;
 use certes_base::{Budget, Build, Inspect, with_fuel};
 use certes_kernel::{Function, Op, Rule, Term, Theorem, Theory};
@@ -36,7 +38,7 @@ struct Entry {
 }
 
 pub struct Simplifier<'a> {
-    budget: &'a Budget,
+    pub budget: &'a Budget,
     disabled: &'a [Function],
     entries: FxHashMap<Term, Entry>,
     /// Calls that are being inlined, and whether each has come up again within itself.

@@ -164,7 +164,8 @@ fn offset(theory: &mut Theory, term: Term) -> Option<Term> {
     Some(theory.arithmetic_term(Op::Add, &[base, amount])).filter(|&result| result != term)
 }
 
-fn split_offset(theory: &Theory, term: Term) -> Option<(Term, Number)> {
+/// `t + k`, taken apart.
+pub fn split_offset(theory: &Theory, term: Term) -> Option<(Term, Number)> {
     let &[left, right] = theory.args(term) else { return None };
     match (theory.op(term), theory.number(left), theory.number(right)) {
         (Op::Add, None, Some(amount)) => Some((left, amount.clone())),
