@@ -4,7 +4,7 @@
 PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
 BINARIES = target/release/certes target/release/certes-check
 
-.PHONY: bench-checker fuzz mutants
+.PHONY: bench-checker bench-evaluator fuzz mutants
 .PHONY: build demo test lint prelude install uninstall z3
 
 build: z3
@@ -25,6 +25,10 @@ lint: z3
 # After a change to the prelude: its proofs are built into the program.
 prelude: z3
 	cargo run --package certes-driver --example prelude
+
+# The evaluator against OCaml bytecode.
+bench-evaluator: build
+	ocaml/benchmarks/compare.sh
 
 # How fast the corpus's certificates are checked and written.
 bench-checker: build

@@ -6,6 +6,7 @@ mod certificate;
 mod check;
 mod completions;
 mod diff;
+mod export;
 #[cfg(feature = "jupyter")]
 mod jupyter;
 mod lock;
@@ -18,6 +19,7 @@ mod prove;
 mod prune;
 #[cfg(feature = "repl")]
 mod repl;
+mod run;
 
 use clap::{Parser, Subcommand};
 use std::io::Write;
@@ -57,6 +59,8 @@ enum Command {
     Diff(diff::Arguments),
     Pack(pack::Arguments),
     Prune(prune::Arguments),
+    Export(export::Arguments),
+    Run(run::Arguments),
     Completions(completions::Arguments),
 }
 
@@ -88,6 +92,8 @@ fn run(command: Command) -> anyhow::Result<Status> {
         Command::Diff(arguments) => diff::run(arguments),
         Command::Pack(arguments) => pack::run(arguments),
         Command::Prune(arguments) => prune::run(arguments),
+        Command::Export(arguments) => export::run(arguments),
+        Command::Run(arguments) => run::run(arguments),
         Command::Completions(arguments) => completions::run(arguments),
     }
 }

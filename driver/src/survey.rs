@@ -102,6 +102,7 @@ impl Host for Surveyor {
 
     fn state(&mut self, goal: Goal) {
         if let Some((place, Origin::Main | Origin::Imported)) = &self.phrase {
+            let goal = certes_refute::restricted(&mut self.ledger.theory, goal);
             self.goals.push((place.clone(), goal));
         }
     }

@@ -1,8 +1,10 @@
 //! The `certes` program, run as a user runs it.
 
 mod libraries;
+mod ocaml;
 mod prove;
 mod scripts;
+mod random_programs;
 
 use serde_json::Value;
 use std::fs;

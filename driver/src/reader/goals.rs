@@ -58,6 +58,7 @@ pub(crate) fn counterexample(finding: &Finding) -> Option<Counterexample> {
 
 impl Reader<'_> {
     pub(super) fn enqueue(&mut self, goal: Goal) {
+        let goal = certes_refute::restricted(&mut self.state.ledger.theory, goal);
         let mut timeout = self.timeout(&goal.hints);
         if self.language == Language::SmtLib && goal.kind != GoalKind::Axiom {
             timeout = timeout.saturating_sub(std::mem::take(&mut self.termination_time));
@@ -123,6 +124,11 @@ impl Reader<'_> {
             (answer.verdict, answer.assumes) = (Verdict::Assumed, vec![goal.name.clone()]);
         }
         answer.as_asked = is_as_asked(goal, answer.verdict);
+        if let (Some(depth), Verdict::Proved | Verdict::None) =
+            (goal.hints.upto_bound, answer.verdict)
+        {
+            answer.message = Some(format!("only for inputs of depth {depth} or less"));
+        }
         match (*stand_in, &finding) {
             (None, _) => {}
             (Some(_), _) if answer.verdict == Verdict::Refuted => self.retract(&pending),

@@ -1,6 +1,7 @@
 //! Values as terms, and terms as values. A table becomes a new lambda, and an element of an
 //! abstract type a new opaque constant.
 
+use crate::certify::is_element;
 use crate::eval::{Evaluator, Event, Library, Pick, RoutineId};
 use crate::sort::{Layout, Sort};
 use crate::value::{Fields, Otherwise, Table, Value};
@@ -23,7 +24,7 @@ impl Evaluator {
         self.to_term(theory, &self.library.sorts.least(sort), ty)
     }
 
-    /// The value of a term made of literals, constructors and closures.
+    /// The value of a term made of literals, constructors, closures and elements of abstract types.
     pub fn to_value(&mut self, theory: &mut Theory, term: Term) -> Option<Value> {
         let mut values: FxHashMap<Term, Value> = FxHashMap::default();
         for part in theory.subterms(&[term]) {
@@ -32,7 +33,12 @@ impl Evaluator {
                 Op::Bool(truth) => Value::Bool(truth),
                 Op::Number(_) => Value::from_number(theory.number(part)?.clone()),
                 Op::Construct(constructor) => Value::construct(constructor.index, &fields),
+                Op::Call(_) if is_element(theory, part) => Value::Int(part.index() as i64),
                 Op::Call(function) if theory.callee(part).is_none() => {
+                    if let Some(table) = self.to_table(theory, function, part) {
+                        values.insert(part, table);
+                        continue;
+                    }
                     let routine =
                         self.library.routine_at(theory, function, part, &TypeBindings::new());
                     self.compile_pending(theory);
@@ -43,6 +49,37 @@ impl Evaluator {
             values.insert(part, value);
         }
         values.remove(&term)
+    }
+
+    /// A lambda that tests its argument against one value after another, as tables are written.
+    fn to_table(
+        &mut self,
+        theory: &mut Theory,
+        function: Function,
+        closure: Term,
+    ) -> Option<Value> {
+        let declaration = theory.function(function);
+        let [parameter] = declaration.parameters[..] else { return None };
+        let mut rest =
+            theory.definition(function).filter(|_| declaration.name == names::LAMBDA)?.body;
+        let mut entries: Vec<(Value, Value)> = Vec::new();
+        while !theory.is_closed(rest) {
+            let (test, result, otherwise) = match (theory.op(rest), theory.args(rest)) {
+                (Op::If, &[test, result, otherwise]) => (test, result, otherwise),
+                (Op::Not, &[test]) => (test, Term::FALSE, Term::TRUE),
+                _ => (rest, Term::TRUE, Term::FALSE),
+            };
+            let (Op::Equal, &[left, key]) = (theory.op(test), theory.args(test)) else {
+                return None;
+            };
+            let key = self.to_value(theory, key).filter(|_| left == parameter)?;
+            if entries.iter().all(|earlier| earlier.0 != key) {
+                entries.push((key, self.to_value(theory, result)?));
+            }
+            rest = otherwise;
+        }
+        let otherwise = Otherwise::Constant(self.to_value(theory, rest)?);
+        Some(Value::table(self.sort(theory, theory.type_of(closure)), entries, otherwise))
     }
 
     /// The pick that a pair of terms states, if both sides are made of values.

@@ -2,7 +2,7 @@
 //! recursive constructors on a path into it, so that of a list of numbers is its length.
 
 use crate::sort::Sorts;
-use certes_base::{Build, Inspect};
+use certes_base::{Build, Goal, GoalKind, Inspect};
 use certes_kernel::*;
 use rustc_hash::FxHashMap;
 
@@ -22,6 +22,23 @@ pub fn depth_bounded(theory: &mut Theory, claim: Term, depth: u32) -> Result<Ter
     }
     let premise = theory.and(&guards);
     Ok(if guards.is_empty() { claim } else { theory.implies(premise, claim) })
+}
+
+/// The goal as its `~upto_bound` restricts it. It no longer says what its name stands for, so hints
+/// cannot cite it.
+pub fn restricted(theory: &mut Theory, goal: Goal) -> Goal {
+    let Some(depth) = goal.hints.upto_bound else { return goal };
+    let flip = |theory: &mut Theory, term| {
+        if goal.kind == GoalKind::Instance { theory.not(term) } else { term }
+    };
+    let universal = flip(theory, goal.claim);
+    match depth_bounded(theory, universal, depth) {
+        Ok(bounded) if bounded != universal => {
+            Goal { claim: flip(theory, bounded), predicate: None, ..goal }
+        }
+        // No input has any depth, or no search would get near the bound.
+        _ => goal,
+    }
 }
 
 struct Predicates<'a> {

@@ -1,12 +1,14 @@
-//! Counterexamples without Z3: an evaluator, testing, narrowing and shrinking. None of it is
+//! Counterexamples without Z3: an evaluator, testing, narrowing, SAT and shrinking. None of it is
 //! trusted: [`certify`] has the kernel prove the negated claim at the values found.
 #![forbid(unsafe_code)]
 
+mod blast;
 mod certify;
 mod clause;
 mod convert;
 mod depth;
 mod eval;
+mod expression;
 mod generate;
 mod narrow;
 mod portfolio;
@@ -17,7 +19,7 @@ mod value;
 mod witness;
 
 pub use certify::{Uncertified, certify, complete, evaluate};
-pub use depth::depth_bounded;
+pub use depth::{depth_bounded, restricted};
 pub use eval::{Evaluator, Program, Stop};
 pub use generate::Generator;
 pub use portfolio::{narrow, refute};

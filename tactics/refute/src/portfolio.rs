@@ -1,18 +1,20 @@
-//! The engines in turn, each for a slice of work that doubles with every round.
+//! The engines in turn, each for a slice of work that grows from round to round.
 
+use crate::blast::{Blaster, Numbers};
 use crate::eval::Evaluator;
-use crate::narrow::{Code, Progress, Search, Style};
+use crate::expression::Code;
+use crate::narrow::{Search, Style};
 use crate::testing::Campaign;
-use crate::witness::{Subject, Witness};
-use certes_base::{Budget, Exhausted, Model};
-use certes_kernel::{Term, Theory};
+use crate::witness::{Progress, Subject, Witness};
+use certes_base::{Budget, Exhausted, Inspect, Model};
+use certes_kernel::{Term, Termination, Theory};
 use std::time::Duration;
 
-const FIRST_SLICE: u64 = 2_000;
-const LONGEST_SLICE: u64 = 200_000;
+const FIRST_SLICE: i64 = 2_000;
+const LONGEST_SLICE: i64 = 50_000;
 /// How many calls it may take to confirm a candidate.
-const SHORT_CONFIRMATION: u64 = 10_000;
-const LONG_CONFIRMATION: u64 = 500_000;
+const SHORT_CONFIRMATION: u64 = 5_000;
+const LONG_CONFIRMATION: u64 = 250_000;
 /// How long shrinking may take when the time is up.
 const GRACE: Duration = Duration::from_millis(200);
 
@@ -22,7 +24,7 @@ pub fn refute(theory: &mut Theory, claim: Term, budget: &Budget) -> Option<Model
     search(theory, claim, true, budget)
 }
 
-/// The same, by narrowing alone.
+/// The same, without random testing.
 pub fn narrow(theory: &mut Theory, claim: Term, budget: &Budget) -> Option<Model> {
     search(theory, claim, false, budget)
 }
@@ -35,6 +37,16 @@ fn search(theory: &mut Theory, claim: Term, with_tests: bool, budget: &Budget) -
     let mut engines = Vec::from(
         styles.map(|(style, share)| (Engine::Narrowing(Search::new(&code, style)), share)),
     );
+    engines.push((Engine::Blasting(Blaster::new(&code, Numbers::Natural)), 1));
+    // Where a recursion may not end, it is most often on a negative number, and every such path
+    // would be in the circuit.
+    let mut groups = theory
+        .reachable_functions(&[claim])
+        .into_iter()
+        .filter_map(|function| theory.group(function));
+    if !groups.any(|group| matches!(group.termination, Termination::Assumed(_))) {
+        engines.push((Engine::Blasting(Blaster::new(&code, Numbers::Assorted)), 1));
+    }
     if with_tests {
         engines.insert(1, (Engine::Testing(Campaign::new(&mut evaluator, theory, claim)), 1));
     }
@@ -49,6 +61,7 @@ fn search(theory: &mut Theory, claim: Term, with_tests: bool, budget: &Budget) -
 enum Engine<'a> {
     Testing(Campaign),
     Narrowing(Search<'a>),
+    Blasting(Blaster<'a>),
 }
 
 struct Portfolio<'a> {
@@ -59,16 +72,23 @@ struct Portfolio<'a> {
 }
 
 impl Portfolio<'_> {
-    /// Each engine comes with its share of a round.
-    fn run(&mut self, mut engines: Vec<(Engine, u64)>, budget: &Budget) -> Option<Witness> {
+    /// Each engine comes with its share of a round. What it leaves unused it keeps, and what it
+    /// overdraws it repays.
+    fn run(&mut self, engines: Vec<(Engine, i64)>, budget: &Budget) -> Option<Witness> {
+        let mut accounts: Vec<_> =
+            engines.into_iter().map(|(engine, share)| (engine, share, 0)).collect();
         let mut slice = FIRST_SLICE;
-        while !budget.is_exhausted() && !engines.is_empty() {
+        while !budget.is_exhausted() && !accounts.is_empty() {
             let mut position = 0;
-            while let Some((engine, share)) = engines.get_mut(position) {
-                match self.turn(engine, slice * *share, budget) {
+            while let Some((engine, share, balance)) = accounts.get_mut(position) {
+                *balance += slice * *share;
+                let before = budget.work_left();
+                let progress = self.turn(engine, u64::try_from(*balance).unwrap_or(0), budget);
+                *balance = balance.saturating_sub_unsigned(before - budget.work_left());
+                match progress {
                     Ok(Progress::Candidate(witness)) => return Some(witness),
                     Ok(Progress::Finished { holds: true }) => return None,
-                    Ok(Progress::Finished { holds: false }) => drop(engines.remove(position)),
+                    Ok(Progress::Finished { holds: false }) => drop(accounts.remove(position)),
                     Err(Exhausted) => position += 1,
                 }
             }
@@ -86,14 +106,17 @@ impl Portfolio<'_> {
     ) -> Result<Progress, Exhausted> {
         let end = budget.work_left().saturating_sub(work);
         loop {
-            let work = budget.work_left().checked_sub(end + 1).ok_or(Exhausted)? + 1;
-            let progress = budget.limited(work, || match engine {
-                Engine::Narrowing(search) => search.run(budget),
-                Engine::Testing(campaign) => campaign
-                    .run(&mut self.evaluator, u32::MAX, budget)?
-                    .map(Progress::Candidate)
-                    .ok_or(Exhausted),
-            })?;
+            let work =
+                budget.work_left().checked_sub(end).filter(|&work| work > 0).ok_or(Exhausted)?;
+            let progress = match engine {
+                Engine::Narrowing(search) => budget.limited(work, || search.run(budget))?,
+                Engine::Blasting(blaster) => blaster.run(work, budget)?,
+                Engine::Testing(campaign) => {
+                    let found = budget
+                        .limited(work, || campaign.run(&mut self.evaluator, u32::MAX, budget))?;
+                    Progress::Candidate(found.ok_or(Exhausted)?)
+                }
+            };
             match &progress {
                 Progress::Candidate(witness) if !self.confirms(witness, budget) => {
                     self.rejections += 1

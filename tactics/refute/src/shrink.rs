@@ -3,11 +3,11 @@
 use crate::convert::finite_table;
 use crate::eval::{Evaluator, Event, Library, Pick};
 use crate::generate::small_values;
-use crate::sort::{Layout, Sort};
+use crate::sort::{Idiom, Layout, Sort};
 use crate::value::{Otherwise, Value};
 use crate::witness::{Subject, Witness, ground_types};
 use certes_base::{Budget, Model};
-use certes_kernel::{Number, Term, Theory};
+use certes_kernel::{Number, Op, Term, Theory};
 use dashu_int::{IBig, ops::UnsignedAbs};
 use rustc_hash::FxHashSet;
 
@@ -19,6 +19,8 @@ const FUEL: u64 = 200_000;
 const MAX_PARTS: usize = 2_000;
 /// Up to so many steps are also tried in pairs, for values that must shrink together.
 const MAX_PAIRED_STEPS: usize = 60;
+/// A map that users could not build costs as much as so many nodes.
+const ODD_MAP_COST: usize = 20;
 /// How many of a sort's smallest values are tried in each place.
 const SMALL_VALUES: usize = 6;
 
@@ -41,6 +43,11 @@ pub fn shrink(theory: &mut Theory, claim: Term, model: Model, budget: &Budget) -
         let picks = model
             .picks
             .iter()
+            // Elements of abstract types become different numbers, which need no picks.
+            .filter(|pick| theory.op(pick.0) != Op::Equal)
+            .collect::<Vec<_>>();
+        let picks = picks
+            .into_iter()
             .map(|&pick| evaluator.to_pick(theory, pick))
             .collect::<Option<_>>()?;
         let witness = evaluator.shrink(&subject, Witness { values, picks, seed: 0 }, budget);
@@ -54,6 +61,7 @@ pub fn shrink(theory: &mut Theory, claim: Term, model: Model, budget: &Budget) -
 struct Tree {
     value: Value,
     sort: Sort,
+    idiom: Option<Idiom>,
     parts: Vec<Tree>,
 }
 
@@ -82,10 +90,13 @@ impl Tree {
                 .collect(),
         };
         let parts = parts.iter().map(|(part, sort)| Self::new(library, part, *sort, events, room));
-        Some(
-            Self { value: value.clone(), sort, parts: Vec::new() }
-                .with_parts(parts.collect::<Option<_>>()?),
-        )
+        let leaf = Self {
+            value: value.clone(),
+            sort,
+            idiom: library.sorts.idiom(sort),
+            parts: Vec::new(),
+        };
+        Some(leaf.with_parts(parts.collect::<Option<_>>()?))
     }
 
     fn with_parts(&self, parts: Vec<Self>) -> Self {
@@ -100,7 +111,7 @@ impl Tree {
             (_, Some(constructor), _) => Value::construct(constructor, &values),
             (other, ..) => other.clone(),
         };
-        Self { value, sort: self.sort, parts }
+        Self { value, parts, ..*self }
     }
 
     /// In preorder.
@@ -110,6 +121,14 @@ impl Tree {
 
     /// The number of nodes, then how far they are from their sorts' first values.
     fn cost(&self) -> (usize, Number) {
+        if self.idiom == Some(Idiom::Character) {
+            let code =
+                self.parts.iter().fold(0, |code, bit| code << 1 | u8::from(bit.value.is_true()));
+            return (1, code.wrapping_sub(b'a').into());
+        }
+        let is_odd_map =
+            self.idiom == Some(Idiom::Map) && self.value != self.value.with_default_inside();
+        let own = if is_odd_map { ODD_MAP_COST } else { 1 };
         let rank = match (&self.value, self.value.number()) {
             (Value::Bool(truth), _) => Number::from(u8::from(*truth)),
             (_, Some(number)) => {
@@ -121,7 +140,7 @@ impl Tree {
         self.parts
             .iter()
             .map(Self::cost)
-            .fold((1, rank), |sum, part| (sum.0 + part.0, sum.1 + part.1))
+            .fold((own, rank), |sum, part| (sum.0 + part.0, sum.1 + part.1))
     }
 
     /// The tree after a step. `position` counts the nodes passed in preorder.
@@ -162,6 +181,23 @@ fn replacements(library: &Library, node: &Tree) -> Vec<Tree> {
         let gaps =
             std::iter::successors(Some(&whole / 2), |gap: &IBig| (!gap.is_zero()).then(|| gap / 2));
         values.extend(gaps.take(64).map(|gap| Value::from_number((&whole - gap).into())));
+    }
+    match (node.idiom, &node.parts[..]) {
+        (Some(Idiom::Character), _) => {
+            let bits = |letter: u8| {
+                [7, 6, 5, 4, 3, 2, 1, 0].map(|place| Value::Bool(letter >> place & 1 == 1))
+            };
+            values = (b'a'..=b'e').map(|letter| Value::construct(0, &bits(letter))).collect();
+        }
+        (Some(Idiom::Map), [_, function]) => {
+            let outside = function
+                .parts
+                .first()
+                .map(|default| [default.value.clone(), function.value.clone()]);
+            values.extend(outside.map(|fields| Value::construct(0, &fields)));
+            values.push(node.value.with_default_inside());
+        }
+        _ => {}
     }
     let trees = values
         .iter()

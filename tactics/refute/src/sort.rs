@@ -2,6 +2,7 @@
 //! the theory. A type variable stands for `int`.
 
 use crate::value::{Otherwise, Value};
+use certes_base::{Inspect, names};
 use certes_kernel::{Constructor, Shape, Theory, Type, TypeBindings};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -40,9 +41,20 @@ impl Alternative {
     }
 }
 
+/// Datatypes of which some values read much better than others.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Idiom {
+    /// A default beside a function. Users build those whose function gives the default at all but a
+    /// few keys.
+    Map,
+    /// Eight Booleans. Letters are the easiest to read.
+    Character,
+}
+
 #[derive(Clone)]
 struct Entry {
     ty: Type,
+    is_character: bool,
     layout: Layout,
     /// A least value and its number of constructors; none only while the sort is being added.
     least: Option<(Value, u64)>,
@@ -87,7 +99,14 @@ impl Sorts {
             return sort;
         }
         let sort = Sort(self.entries.len() as u32);
-        self.entries.push(Entry { ty, layout: Layout::Abstract, least: None });
+        let constructors = theory.constructors(ty);
+        let variant = constructors.first().and_then(|&first| theory.variant(first));
+        let is_character = variant.is_some_and(|only| {
+            only.name == names::CHARACTER
+                && only.fields.len() == 8
+                && only.fields.iter().all(|bit| bit.ty == Type::BOOL)
+        });
+        self.entries.push(Entry { ty, is_character, layout: Layout::Abstract, least: None });
         self.by_type.insert(ty, sort);
         self.entries[sort.index()].layout = match *theory.shape(ty) {
             Shape::Bool => Layout::Bool,
@@ -182,6 +201,14 @@ impl Sorts {
         let alternative =
             value.constructor().and_then(|at| self.alternatives(sort).get(at as usize));
         alternative.map_or(&[], |alternative| &alternative.fields)
+    }
+
+    pub fn idiom(&self, sort: Sort) -> Option<Idiom> {
+        let [only] = self.alternatives(sort) else { return None };
+        match only.fields[..] {
+            [default, function] if self.arrow(function)?.1 == default => Some(Idiom::Map),
+            _ => self.entries[sort.index()].is_character.then_some(Idiom::Character),
+        }
     }
 
     /// The domain and the range of a function.

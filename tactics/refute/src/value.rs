@@ -37,7 +37,8 @@ fn count_release(bytes: usize) {
 
 /// Two words, cheap to clone. Equality is structural, so different closures are unequal even when
 /// they are one function.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
+#[repr(u32)]
 pub enum Value {
     Bool(bool),
     /// A whole number that fits, of either numeric type; or an element of an abstract type.
@@ -54,6 +55,25 @@ pub enum Value {
     /// A routine of the evaluator that made it, and its first arguments.
     Closure(u32, Rc<Fields<Box<[Value]>>>),
     Table(Rc<Table>),
+}
+
+/// Written out so that it is inlined: most of the machine's instructions copy a value.
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        match self {
+            Self::Bool(truth) => Self::Bool(*truth),
+            Self::Int(small) => Self::Int(*small),
+            Self::Constant(index) => Self::Constant(*index),
+            Self::Big(big) => Self::Big(big.clone()),
+            Self::Unary(index, fields) => Self::Unary(*index, fields.clone()),
+            Self::Binary(index, fields) => Self::Binary(*index, fields.clone()),
+            Self::Ternary(index, fields) => Self::Ternary(*index, fields.clone()),
+            Self::Wide(index, fields) => Self::Wide(*index, fields.clone()),
+            Self::Closure(routine, held) => Self::Closure(*routine, held.clone()),
+            Self::Table(table) => Self::Table(table.clone()),
+        }
+    }
 }
 
 #[derive(Debug, PartialEq, Eq, Hash)]
@@ -167,6 +187,14 @@ impl Value {
         Self::Table(Rc::new(Table { sort, entries, otherwise }))
     }
 
+    /// For a default beside a table, the same with that default in the table too.
+    pub(crate) fn with_default_inside(&self) -> Self {
+        let [default, Self::Table(table)] = self.fields() else { return self.clone() };
+        let table =
+            Self::table(table.sort, table.entries.clone(), Otherwise::Constant(default.clone()));
+        Self::construct(0, &[default.clone(), table])
+    }
+
     /// The index of the constructor, for a value of a datatype.
     #[inline]
     pub fn constructor(&self) -> Option<u32> {
@@ -217,16 +245,16 @@ impl Value {
         matches!(self, Self::Closure(..) | Self::Table(_))
     }
 
-    /// Whether the value has at most so many nodes, and no function among them.
-    pub(crate) fn is_plain_data(&self, nodes: usize) -> bool {
-        let mut pending = vec![self];
-        for _ in 0..=nodes {
-            match pending.pop() {
-                Some(value) if !value.is_function() => pending.extend(value.fields()),
-                other => return other.is_none(),
-            }
-        }
-        false
+    /// The nodes of the value as a tree, in preorder. Sharing can make them very many.
+    pub(crate) fn nodes(&self) -> impl Iterator<Item = &Self> {
+        let mut pending: SmallVec<[&Self; 16]> = smallvec![self];
+        std::iter::from_fn(move || {
+            pending.pop().inspect(|node| pending.extend(node.fields().iter().rev()))
+        })
+    }
+
+    pub(crate) fn is_larger_than(&self, nodes: usize) -> bool {
+        self.nodes().nth(nodes).is_some()
     }
 
     /// Whether the values are equal but for their fields.

@@ -44,6 +44,14 @@ pub struct Witness {
     pub(crate) seed: u64,
 }
 
+/// What became of some more search.
+pub(crate) enum Progress {
+    /// The engine finds the claim false there. If it is run again, it takes this for wrong.
+    Candidate(Witness),
+    /// It has nothing left to try. With `holds`, the claim came out true on every input.
+    Finished { holds: bool },
+}
+
 /// `int` for each type variable of a claim.
 pub(crate) fn ground_types(theory: &Theory, claim: Term) -> TypeBindings {
     let mut types = TypeBindings::new();

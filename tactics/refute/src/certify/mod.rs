@@ -4,6 +4,8 @@
 mod comparison;
 mod picks;
 
+pub(crate) use picks::is_element;
+
 use crate::eval::{Evaluator, Stop};
 use crate::witness::ground_types;
 use certes_base::{Budget, Build, Counterexample, Inspect, Model, with_fuel};

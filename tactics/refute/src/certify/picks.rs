@@ -17,7 +17,7 @@ struct Pick {
 pub(super) struct Picks(Vec<Pick>);
 
 /// An opaque constant of an abstract type. Those without a pick are taken to be different.
-pub(super) fn is_element(theory: &Theory, term: Term) -> bool {
+pub(crate) fn is_element(theory: &Theory, term: Term) -> bool {
     let &Shape::Data(datatype, _) = theory.shape(theory.type_of(term)) else { return false };
     theory.variants(datatype).is_empty() && theory.args(term).is_empty() && is_open(theory, term)
 }

@@ -123,7 +123,7 @@ impl<'a> Machine<'a> {
         macro_rules! leave {
             ($slot:expr) => {{
                 let value = slot!($slot).take();
-                self.stack.truncate(base);
+                self.truncate(base);
                 let Some(caller) = frames.pop() else { return Ok(value) };
                 self.stack.push(value);
                 (code, next, base) = (caller.code, caller.next as usize, caller.base as usize);
@@ -233,10 +233,10 @@ impl<'a> Machine<'a> {
                     };
                     jump_if!(holds == *when, target)
                 }
-                Instruction::Truncate(depth) => self.stack.truncate(base + *depth as usize),
+                Instruction::Truncate(depth) => self.truncate(base + *depth as usize),
                 Instruction::Slide { from, to } => {
                     let value = slot!(from).clone();
-                    self.stack.truncate(base + *to as usize);
+                    self.truncate(base + *to as usize);
                     self.stack.push(value);
                 }
                 Instruction::Reserve(count) => {
@@ -289,8 +289,20 @@ impl<'a> Machine<'a> {
         }
     }
 
+    /// `Vec::truncate`, but with no call for the values that own nothing.
+    #[inline(always)]
+    fn truncate(&mut self, length: usize) {
+        while self.stack.len() > length {
+            if let Some(plain @ (Value::Int(_) | Value::Bool(_) | Value::Constant(_))) =
+                self.stack.pop()
+            {
+                std::mem::forget(plain);
+            }
+        }
+    }
+
     /// Says where the copies start.
-    #[inline]
+    #[inline(always)]
     fn push_copies(&mut self, base: usize, slots: &[Slot]) -> usize {
         let start = self.stack.len();
         for &slot in slots {
@@ -300,13 +312,13 @@ impl<'a> Machine<'a> {
     }
 
     /// Moves the arguments of a tail call down over the caller's frame.
-    #[inline]
+    #[inline(always)]
     fn replace_frame(&mut self, base: usize, start: usize) {
         let count = self.stack.len() - start;
         for position in 0..count {
             self.stack.swap(base + position, start + position);
         }
-        self.stack.truncate(base + count);
+        self.truncate(base + count);
     }
 
     /// Pushes the result of an application; or all the arguments of a routine, which it gives.

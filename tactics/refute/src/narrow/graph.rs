@@ -1,9 +1,9 @@
 //! The heap of a lazy evaluation over partly known inputs. Every result knows which decisions it
 //! rests on, and everything done since a decision can be undone.
 
-use super::code::{Body, Code, Expression, Place};
 use crate::eval::{Pick, RoutineId, SiteId};
-use crate::sort::{Layout, Sort};
+use crate::expression::{Body, Code, Expression, Place};
+use crate::sort::{Idiom, Layout, Sort};
 use crate::value::{Otherwise, Value};
 use crate::witness::Witness;
 use certes_kernel::Number;
@@ -409,7 +409,9 @@ impl<'a> Graph<'a> {
                         _ => None,
                     }
                 });
-                Value::construct(constructor, &fields.collect::<Vec<_>>())
+                let value = Value::construct(constructor, &fields.collect::<Vec<_>>());
+                let is_map = sorts.idiom(hole.sort) == Some(Idiom::Map);
+                if is_map { value.with_default_inside() } else { value }
             }
             (_, Layout::Int | Layout::Real | Layout::Abstract) => Value::Int(hole.nearest_zero()),
             (_, Layout::Arrow(_, range)) => {

@@ -2,15 +2,13 @@
 //! when the evaluation waits for it. When the claim comes out true, the search jumps back to the
 //! latest decision that this rests on. Limits on the inputs are raised when they are to blame.
 
-mod code;
 mod graph;
 mod numbers;
 mod reduce;
 
-pub(crate) use code::Code;
-
+use crate::expression::Code;
 use crate::sort::{Layout, Sort};
-use crate::witness::Witness;
+use crate::witness::Progress;
 use certes_base::{Budget, Exhausted};
 use fastrand::Rng;
 use graph::{Demand, Graph, Head, Hole, Split, Stall};
@@ -38,14 +36,6 @@ pub(crate) enum Style {
     Depth,
     /// The same, but in random order, with restarts, and with limits loosened at random.
     Restarts,
-}
-
-/// What became of some more search.
-pub(crate) enum Progress {
-    /// Lazy evaluation finds the claim false. If the search goes on, it takes this for wrong.
-    Candidate(Witness),
-    /// No limit is in the way, and no input is left. With `holds`, every branch came out true.
-    Finished { holds: bool },
 }
 
 /// One way to decide a hole.

@@ -1,17 +1,14 @@
 //! Numbers in narrowing. An unknown number is a range of integers. Comparing it with a constant
 //! splits the range there, adding a constant keeps it unknown, and anything else enumerates it.
 
-use super::code::{Arithmetic, Open};
 use super::graph::{Head, Known, Reason, Split, Stall};
 use super::reduce::{Reduced, Reducer};
-use crate::value::{Value, bits};
+use crate::expression::{Arithmetic, Open};
+use crate::value::Value;
 use certes_kernel::Number;
-use dashu_int::ops::{DivEuclid, RemEuclid};
 
 /// Offsets and the constants that split ranges stay below this, so that their sums fit a word.
 const MODEST: i64 = 1 << 60;
-/// A branch that makes a larger number is given up.
-const MAX_BITS: usize = 1 << 12;
 
 fn is_modest(number: i64) -> bool {
     (-MODEST..MODEST).contains(&number)
@@ -129,30 +126,14 @@ impl Reducer<'_, '_> {
                 why,
             ));
         }
-        let small = match (left, right, operation) {
-            (Head::Int(a), Head::Int(b), Arithmetic::Add) => a.checked_add(b),
-            (Head::Int(a), Head::Int(b), Arithmetic::Subtract) => a.checked_sub(b),
-            (Head::Int(a), Head::Int(b), Arithmetic::Multiply) => a.checked_mul(b),
-            (Head::Int(a), Head::Int(b), Arithmetic::Quotient) => a.checked_div_euclid(b),
-            (Head::Int(a), Head::Int(b), Arithmetic::Remainder) => a.checked_rem_euclid(b),
-            _ => None,
-        };
-        if let Some(small) = small {
+        if let (Head::Int(left), Head::Int(right)) = (left, right)
+            && let Some(small) = operation.on_words(left, right)
+        {
             return Ok(Known { head: Head::Int(small), why });
         }
-        let (a, b) = (self.exact(left), self.exact(right));
         self.fuel = self.fuel.saturating_sub(8);
-        let result = match operation {
-            Arithmetic::Add => a + b,
-            Arithmetic::Subtract => a - b,
-            Arithmetic::Multiply => a * b,
-            Arithmetic::Quotient => a.numerator().div_euclid(b.numerator()).into(),
-            Arithmetic::Remainder => a.numerator().rem_euclid(b.numerator()).into(),
-            Arithmetic::Ratio => a / b,
-        };
-        if bits(&result) > MAX_BITS {
-            return Err(Stall::Failed(why));
-        }
+        let result =
+            operation.exactly(self.exact(left), self.exact(right)).ok_or(Stall::Failed(why))?;
         Ok(Known { head: self.graph.number(result), why })
     }
 

@@ -1,9 +1,9 @@
 //! Lazy evaluation of a graph, as far as the decisions allow. The operands of `&&` and `||`, and
 //! the fields under `=`, are all tried, so that one may decide while others are blocked.
 
-use super::code::{Body, Expression, Open, Operand};
 use super::graph::*;
 use crate::eval::RoutineId;
+use crate::expression::{Body, Expression, Open, Operand};
 use crate::value::Value;
 
 pub(super) type Reduced<T = Known> = Result<T, Stall>;

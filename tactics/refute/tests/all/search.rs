@@ -65,6 +65,16 @@ fn counterexamples_are_shrunk() {
 }
 
 #[test]
+fn tables_elements_and_strings_are_shrunk() {
+    for engine in [test as Engine, narrow] {
+        assert_eq!(found_by(engine, "verify (fun f -> f 7 < 5)"), ["fun x -> 5"]);
+        assert_eq!(found_by(engine, "verify (fun s -> String.length s < 2)"), ["\"aa\""]);
+        let text = "type key\nverify (fun (k : key) n -> k = k ==> n < 9)";
+        assert_eq!(found_by(engine, text), ["key_0", "9"]);
+    }
+}
+
+#[test]
 fn testing_meets_rare_hypotheses() {
     let text = "let sorted = List.is_sorted ~leq:(<)
                 verify (fun l m -> sorted l && sorted m && List.length l > 5 && List.length m > 3 ==> sorted (l @ m))";
@@ -120,6 +130,17 @@ fn narrowing_solves_a_puzzle() {
                 let rec queens = function [] -> true | q :: rest -> 0 <= q && q < 8 && safe q 1 rest && queens rest
                 verify (fun l -> not (List.length l = 8 && queens l))";
     assert_eq!(found_by(narrow, text)[0].matches(';').count(), 7);
+}
+
+#[test]
+fn a_long_trace_of_a_state_machine_is_found() {
+    let text = "type event = Up of int | Down of int | Swap
+                let step (a, b) = function
+                  | Up n -> if n = 1 || n = 2 then (a + n, b) else (a, b)
+                  | Down n -> if 0 < n && n <= a then (a - n, b + 2 * n) else (a, b)
+                  | Swap -> (b, a)
+                verify (fun trace -> List.fold_left step (0, 0) trace <> (17, 31))";
+    assert!(found_by(narrow, text)[0].matches(';').count() >= 7);
 }
 
 #[test]

@@ -1,20 +1,24 @@
-//! Definitions as expressions for lazy evaluation. Whatever is passed on unevaluated, shared, or
-//! worth remembering gets a cell in the frame of its call.
+//! Definitions as expressions, for narrowing and symbolic evaluation. Whatever is passed on
+//! unevaluated, shared, or worth remembering gets a cell in the frame of its call.
 
 use crate::eval::{Evaluator, RoutineId, SiteId};
 use crate::sort::{Sort, Sorts};
-use crate::value::Value;
+use crate::value::{Value, bits};
 use crate::witness::Subject;
 use certes_base::{Budget, Inspect};
-use certes_kernel::{Function, Op, Term, Theory, Type, TypeBindings};
+use certes_kernel::{Function, Number, Op, Term, Theory, Type, TypeBindings};
+use dashu_int::ops::{DivEuclid, RemEuclid};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many calls the evaluator may spend on a closed term, to save doing it in every branch.
 const CONSTANT_FUEL: u64 = 20_000;
 
+/// A search gives up a path that makes a larger number.
+const MAX_BITS: usize = 1 << 12;
+
 /// A cell of the current frame, or one that it was given.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Place {
+pub(crate) enum Place {
     Parameter(u32),
     Local(u32),
     Constant(u32),
@@ -22,20 +26,20 @@ pub(super) enum Place {
 
 /// An operator where the logic gives it no value, and the sort of the value to pick.
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Open {
+pub(crate) struct Open {
     pub site: SiteId,
     pub sort: Sort,
 }
 
 #[derive(Debug)]
-pub(super) struct Operand {
+pub(crate) struct Operand {
     pub expression: Expression,
     /// Later operands recur on what this one tests, so they must wait for it.
     pub is_guard: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Arithmetic {
+pub(crate) enum Arithmetic {
     Add,
     Subtract,
     Multiply,
@@ -44,8 +48,36 @@ pub(super) enum Arithmetic {
     Ratio,
 }
 
+impl Arithmetic {
+    /// None unless the result is a word too.
+    pub fn on_words(self, left: i64, right: i64) -> Option<i64> {
+        match self {
+            Self::Add => left.checked_add(right),
+            Self::Subtract => left.checked_sub(right),
+            Self::Multiply => left.checked_mul(right),
+            Self::Quotient => left.checked_div_euclid(right),
+            Self::Remainder => left.checked_rem_euclid(right),
+            Self::Ratio => None,
+        }
+    }
+
+    /// None for a zero divisor or a very large result.
+    pub fn exactly(self, left: Number, right: Number) -> Option<Number> {
+        let result = match self {
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            _ if right.is_zero() => return None,
+            Self::Quotient => left.numerator().div_euclid(right.numerator()).into(),
+            Self::Remainder => left.numerator().rem_euclid(right.numerator()).into(),
+            Self::Ratio => left / right,
+        };
+        (bits(&result) <= MAX_BITS).then_some(result)
+    }
+}
+
 #[derive(Debug)]
-pub(super) enum Expression {
+pub(crate) enum Expression {
     At(Place),
     Not(Box<Self>),
     /// `||` if the decisive value is true, otherwise `&&`.
@@ -78,7 +110,7 @@ pub(super) enum Expression {
     Fail,
 }
 
-pub(super) struct Body {
+pub(crate) struct Body {
     pub arity: usize,
     pub locals: Vec<Expression>,
     pub result: Expression,
@@ -86,11 +118,11 @@ pub(super) struct Body {
 
 /// A claim and all that it calls.
 pub(crate) struct Code {
-    pub(super) claim: Body,
-    pub(super) variables: Vec<Sort>,
-    pub(super) bodies: Vec<Option<Body>>,
-    pub(super) constants: Vec<Value>,
-    pub(super) sorts: Sorts,
+    pub(crate) claim: Body,
+    pub(crate) variables: Vec<Sort>,
+    pub(crate) bodies: Vec<Option<Body>>,
+    pub(crate) constants: Vec<Value>,
+    pub(crate) sorts: Sorts,
 }
 
 impl Code {
@@ -192,7 +224,9 @@ impl Shared<'_> {
             }
             Op::Call(_) if self.theory.is_closed(term) && self.theory.callee(term).is_some() => {
                 let value = self.evaluator.evaluate(self.theory, term, CONSTANT_FUEL, self.budget);
-                value.ok().filter(|value| value.is_plain_data(CONSTANT_FUEL as usize))?
+                let value =
+                    value.ok().filter(|value| !value.is_larger_than(CONSTANT_FUEL as usize));
+                value.filter(|value| !value.nodes().any(Value::is_function))?
             }
             _ => return None,
         };

@@ -1,0 +1,104 @@
+//! `certes export`: a model and its counterexamples in another language.
+
+use crate::Status;
+use crate::options::Proving;
+use anyhow::{Context, bail};
+use certes_base::{show, show_type};
+use certes_driver::render::Format;
+use certes_driver::{Answer, Control, Engine, Event, Language, Session, Survey, Verdict};
+use certes_frontend::iml::Diagnostic;
+use certes_ocaml::{Counterexample, Export, Purpose, Variable};
+use clap::ValueHint;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+const EXAMPLES: &str = "\
+Examples:
+  certes export --ocaml model.iml -o model.ml
+  ocamlfind ocamlopt -package zarith -linkpkg model.ml main.ml";
+
+/// Write a model and its counterexamples as plain OCaml over Zarith
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Arguments {
+    #[arg(value_hint = ValueHint::FilePath)]
+    file: PathBuf,
+    /// Write OCaml, which is the one language so far
+    #[arg(long, required = true)]
+    ocaml: bool,
+    /// Write to this file [default: standard output]
+    #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    output: Option<PathBuf>,
+    #[command(flatten)]
+    proving: Proving,
+}
+
+pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
+    let identity = |path: &Path| path.canonicalize().ok();
+    if arguments
+        .output
+        .as_deref()
+        .and_then(identity)
+        .is_some_and(|path| Some(path) == identity(&arguments.file))
+    {
+        bail!("the output would overwrite {}; name another file", arguments.file.display());
+    }
+    let Some(export) = translate(&arguments.file, &arguments.proving, Purpose::Library)? else {
+        return Ok(Status::Error);
+    };
+    match &arguments.output {
+        Some(path) => certes_library::write_atomically(path, export.text.as_bytes())
+            .with_context(|| format!("cannot write {}", path.display()))?,
+        None => io::stdout().write_all(export.text.as_bytes())?,
+    }
+    Ok(Status::Success)
+}
+
+/// None if the file has errors, which have then been shown.
+pub fn translate(
+    file: &Path,
+    proving: &Proving,
+    purpose: Purpose,
+) -> anyhow::Result<Option<Export>> {
+    let source = certes_driver::load(file)?;
+    if Language::of(&source) != Language::Iml {
+        bail!("{} is SMT-LIB; only IML can be turned into OCaml", file.display());
+    }
+    let engine = Engine::new(proving.settings());
+    let mut survey = Survey::new(&engine, &source);
+    let reports = survey.reports().to_vec();
+    let mut errors: Vec<Diagnostic> =
+        reports.iter().filter_map(|report| report.error.clone()).collect();
+    let mut counterexamples = Vec::new();
+    // A program that never looks at a counterexample need not wait for the search.
+    let is_wanted = purpose == Purpose::Library
+        || reports.iter().any(|report| report.place.text().contains("CX"));
+    if errors.is_empty() && is_wanted {
+        Session::new(&engine).read(&source, &Control::default(), &mut |event| {
+            let Event::Answer(answer) = event else { return };
+            errors.extend(answer.error.clone());
+            if matches!(answer.verdict, Verdict::Refuted | Verdict::Found) {
+                counterexamples.push(counterexample(&mut survey, *answer));
+            }
+        });
+    }
+    for error in &errors {
+        write!(anstream::stderr(), "{}", Format { colour: true, located: true }.error(error))?;
+    }
+    let export = || certes_ocaml::export(&source, &reports, &counterexamples, purpose);
+    Ok(errors.is_empty().then(export).transpose()?)
+}
+
+fn counterexample(survey: &mut Survey, Answer { place, values, .. }: Answer) -> Counterexample {
+    let goal = survey
+        .goals()
+        .iter()
+        .find(|(at, _)| at.span == place.span && at.source.path() == place.source.path());
+    let (terms, theory) =
+        (goal.map_or(Vec::new(), |goal| goal.1.variables.clone()), survey.theory());
+    let variables = values.into_iter().map(|(name, value)| {
+        let term = terms.iter().find(|&&term| show(theory, term) == name);
+        Variable { ty: term.map(|&term| show_type(theory, theory.type_of(term))), name, value }
+    });
+    Counterexample { place, variables: variables.collect() }
+}

@@ -1,0 +1,436 @@
+//! Whole files, a phrase at a time: what is kept, what is dropped, and where imports go.
+
+use crate::counterexample::Counterexample;
+use crate::literals::{Dialect, attach_signs};
+use crate::prelude::{CLASSIC, Prelude, is_classic, primitive};
+use crate::words::{self, Word};
+use crate::{expressions, patterns};
+use certes_frontend::iml::syntax::ast::*;
+use certes_frontend::iml::syntax::{Kind, parse};
+use certes_frontend::iml::{BindingKind, Import, Place, Report, Source, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+const PRIMITIVES: &str = include_str!("../runtime/primitives.ml");
+const BUILTINS: &str = include_str!("../runtime/builtins.ml");
+/// Deeper than this, a program's files can only be including each other.
+const MAX_INCLUSIONS: usize = 64;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    /// The model and its counterexamples, without its programs.
+    Library,
+    /// The programs too, with directives that make OCaml's messages point into the source.
+    Program,
+}
+
+/// One OCaml file.
+#[derive(Clone, Debug)]
+pub struct Export {
+    pub text: String,
+    /// The findlib packages that it needs.
+    pub packages: Vec<String>,
+    /// Whether the source has any phrase in program mode.
+    pub has_programs: bool,
+}
+
+/// A file that a program includes cannot be read.
+#[derive(Debug, thiserror::Error)]
+#[error("{}:{}: cannot include `{}`: {reason}", place.source.path().display(), place.line(), path.display())]
+pub struct Unreadable {
+    place: Place,
+    path: PathBuf,
+    reason: String,
+}
+
+type Result<T> = std::result::Result<T, Unreadable>;
+
+/// Translates a source that has been elaborated without error, as its `reports` tell.
+pub fn export(
+    source: &Arc<Source>,
+    reports: &[Report],
+    counterexamples: &[Counterexample],
+    purpose: Purpose,
+) -> Result<Export> {
+    fn key(place: &Place) -> (&Path, u32) {
+        (place.source.path(), place.span.start)
+    }
+    let prelude = Prelude::new();
+    let mut exporter = Exporter {
+        prelude: &prelude,
+        purpose,
+        reports: reports.iter().map(|report| (key(&report.place), report)).collect(),
+        counterexamples: counterexamples.iter().map(|found| (key(&found.place), found)).collect(),
+        imported: Vec::new(),
+        mentioned: Vec::new(),
+        modules: FxHashSet::default(),
+        packages: vec!["zarith".into()],
+        has_programs: false,
+        generated: 0,
+        inclusions: 0,
+    };
+    let model = exporter
+        .file(source, Setting { is_program: false, is_prelude: false, is_outermost: true })?;
+    exporter.modules.clear();
+    let mut text =
+        format!("[@@@ocaml.warning \"-a\"]\n\n{PRIMITIVES}\nmodule Prelude = struct\n{BUILTINS}");
+    for position in prelude.needed(&exporter.mentioned) {
+        let setting = Setting { is_program: false, is_prelude: true, is_outermost: false };
+        text += &exporter.file(&Source::new("", prelude.files[position].text), setting)?;
+    }
+    text += "end\n\nopen Prelude\n\n";
+    text.extend(
+        exporter
+            .imported
+            .iter()
+            .map(|(_, name, body)| format!("module {name} = struct\n{body}end\n\n")),
+    );
+    Ok(Export {
+        text: text + &model,
+        packages: exporter.packages,
+        has_programs: exporter.has_programs,
+    })
+}
+
+#[derive(Clone, Copy)]
+struct Setting {
+    is_program: bool,
+    is_prelude: bool,
+    is_outermost: bool,
+}
+
+struct Exporter<'a> {
+    prelude: &'a Prelude,
+    purpose: Purpose,
+    reports: FxHashMap<(&'a Path, u32), &'a Report>,
+    counterexamples: FxHashMap<(&'a Path, u32), &'a Counterexample>,
+    /// Files that are imported once, each with the name and the text of its module.
+    imported: Vec<(PathBuf, String, String)>,
+    /// The modules and operators that the model mentions, and the modules that it defines.
+    mentioned: Vec<Name>,
+    modules: FxHashSet<String>,
+    packages: Vec<String>,
+    has_programs: bool,
+    /// How many modules have been given a name of the exporter's own.
+    generated: usize,
+    inclusions: usize,
+}
+
+/// The names that OCaml allows only once in a structure.
+fn unique_names(kind: &ItemKind) -> Vec<&Name> {
+    match kind {
+        ItemKind::Types { declarations, .. } => {
+            declarations.iter().map(|each| &each.name.name).collect()
+        }
+        ItemKind::Module(name, _) | ItemKind::Signature(name, _) => vec![&name.name],
+        _ => Vec::new(),
+    }
+}
+
+fn structures(module: &ModuleExpr) -> Vec<&[Item]> {
+    match module {
+        ModuleExpr::Path(_) => Vec::new(),
+        ModuleExpr::Structure(items) => vec![items],
+        ModuleExpr::Functor(functor) => structures(&functor.body),
+        ModuleExpr::Apply(functor, argument) => {
+            [structures(functor), structures(argument)].concat()
+        }
+        ModuleExpr::Constrained(inner, _) => structures(inner),
+    }
+}
+
+/// The name of a file's module, which also qualifies the names that are printed from it.
+fn module_name(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let mut name = stem.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+    name
+}
+
+fn has_attribute(binding: &Binding, name: &str) -> bool {
+    binding.attributes.iter().any(|attribute| &*attribute.name.name == name)
+}
+
+impl Exporter<'_> {
+    fn file(&mut self, source: &Arc<Source>, setting: Setting) -> Result<String> {
+        let items = parse(source.text());
+        let header = items.first().map_or("", |first| &source.text()[..first.span.range().start]);
+        Ok(format!("{}{}\n", words::layout(header), self.structure(source, &items, setting)?))
+    }
+
+    fn fresh_module(&mut self, stem: &str) -> String {
+        self.generated += 1;
+        format!("{stem}_{}", self.generated)
+    }
+
+    fn structure(
+        &mut self,
+        source: &Arc<Source>,
+        items: &[Item],
+        setting: Setting,
+    ) -> Result<String> {
+        let (mut text, mut closing, mut names) =
+            (String::new(), String::new(), FxHashSet::default());
+        let mut end = items.first().map_or(0, |first| first.span.range().start);
+        for item in items {
+            text += &words::layout(&source.text()[end..item.span.range().start]);
+            end = item.span.range().end;
+            let inner = Setting { is_outermost: false, ..setting };
+            let Some(phrase) = self.phrase(source, item, inner)? else { continue };
+            // IML lets a type or a module shadow another; in OCaml the later one must be further in.
+            let repeats =
+                unique_names(&item.kind).into_iter().filter(|&name| !names.insert(name)).count();
+            if repeats > 0 && setting.is_outermost {
+                text += &format!("module {} = struct\n", self.fresh_module("Redefined"));
+                closing += "\nend";
+            }
+            if self.purpose == Purpose::Program && !source.path().as_os_str().is_empty() {
+                let (line, column) = source.position(item.span.start);
+                let path = source
+                    .path()
+                    .display()
+                    .to_string()
+                    .replace(|c: char| c == '"' || c.is_control(), "?");
+                text += &format!("\n# {line} \"{path}\"\n{}", " ".repeat(column - 1));
+            }
+            text += &phrase;
+        }
+        Ok(text + &closing)
+    }
+
+    /// None for a phrase that means nothing to OCaml.
+    fn phrase(
+        &mut self,
+        source: &Arc<Source>,
+        item: &Item,
+        mut setting: Setting,
+    ) -> Result<Option<String>> {
+        let key = (source.path(), item.span.start);
+        let (report, found) =
+            (self.reports.get(&key).copied(), self.counterexamples.get(&key).copied());
+        setting.is_program |=
+            item.mode == Some(Mode::Program) || report.is_some_and(|report| report.is_program);
+        self.has_programs |= setting.is_program;
+        // The logic sees what a program opens.
+        let is_shared = matches!(&item.kind, ItemKind::Open(ModuleExpr::Path(path))
+            if self.modules.contains(&*path.modules.first().unwrap_or(&path.last).name));
+        if setting.is_program && self.purpose == Purpose::Library && !is_shared {
+            return Ok(None);
+        }
+        self.mentioned.extend(item.mentions.iter().cloned());
+        let is_tactic = report.is_some_and(|report| {
+            report.bindings.iter().any(|each| each.kind == BindingKind::Tactic)
+        });
+        let own = match (&item.kind, report.and_then(|report| report.import.as_ref())) {
+            (_, Some(import)) => Some(self.import(import, setting)?),
+            (ItemKind::Directive(directive), _) => self.directive(source, directive, setting)?,
+            _ if is_tactic => None,
+            _ => self.definition(source, item, setting)?,
+        };
+        let Some(found) = found else { return Ok(own) };
+        let name = self.fresh_module("Counterexample");
+        let definitions = found.definitions();
+        let imports = self.imported.iter().map(|(path, module, _)| (module_name(path), module));
+        let unbound = imports.filter(|(stem, _)| {
+            !self.modules.contains(stem) && definitions.contains(&format!("{stem}."))
+        });
+        let aliases =
+            unbound.map(|(stem, module)| format!("\n  open struct module {stem} = {module} end"));
+        let values =
+            aliases.collect::<String>() + &self.file(&Source::new("", definitions), setting)?;
+        let own = own.map_or(String::new(), |own| own + "\n");
+        let origin = format!("(* The values found for the goal on line {}. *)", found.place.line());
+        Ok(Some(format!(
+            "{own}{origin}\nmodule {name} = struct{values}end\nopen struct module CX = {name} end"
+        )))
+    }
+
+    fn import(&mut self, import: &Import, setting: Setting) -> Result<String> {
+        let path = import.source.path();
+        let body = if import.is_shared {
+            if self.imported.iter().all(|known| known.0 != path) {
+                let entry = (
+                    path.into(),
+                    self.fresh_module("Imported"),
+                    self.file(&import.source, setting)?,
+                );
+                self.imported.push(entry);
+            }
+            self.imported
+                .iter()
+                .find(|known| known.0 == path)
+                .map_or(String::new(), |known| known.1.clone())
+        } else {
+            format!("struct\n{}end", self.file(&import.source, setting)?)
+        };
+        self.modules.extend(import.module.clone());
+        Ok(match &import.module {
+            Some(name) if setting.is_program || !import.is_shared => {
+                format!("module {name} = {body}")
+            }
+            Some(name) => format!("include struct module {name} = {body} end"),
+            None => format!("include {body}"),
+        })
+    }
+
+    /// `require` names a package. In a program, `use` and its kin include OCaml text.
+    fn directive(
+        &mut self,
+        source: &Arc<Source>,
+        directive: &Attribute,
+        setting: Setting,
+    ) -> Result<Option<String>> {
+        let Some(ExprKind::Literal(Literal::String(bytes))) =
+            directive.payload.as_ref().map(|payload| &payload.kind)
+        else {
+            return Ok(None);
+        };
+        let (text, kind) = (String::from_utf8_lossy(bytes), &*directive.name.name);
+        if kind == "require" {
+            self.packages.push(text.into());
+            return Ok(None);
+        } else if !setting.is_program || !matches!(kind, "use" | "mod_use" | "import") {
+            return Ok(None);
+        }
+        let path = source.path().with_file_name("").join(&*text);
+        let place = Place { source: source.clone(), span: directive.span };
+        let refuse =
+            |reason: String| Unreadable { place: place.clone(), path: path.clone(), reason };
+        if self.inclusions == MAX_INCLUSIONS {
+            return Err(refuse("the files include each other".into()));
+        } else if !path.is_file() {
+            return Err(refuse("there is no such file beside the one that names it".into()));
+        }
+        let bytes = std::fs::read(&path).map_err(|error| refuse(error.to_string()))?;
+        let source = Source::decode(&path, &bytes).map_err(|error| refuse(error.message))?;
+        let name = module_name(&path);
+        self.inclusions += 1;
+        let import = Import { module: (kind != "use").then_some(name), is_shared: false, source };
+        let included = self.import(&import, setting);
+        self.inclusions -= 1;
+        included.map(Some)
+    }
+
+    fn definition(
+        &mut self,
+        source: &Arc<Source>,
+        item: &Item,
+        setting: Setting,
+    ) -> Result<Option<String>> {
+        let mut words = words::split(source.text(), item.span);
+        let mut prefix = "";
+        match &item.kind {
+            ItemKind::Module(name, _) if setting.is_prelude && matches!(&*name.name, "Z" | "Q") => {
+                return Ok(None);
+            }
+            ItemKind::Module(name, _)
+                if setting.is_prelude && matches!(&*name.name, "Map" | "Set") =>
+            {
+                return Ok(Some(format!("module {0} = Certes.{0}", name.name)));
+            }
+            ItemKind::External(_, ty, name) if !setting.is_program => {
+                let signature = &source.text()[words[0].span.range().end..ty.span.range().end];
+                return Ok(Some(primitive(signature, ty, name)));
+            }
+            ItemKind::Module(_, module) | ItemKind::Open(module) | ItemKind::Include(module) => {
+                for items in structures(module) {
+                    if let (Some(first), Some(last)) = (items.first(), items.last()) {
+                        let text = self.structure(source, items, setting)?;
+                        words::collapse(&mut words, first.span.to(last.span), &text);
+                    }
+                }
+            }
+            ItemKind::Let(group) => {
+                group.bindings.iter().for_each(|binding| self.binding(&mut words, binding))
+            }
+            // A closed claim would be evaluated when the program starts.
+            ItemKind::Goal(GoalItem { name: Some(name), claim, .. }) if claim.is_function() => {
+                expressions::rewrite(&mut words, claim, self.prelude);
+                words::collapse(
+                    &mut words,
+                    Span { start: item.span.start, end: name.span.start },
+                    "let",
+                );
+            }
+            ItemKind::Eval(expression) | ItemKind::CommandOrCall(_, expression)
+                if setting.is_program =>
+            {
+                expressions::rewrite(&mut words, expression, self.prelude);
+                prefix = ";;";
+            }
+            ItemKind::Goal(_) | ItemKind::Eval(_) | ItemKind::CommandOrCall(..) => return Ok(None),
+            ItemKind::Malformed(..) => prefix = ";;",
+            _ => {}
+        }
+        words::strip_attributes(&mut words);
+        let is_script = |word: &Word| matches!(&*word.text, "[%" | "@>" | "@>|" | "@>>|");
+        if !setting.is_program && words.iter().any(is_script) {
+            return Ok(None);
+        }
+        self.qualify(&mut words, setting);
+        if let ItemKind::Module(name, _) = &item.kind {
+            self.modules.insert(name.name.to_string());
+        }
+        let is_shadowed = self.modules.contains("Z") || self.modules.contains("Q");
+        let dialect = Dialect {
+            is_program: setting.is_program,
+            zarith: if is_shadowed { "Certes." } else { "" },
+        };
+        attach_signs(&mut words);
+        patterns::rewrite(&mut words, dialect);
+        dialect.rewrite(&mut words);
+        Ok(Some(format!("{prefix}{}", words::join(&words))))
+    }
+
+    fn binding(&self, words: &mut Vec<Word>, binding: &Binding) {
+        expressions::rewrite(words, &binding.value, self.prelude);
+        let Some(name) = binding.pattern.variable() else { return };
+        if is_classic(binding) {
+            words::surround(words, name.span, "", CLASSIC);
+        }
+        let (mut body, mut takes_more) = (&binding.value, false);
+        while let ExprKind::Function(_, inner) | ExprKind::Annotated(inner, _) = &body.kind {
+            takes_more = matches!(&body.kind, ExprKind::Annotated(_, ty) if matches!(ty.kind, TypeKind::Arrow(..)));
+            body = inner;
+        }
+        if has_attribute(binding, "opaque")
+            && matches!(&body.kind, ExprKind::Tuple(parts) if parts.is_empty())
+        {
+            let call = format!("Certes.opaque {:?}", name.name);
+            words::collapse(
+                words,
+                body.span,
+                &if takes_more { format!("fun _ -> {call}") } else { call },
+            );
+        }
+    }
+
+    /// In the logic `Z` and `Q` are the prelude's `Int` and `Real`. In a program they are Zarith's,
+    /// and what the prelude's modules lack comes from OCaml's.
+    fn qualify(&mut self, words: &mut [Word], setting: Setting) {
+        for position in 0..words.len() {
+            let text = |offset: isize| {
+                position
+                    .checked_add_signed(offset)
+                    .and_then(|at| words.get(at))
+                    .map_or("", |word| &word.text)
+            };
+            let is_module = words[position].kind == Kind::Upper
+                && text(-1) != "."
+                && (text(1) == "." || text(-1) == "open");
+            if !is_module || self.modules.contains(text(0)) {
+                continue;
+            }
+            let is_value = words.get(position + 2).is_some_and(|word| word.kind == Kind::Lower);
+            match (text(0), setting.is_program) {
+                ("Z", false) => words[position].text = "Int".into(),
+                ("Q", false) => words[position].text = "Real".into(),
+                (module, true) if is_value && self.prelude.hides(module, text(2)) => {
+                    words[position].before.push_str("Stdlib.")
+                }
+                _ => {}
+            }
+        }
+    }
+}

@@ -1,0 +1,125 @@
+//! `certes export` and `certes run`, and the frontend against real OCaml.
+
+use crate::random_programs::program;
+use crate::{Project, Run};
+use std::process::Command;
+
+/// Without a toolchain the tests that need one are skipped, unless `CERTES_REQUIRE_OCAML` is set.
+fn has_ocaml() -> bool {
+    let found = Command::new("ocamlfind").args(["query", "zarith"]).output();
+    let found = found.is_ok_and(|output| output.status.success());
+    assert!(
+        found || std::env::var_os("CERTES_REQUIRE_OCAML").is_none(),
+        "OCaml or Zarith is missing"
+    );
+    if !found {
+        eprintln!("skipped: OCaml or Zarith is missing");
+    }
+    found
+}
+
+fn printed(files: &[(&str, &str)]) -> String {
+    let run = Project::new(files).run("run --bytecode a.iml -- first");
+    assert_eq!(run.code, Some(0), "{}", run.stderr);
+    run.stdout
+}
+
+/// `CERTES_SEEDS` asks for more programs than the usual few.
+#[test]
+fn random_programs_mean_the_same_to_ocaml_the_evaluator_and_the_kernel() {
+    const CASES: usize = 40;
+    let seeds = std::env::var("CERTES_SEEDS").map_or(3, |count| count.parse().unwrap());
+    for seed in (0..seeds).filter(|_| has_ocaml()) {
+        let model = program(seed, CASES);
+        let prints = (0..CASES)
+            .map(|case| format!("let () = print_endline (Z.to_string case_{case}) [@@program]\n"));
+        let values = printed(&[("a.iml", &(model.clone() + &prints.collect::<String>()))]);
+        let values: Vec<_> = values.lines().collect();
+        assert_eq!(values.len(), CASES);
+        let checks = values.iter().enumerate().map(|(case, value)| {
+            format!("eval case_{case}\ntheorem same_{case} = case_{case} = {value} [@@by ground_eval ()]\n")
+        });
+        let project = Project::new(&[("a.iml", &(model + &checks.collect::<String>()))]);
+        let run = project.run("prove --no-cache a.iml");
+        assert_eq!(run.code, Some(0), "seed {seed}: {}{}", run.stdout, run.stderr);
+        let evaluated = run.stdout.lines().filter_map(|line| line.split_once(": int = "));
+        assert_eq!(evaluated.map(|line| line.1).collect::<Vec<_>>(), values, "seed {seed}");
+    }
+}
+
+#[test]
+fn a_program_uses_the_model_and_the_latest_counterexample() {
+    let text = r#"[@@@import S, "shapes.iml"]
+        verify (fun s -> S.area s < 9)
+        let () = Printf.printf "%s %s\n" Sys.argv.(1i) (Z.to_string (S.area CX.s)) [@@program]
+        instance (fun m (f : int -> bool) -> Map.get 2 m = "b" && Map.get 3 m = "" && f 4)
+        #program;;
+        let count = ref 0i;;
+        for i = 1i to 3i do count := Stdlib.( + ) !count i done;;
+        List.iter (function 0 | 1 -> print_string "low " | _ -> print_string "high ") [1; 5];;
+        Printf.printf "%d %s %b" !count (Map.get 2 CX.m) (CX.f 4);;
+        #logic;;"#;
+    let shapes = "type size = { side : int }\ntype shape = Square of size\nlet area (Square { side }) = side * side";
+    if has_ocaml() {
+        assert_eq!(
+            printed(&[("a.iml", text), ("shapes.iml", shapes)]),
+            "first 9\nlow high 6 b true"
+        );
+    }
+}
+
+#[test]
+fn the_whole_prelude_runs_under_ocaml() {
+    let text = r#"type t = A
+        type t = B of real (* a " in prose *)
+        let rate : int -> real = () [@@opaque]
+        let digit = function '0' .. '9' -> true | _ -> false
+        theorem unused x = x > 0 ==> rate x = rate x [@@by auto]
+        let checks = [
+          List.fold_right ( + ) ~base:1 (1 -- 4) = 7; B (Real.pow 0.5 2) = B 0.25; digit '4';
+          String.to_int "-12" = Some (-12); Int.to_string (Z.pow 2 10) ^ "!" = "1024!";
+          Set.subset (Set.of_list [2; 1]) Set.(of_list [1; 3] ++ add 2 empty);
+          Multiset.find 1 (Multiset.of_list [1; 1]) = 2; LString.prefix {l|a|l} {l|ab|l};
+          Ordinal.(one << omega); Peano_nat.(to_int (of_int 2 + S Z)) = 3;
+          Result.is_ok (Ok 1); Either.is_left (Left 1); (false ==> List.hd [] = 1) ]
+        let () = List.iter (Printf.printf "%b ") checks [@@program]"#;
+    if has_ocaml() {
+        assert_eq!(printed(&[("a.iml", text)]), "true ".repeat(13));
+    }
+}
+
+#[test]
+fn an_export_compiles_alone_and_has_no_programs() {
+    let text =
+        "let double x = 2 * x\nverify (fun n -> double n < 10)\nlet () = exit 3i [@@program]";
+    let main = "let () = Z.print Model.(double Counterexample_1.n)";
+    let project = Project::new(&[("a.iml", text), ("main.ml", main)]);
+    assert_eq!(project.run("export --ocaml a.iml -o model.ml").code, Some(0));
+    assert_eq!(project.run("export --ocaml a.iml -o ./a.iml").code, Some(2));
+    if has_ocaml() {
+        let mut compile = Command::new("ocamlfind");
+        compile.args("ocamlc -package zarith -linkpkg model.ml main.ml -o main".split(' '));
+        assert!(compile.current_dir(project.path("")).status().unwrap().success());
+        assert_eq!(Command::new(project.path("main")).output().unwrap().stdout, b"10");
+    }
+}
+
+#[test]
+fn failures_say_where_and_what_to_do() {
+    let project = Project::new(&[
+        ("a.iml", "let x = 1\n\nlet () = print_string x [@@program]"),
+        ("b.iml", "let () = Z.print (List.hd []) [@@program]"),
+        ("c.iml", "let x = 1"),
+    ]);
+    let without: Run =
+        project.command("run a.iml").env("PATH", project.path("")).output().unwrap().into();
+    assert_eq!(without.code, Some(2));
+    assert!(without.stderr.contains("libzarith-ocaml-dev"), "{}", without.stderr);
+    assert!(project.run("run c.iml").stderr.contains("[@@program]"));
+    if has_ocaml() {
+        let (refused, failed) = (project.run("run a.iml"), project.run("run b.iml"));
+        assert_eq!((refused.code, failed.code), (Some(2), Some(1)));
+        assert!(refused.stderr.contains("\"a.iml\", line 3"), "{}", refused.stderr);
+        assert!(failed.stderr.contains("List.hd [] has no value"), "{}", failed.stderr);
+    }
+}
