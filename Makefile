@@ -16,6 +16,7 @@ demo: build
 	target/release/certes-check out/demo.cert
 
 test: z3
+	@scripts/setup-nats
 	cargo test --workspace
 
 lint: z3

@@ -3,7 +3,7 @@
 use crate::options::Proving;
 use crate::{Call, Status};
 use anyhow::Context;
-use certes_driver::{Engine, Settings};
+use certes_driver::Settings;
 use clap::{Parser, ValueHint};
 use std::io::Write;
 use std::path::PathBuf;
@@ -40,6 +40,9 @@ enum Action {
         connection_file: PathBuf,
         #[command(flatten)]
         proving: Proving,
+        /// Work on this shared theory of the --remote server
+        #[arg(long, value_name = "NAME")]
+        workspace: Option<String>,
     },
 }
 
@@ -54,9 +57,10 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
             let folder = certes_jupyter::install(prefix.as_deref(), &command)?;
             writeln!(std::io::stdout(), "installed the kernel Certes in {}", folder.display())?;
         }
-        Action::Run { connection_file, proving } => {
+        Action::Run { connection_file, proving, workspace } => {
             let settings = Settings { remember: true, trace: true, ..proving.settings() };
-            certes_jupyter::run(&Engine::new(settings), &connection_file)?;
+            let (engine, workspace) = proving.attach(settings, workspace.as_deref())?;
+            certes_jupyter::run(&engine, workspace, &connection_file)?;
         }
     }
     Ok(Status::Success)

@@ -2,7 +2,7 @@
 
 use crate::Status;
 use crate::options::Proving;
-use certes_driver::{Engine, Settings};
+use certes_driver::Settings;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -21,6 +21,7 @@ pub struct Arguments {
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
-    certes_lsp::run(&Engine::new(Settings { remember: true, ..arguments.proving.settings() }))?;
+    let settings = Settings { remember: true, ..arguments.proving.settings() };
+    certes_lsp::run(&arguments.proving.engine(settings)?)?;
     Ok(Status::Success)
 }

@@ -17,9 +17,15 @@ mod options;
 mod pack;
 mod prove;
 mod prune;
+#[cfg(feature = "server")]
+mod remote;
 #[cfg(feature = "repl")]
 mod repl;
 mod run;
+#[cfg(feature = "server")]
+mod serve;
+#[cfg(feature = "server")]
+mod worker;
 
 use clap::{Parser, Subcommand};
 use std::io::Write;
@@ -52,6 +58,13 @@ enum Command {
     Lsp(lsp::Arguments),
     #[cfg(feature = "jupyter")]
     Jupyter(jupyter::Arguments),
+    #[cfg(feature = "server")]
+    Serve(serve::Arguments),
+    #[cfg(feature = "server")]
+    Worker(worker::Arguments),
+    #[cfg(feature = "server")]
+    #[command(hide = true)]
+    Search(worker::Memory),
     Lower(lower::Arguments),
     Check(check::Arguments),
     Audit(audit::Arguments),
@@ -85,6 +98,12 @@ fn run(command: Command) -> anyhow::Result<Status> {
         Command::Lsp(arguments) => lsp::run(arguments),
         #[cfg(feature = "jupyter")]
         Command::Jupyter(arguments) => jupyter::run(arguments),
+        #[cfg(feature = "server")]
+        Command::Serve(arguments) => serve::run(arguments),
+        #[cfg(feature = "server")]
+        Command::Worker(arguments) => worker::run(arguments),
+        #[cfg(feature = "server")]
+        Command::Search(memory) => worker::search(&memory),
         Command::Lower(arguments) => lower::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Audit(arguments) => audit::run(arguments),

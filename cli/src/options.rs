@@ -1,6 +1,7 @@
 //! The options that every subcommand which proves has in common.
 
-use certes_driver::Settings;
+use certes_driver::workspace::Workspace;
+use certes_driver::{Engine, Settings};
 use clap::ValueHint;
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -23,6 +24,9 @@ pub struct Proving {
     /// Search for every proof afresh, and keep none
     #[arg(long)]
     no_cache: bool,
+    #[cfg(feature = "server")]
+    #[command(flatten)]
+    remote: crate::remote::Remote,
 }
 
 #[derive(clap::Args)]
@@ -51,9 +55,34 @@ impl Proving {
             ..Settings::default()
         }
     }
+
+    /// With the prover that the options ask for.
+    pub fn engine(&self, settings: Settings) -> anyhow::Result<Engine> {
+        Ok(self.attach(settings, None)?.0)
+    }
+
+    /// As [`Proving::engine`], with the workspace of that name if there is a name.
+    #[cfg(feature = "server")]
+    pub fn attach(
+        &self,
+        settings: Settings,
+        workspace: Option<&str>,
+    ) -> anyhow::Result<(Engine, Option<Workspace>)> {
+        self.remote.start(settings, workspace)
+    }
+
+    #[cfg(not(feature = "server"))]
+    pub fn attach(
+        &self,
+        settings: Settings,
+        workspace: Option<&str>,
+    ) -> anyhow::Result<(Engine, Option<Workspace>)> {
+        anyhow::ensure!(workspace.is_none(), "this program was built without the feature `server`");
+        Ok((Engine::new(settings), None))
+    }
 }
 
-fn seconds(text: &str) -> Result<Duration, &'static str> {
+pub fn seconds(text: &str) -> Result<Duration, &'static str> {
     match text.parse::<f64>() {
         Ok(seconds) if seconds > 0.0 => Ok(Duration::from_secs_f64(seconds.min(MAX_TIMEOUT))),
         _ => Err("give a number of seconds above zero, such as 10 or 0.5"),

@@ -2,7 +2,7 @@
 
 use crate::Status;
 use crate::options::Proving;
-use certes_driver::{Engine, Settings};
+use certes_driver::Settings;
 use clap::ValueHint;
 use std::path::PathBuf;
 
@@ -21,6 +21,9 @@ pub struct Arguments {
     files: Vec<PathBuf>,
     #[command(flatten)]
     proving: Proving,
+    /// Work on this shared theory of the --remote server
+    #[arg(long, value_name = "NAME")]
+    workspace: Option<String>,
     /// Show the steps of each proof, and the measure of each recursion
     #[arg(long)]
     trace: bool,
@@ -29,6 +32,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let settings =
         Settings { remember: true, trace: arguments.trace, ..arguments.proving.settings() };
-    certes_repl::run(&Engine::new(settings), &arguments.files)?;
+    let (engine, workspace) = arguments.proving.attach(settings, arguments.workspace.as_deref())?;
+    certes_repl::run(&engine, workspace, &arguments.files)?;
     Ok(Status::Success)
 }

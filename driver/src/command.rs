@@ -65,6 +65,8 @@ pub enum CommandError {
     Unwritable(PathBuf, io::Error),
     #[error("there is nothing to undo")]
     NothingToUndo,
+    #[error("others may have built on a phrase of a workspace, so it stays; define the name anew")]
+    Shared,
     #[error("the certificate is rejected, which is a bug in Certes: {0}")]
     Rejected(#[from] Rejection),
 }
@@ -77,7 +79,7 @@ pub trait Toplevel {
     fn phrases(&self) -> Vec<&str>;
 
     /// Takes back the last step, and gives its text.
-    fn undo(&mut self) -> Option<String>;
+    fn undo(&mut self) -> Result<String, CommandError>;
 }
 
 /// Runs commands, and remembers which files it may overwrite.
@@ -103,7 +105,7 @@ impl Commands {
                 None => Err(CommandError::UnknownName(escape(name))),
             },
             Command::Undo => {
-                let text = work.undo().ok_or(CommandError::NothingToUndo)?;
+                let text = work.undo()?;
                 Ok(format!("undone: {}\n", escape(text.trim().lines().next().unwrap_or_default())))
             }
         }

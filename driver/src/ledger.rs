@@ -1,15 +1,14 @@
 //! A session's theory and what has been established in it. A proof from anywhere else, whether a
 //! worker, the store or a server, comes in here or not at all.
 
-use crate::keys;
 use crate::search::Fork;
+use crate::{Background, keys};
 use certes_base::{Goal, GoalKind, Recursion};
 use certes_certs::{Finding, Hash, Verdict};
 use certes_kernel::{
     Assumption, Axiom, Definition, Function, Rule, Term, Termination, Theorem, Theory,
 };
 use certes_library::{Fragment, FragmentError, Index, Roots};
-use certes_tactics::Knowledge;
 use imbl::{OrdMap, OrdSet};
 
 /// How the name of a value picked for an opaque or unspecified term begins.
@@ -49,13 +48,13 @@ struct Premise {
 }
 
 impl Ledger {
-    pub fn fork(&mut self, knowledge: &Knowledge) -> Fork {
+    pub fn fork(&mut self, background: &Background) -> Fork {
         self.index.update(&self.theory);
         Fork {
             theory: self.theory.fork(),
             index: self.index.clone(),
             stand_ins: self.stand_ins.clone(),
-            knowledge: knowledge.clone(),
+            background: background.clone(),
         }
     }
 

@@ -26,6 +26,7 @@ pub mod render;
 mod search;
 mod session;
 mod survey;
+pub mod workspace;
 
 pub use certes_tactics::TraceLine;
 pub use control::{Control, Totals};
@@ -33,6 +34,6 @@ pub use engine::{DEFAULT_TIMEOUT, Engine, Settings};
 pub use event::{Admitted, Answer, Event, Value, Verdict};
 pub use input::{InputError, Language, load};
 pub use pool::{spawn, thread};
-pub use prover::{LocalProver, Prover};
+pub use prover::{Background, Lesson, LocalProver, Prover};
 pub use session::Session;
 pub use survey::Survey;

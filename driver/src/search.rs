@@ -1,12 +1,12 @@
 //! The jobs that workers run. Each has a fork of the theory, and returns nothing that refers to it.
 
-use crate::Prover;
 use crate::pool::{Allowance, Lost};
+use crate::{Background, Prover};
 use certes_base::{Budget, Goal, Outcome, Recursion, show};
 use certes_certs::Hash;
 use certes_kernel::{Term, Theorem, Theory};
 use certes_library::{Fragment, Index, Roots};
-use certes_tactics::{Admission, Knowledge, Options, Report, TraceLine};
+use certes_tactics::{Admission, Options, Report, TraceLine};
 use imbl::OrdMap;
 use std::time::{Duration, Instant};
 
@@ -53,7 +53,7 @@ pub(crate) struct Fork {
     pub index: Index,
     /// The theorems that the search takes for granted, each with the key of its claim.
     pub stand_ins: OrdMap<Theorem, Hash>,
-    pub knowledge: Knowledge,
+    pub background: Background,
 }
 
 impl Fork {
@@ -66,7 +66,7 @@ impl Fork {
     ) -> Attempt {
         let (start, options) = (Instant::now(), Options { threads, trace });
         let Report { outcome, notes, lemmas, trace } =
-            prover.prove(&mut self.theory, &self.knowledge, goal, &options, &budget);
+            prover.prove(&mut self.theory, &self.background, goal, &options, &budget);
         let evidence = match outcome {
             Outcome::Proved(theorem) => self.extract(theorem, Roots::default()),
             Outcome::Refuted(counterexample) => {
@@ -92,7 +92,7 @@ impl Fork {
         budget: &Budget,
     ) -> Attempt {
         let start = Instant::now();
-        let evidence = match prover.terminate(&mut self.theory, &self.knowledge, recursion, budget)
+        let evidence = match prover.terminate(&mut self.theory, &self.background, recursion, budget)
         {
             Ok(Admission { definitions, theorem }) => {
                 let terms = definitions.into_iter().flat_map(|member| member.measure).collect();

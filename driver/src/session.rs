@@ -30,6 +30,7 @@ pub(crate) struct State {
     /// What `CX` holds.
     pub counterexample: Option<(Arc<Goal>, Counterexample)>,
     pub imports: BTreeSet<PathBuf>,
+    pub forbids_imports: bool,
     /// Every phrase so far, the inner before the outer.
     pub phrases: imbl::Vector<Place>,
     pub archives: certes_library::Archives,
@@ -38,6 +39,10 @@ pub(crate) struct State {
 impl Session {
     pub fn new(engine: &Engine) -> Self {
         Self { engine: engine.clone(), elaborator: None, state: State::default() }
+    }
+
+    pub(crate) fn forbid_imports(&mut self) {
+        self.state.forbids_imports = true;
     }
 
     /// A clone that shares the theory so far, and is quick to make however large that is.

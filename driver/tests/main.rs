@@ -4,7 +4,7 @@ use certes_base::{Budget, Goal, Outcome};
 use certes_driver::*;
 use certes_frontend::iml::Source;
 use certes_kernel::{Axiom, Rule, Term, Theory};
-use certes_tactics::{Knowledge, Options, Report};
+use certes_tactics::{Options, Report};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -15,14 +15,14 @@ impl Prover for Faulty {
     fn prove(
         &self,
         theory: &mut Theory,
-        knowledge: &Knowledge,
+        background: &Background,
         goal: &Goal,
         options: &Options,
         budget: &Budget,
     ) -> Report {
         match goal.name.as_str() {
             "bad" => self.0(theory, goal).into(),
-            _ => LocalProver.prove(theory, knowledge, goal, options, budget),
+            _ => LocalProver.prove(theory, background, goal, options, budget),
         }
     }
 }

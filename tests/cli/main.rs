@@ -3,8 +3,8 @@
 mod libraries;
 mod ocaml;
 mod prove;
-mod scripts;
 mod random_programs;
+mod scripts;
 
 use serde_json::Value;
 use std::fs;

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod display;
+mod feed;
 mod install;
 mod notebook;
 mod shell;

@@ -4,7 +4,7 @@
 //! A kernel is not told where a cell stands on the page. So a cell that is run again moves behind
 //! every cell that does not depend on it, and sees a lemma that was added above it.
 
-use certes_driver::command::Toplevel;
+use certes_driver::command::{CommandError, Toplevel};
 use certes_driver::complete::is_name_character;
 use certes_driver::{Control, Engine, Event, Session, Verdict};
 use certes_frontend::iml::{self, Source};
@@ -181,9 +181,9 @@ impl Toplevel for Notebook {
         self.cells.iter().flat_map(|cell| &cell.accepted).map(String::as_str).collect()
     }
 
-    fn undo(&mut self) -> Option<String> {
-        let cell = self.cells.pop()?;
+    fn undo(&mut self) -> Result<String, CommandError> {
+        let cell = self.cells.pop().ok_or(CommandError::NothingToUndo)?;
         self.sessions.truncate(self.cells.len() + 1);
-        Some(cell.text)
+        Ok(cell.text)
     }
 }

@@ -1,11 +1,14 @@
 //! Requests of the shell channel, one at a time: running cells, completion and inspection.
 
 use crate::display;
+use crate::feed::Feed;
 use crate::notebook::Notebook;
 use crate::sockets::Outgoing;
 use crate::wire::{PROTOCOL_VERSION, Request, Wire};
 use certes_driver::command::{Command, Commands, Toplevel};
-use certes_driver::{Control, Engine, Event, Verdict, complete};
+use certes_driver::render::Format;
+use certes_driver::workspace::{Update, Workspace};
+use certes_driver::{Control, Engine, Event, Session, Verdict, complete};
 use certes_frontend::iml::{self, Source};
 use serde_json::{Value, json};
 use std::sync::mpsc::Receiver;
@@ -15,6 +18,9 @@ use tokio::sync::mpsc::UnboundedSender;
 pub struct Shell {
     out: Out,
     notebook: Notebook,
+    /// It takes the place of the notebook: a cell that is run again adds its phrases again.
+    workspace: Option<Workspace>,
+    feed: Option<Feed>,
     commands: Commands,
     /// That of the cell being run, for an interrupt.
     running: Arc<Mutex<Control>>,
@@ -22,13 +28,13 @@ pub struct Shell {
 }
 
 #[derive(Clone)]
-struct Out {
+pub struct Out {
     wire: Wire,
     sender: UnboundedSender<Outgoing>,
 }
 
 impl Out {
-    fn broadcast(&self, kind: &str, cause: &Request, content: Value) {
+    pub fn broadcast(&self, kind: &str, cause: &Request, content: Value) {
         let _ = self.sender.send(Outgoing::Broadcast(self.wire.broadcast(kind, cause, content)));
     }
 
@@ -65,12 +71,21 @@ pub fn failure(name: &str, message: &str) -> Value {
 impl Shell {
     pub fn new(
         engine: &Engine,
+        workspace: Option<Workspace>,
         wire: Wire,
         sender: UnboundedSender<Outgoing>,
         running: Arc<Mutex<Control>>,
     ) -> Self {
         let (out, notebook) = (Out { wire, sender }, Notebook::new(engine));
-        Self { out, notebook, commands: Commands::default(), running, count: 0 }
+        Self {
+            out,
+            notebook,
+            workspace,
+            feed: None,
+            commands: Commands::default(),
+            running,
+            count: 0,
+        }
     }
 
     pub fn serve(mut self, queue: &Receiver<Request>) {
@@ -111,8 +126,7 @@ impl Shell {
             "execute_request" => self.execute(request, code),
             "complete_request" => self.complete(&code[..cursor]),
             "inspect_request" => {
-                let found =
-                    self.notebook.session().describe(&code[complete::name_at(code, cursor)]);
+                let found = self.session().describe(&code[complete::name_at(code, cursor)]);
                 let data = found.as_ref().map_or(json!({}), |text| json!({ "text/plain": text }));
                 json!({ "status": "ok", "found": found.is_some(), "data": data, "metadata": {} })
             }
@@ -130,9 +144,15 @@ impl Shell {
         }
     }
 
+    fn session(&mut self) -> Session {
+        match &self.workspace {
+            Some(workspace) => workspace.snapshot().session().checkpoint(),
+            None => self.notebook.session().checkpoint(),
+        }
+    }
+
     fn complete(&mut self, before: &str) -> Value {
-        let (start, found) =
-            complete::complete(before, true, |it| self.notebook.session().names(it));
+        let (start, found) = complete::complete(before, true, |it| self.session().names(it));
         json!({
             "status": "ok",
             "matches": found.iter().map(|it| it.label.as_str()).collect::<Value>(),
@@ -156,6 +176,14 @@ impl Shell {
             Ok(()) => json!({ "status": "ok", "user_expressions": {} }),
             Err(failure) => failure,
         };
+        if let Some(workspace) =
+            self.workspace.as_ref().filter(|_| request.content["silent"] != true)
+        {
+            match &self.feed {
+                Some(feed) => feed.move_under(request),
+                None => self.feed = Some(Feed::start(workspace, &self.out, request)),
+            }
+        }
         reply["execution_count"] = self.count.into();
         reply
     }
@@ -182,17 +210,25 @@ impl Shell {
         // Without the client's name for a cell, the same text is the same cell.
         let id = request.metadata["cellId"].as_str().unwrap_or(code);
         let mut changed = |event: Event| print("stderr", display::changed(&event));
+        let mut others = |update: Update| print("stdout", update.render(Format::default()));
+        let mut shared = Ok(());
         if let Some(command) = command {
             self.notebook.remove(id);
             self.notebook.catch_up(control, &mut changed);
+            let mut snapshot = self.workspace.as_ref().map(|workspace| {
+                shared = workspace.catch_up(control, &mut others);
+                workspace.snapshot()
+            });
             if !control.is_interrupted() {
-                match self.commands.run(command, &mut self.notebook) {
+                let work =
+                    snapshot.as_mut().map_or(&mut self.notebook as &mut dyn Toplevel, |it| it);
+                match self.commands.run(command, work) {
                     Ok(lines) => print("stdout", lines),
                     Err(error) => fail(failure("Error", &error.to_string())),
                 }
             }
         } else {
-            self.notebook.run(id, code, control, &mut changed, &mut |event| match &event {
+            let mut report = |event: Event| match &event {
                 Event::Answer(answer) if answer.verdict == Verdict::Error => {
                     let mut failure =
                         failure("Error", answer.error.as_ref().map_or("", |it| &it.message));
@@ -207,10 +243,28 @@ impl Shell {
                         json!({ "data": display::bundle(&event), "metadata": {} }),
                     );
                 }
-            });
+            };
+            match &self.workspace {
+                Some(workspace) => {
+                    shared = workspace.read(
+                        &Source::new("<cell>", code),
+                        control,
+                        &mut report,
+                        &mut others,
+                    )
+                }
+                None => self.notebook.run(id, code, control, &mut changed, &mut report),
+            }
         }
         if control.is_interrupted() {
-            fail(failure("Interrupted", "interrupted; this cell has had no effect"));
+            let effect = if self.workspace.is_some() {
+                "the earlier phrases stand"
+            } else {
+                "this cell has had no effect"
+            };
+            fail(failure("Interrupted", &format!("interrupted; {effect}")));
+        } else if let Err(error) = shared {
+            fail(failure("Error", &error.to_string()));
         }
         result
     }

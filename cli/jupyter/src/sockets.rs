@@ -3,6 +3,7 @@
 use crate::Error;
 use crate::shell::{Shell, kernel_information};
 use crate::wire::{Request, Wire};
+use certes_driver::workspace::Workspace;
 use certes_driver::{Control, Engine};
 use serde::Deserialize;
 use serde_json::json;
@@ -36,7 +37,7 @@ pub enum Outgoing {
 }
 
 /// Serves the connection that the file describes, until Jupyter asks for a shutdown or dies.
-pub fn run(engine: &Engine, file: &Path) -> Result<(), Error> {
+pub fn run(engine: &Engine, workspace: Option<Workspace>, file: &Path) -> Result<(), Error> {
     let bytes = std::fs::read(file).map_err(|cause| Error::File(file.into(), cause))?;
     let connection: Connection =
         serde_json::from_slice(&bytes).map_err(|error| Error::Connection(error.to_string()))?;
@@ -44,10 +45,14 @@ pub fn run(engine: &Engine, file: &Path) -> Result<(), Error> {
         return Err(Error::Connection("only tcp and hmac-sha256 are supported".into()));
     }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    runtime.block_on(serve(engine, connection))
+    runtime.block_on(serve(engine, workspace, connection))
 }
 
-async fn serve(engine: &Engine, connection: Connection) -> Result<(), Error> {
+async fn serve(
+    engine: &Engine,
+    workspace: Option<Workspace>,
+    connection: Connection,
+) -> Result<(), Error> {
     let mut shell: RouterSocket = connection.bind(connection.shell_port).await?;
     let mut control: RouterSocket = connection.bind(connection.control_port).await?;
     let mut broadcast: PubSocket = connection.bind(connection.iopub_port).await?;
@@ -57,7 +62,9 @@ async fn serve(engine: &Engine, connection: Connection) -> Result<(), Error> {
     let (wire, running) = (Wire::new(connection.key), Arc::<Mutex<Control>>::default());
     let ((requests, queue), (sender, mut outgoing)) = (mpsc::channel(), unbounded_channel());
     let (engine, shared) = (engine.clone(), (wire.clone(), sender, running.clone()));
-    certes_driver::spawn(move || Shell::new(&engine, shared.0, shared.1, shared.2).serve(&queue));
+    certes_driver::spawn(move || {
+        Shell::new(&engine, workspace, shared.0, shared.1, shared.2).serve(&queue)
+    });
 
     let parent = std::os::unix::process::parent_id();
     let mut ticks = tokio::time::interval(ORPHAN_INTERVAL);

@@ -11,6 +11,7 @@ pub const PROTOCOL_VERSION: &str = "5.3";
 const DELIMITER: &[u8] = b"<IDS|MSG>";
 
 /// A message whose signature is right.
+#[derive(Clone)]
 pub struct Request {
     route: Vec<Bytes>,
     header: Value,
@@ -92,6 +93,6 @@ impl Wire {
     }
 }
 
-fn identifier() -> String {
+pub fn identifier() -> String {
     format!("{:032x}", fastrand::u128(..))
 }

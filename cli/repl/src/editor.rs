@@ -11,7 +11,7 @@ use rustyline::error::ReadlineError;
 use rustyline::highlight::{CmdKind, Highlighter};
 use rustyline::hint::{Hint, Hinter, HistoryHinter};
 use rustyline::validate::{ValidationContext, ValidationResult, Validator};
-use rustyline::{ColorMode, CompletionType, Config, Context, Editor, Helper};
+use rustyline::{ColorMode, CompletionType, Config, Context, Editor, ExternalPrinter, Helper};
 use std::borrow::Cow;
 use std::cell::RefCell;
 use std::io::{self, Write};
@@ -42,6 +42,14 @@ fn edit(work: Work, colour: bool) -> rustyline::Result<()> {
     let history = history_file();
     let _ = history.as_ref().map(|file| editor.load_history(file));
     writeln!(io::stdout(), "Certes {}. {BANNER}", env!("CARGO_PKG_VERSION"))?;
+    if work.borrow().is_shared() {
+        // A terminal that cannot be edited on has no prompt to keep clear of.
+        let mut printer = editor.create_external_printer().ok();
+        work.borrow().follow(move |text| match &mut printer {
+            Some(printer) => drop(printer.print(text)),
+            None => drop(io::stdout().write_all(text.as_bytes())),
+        });
+    }
     loop {
         let text = match editor.readline("# ") {
             Ok(text) => text,

@@ -7,11 +7,12 @@ mod work;
 use anstream::{AutoStream, ColorChoice};
 use certes_driver::command::Command;
 use certes_driver::render::Format;
+use certes_driver::workspace::Workspace;
 use certes_driver::{Control, Engine};
 use certes_frontend::iml::{self, Source};
 use signal_hook::consts::SIGINT;
 use signal_hook::iterator::Signals;
-use std::io::{self, BufRead, IsTerminal};
+use std::io::{self, BufRead, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex};
 use work::Work;
@@ -21,16 +22,27 @@ const INPUT: &str = "<input>";
 
 /// Reads `files`, then standard input to its end. Call it on a thread from
 /// [`certes_driver::spawn`].
-pub fn run(engine: &Engine, files: &[PathBuf]) -> io::Result<()> {
+pub fn run(engine: &Engine, workspace: Option<Workspace>, files: &[PathBuf]) -> io::Result<()> {
     let colour = AutoStream::choice(&io::stdout()) != ColorChoice::Never;
     let is_interactive = io::stdin().is_terminal();
     let control = if is_interactive { on_interrupt()? } else { Arc::default() };
-    let mut work = Work::new(engine, Format { colour, located: false }, control);
+    let mut work = Work::new(engine, workspace, Format { colour, located: false }, control);
+    work.catch_up()?;
     for file in files {
+        // Others do not have the file, so a workspace takes its phrases.
+        if work.is_shared() {
+            work.read(&certes_driver::load(file).map_err(io::Error::other)?)?;
+            continue;
+        }
         let path = file.to_string_lossy().replace('\\', "\\\\").replace('"', "\\\"");
         work.read(&Source::new("<arguments>", format!("#use \"{path}\"")))?;
     }
-    if is_interactive { editor::run(work, colour) } else { run_script(work) }
+    if is_interactive {
+        editor::run(work, colour)
+    } else {
+        work.follow(|text| drop(io::stdout().write_all(text.as_bytes())));
+        run_script(work)
+    }
 }
 
 /// Ctrl-C interrupts whichever control is in the cell at the time.

@@ -1,15 +1,20 @@
 //! The phrases entered so far, each with the session before it.
 
-use certes_driver::command::{Command, Commands, Toplevel};
+use certes_driver::command::{Command, CommandError, Commands, Toplevel};
 use certes_driver::render::Format;
+use certes_driver::workspace::{Update, Workspace};
 use certes_driver::{Control, Engine, Event, Session, Verdict};
 use certes_frontend::iml::{self, Phrase, Source};
 use std::io::{self, Write};
 use std::ops::ControlFlow;
 use std::sync::{Arc, Mutex};
 
+const INTERRUPTED: &str = "\ninterrupted; the earlier phrases stand";
+
 pub struct Work {
     history: History,
+    /// It takes the place of the history.
+    workspace: Option<Workspace>,
     commands: Commands,
     format: Format,
     /// That of the input being read, for Ctrl-C.
@@ -27,20 +32,45 @@ struct Step {
 }
 
 impl Work {
-    pub fn new(engine: &Engine, format: Format, control: Arc<Mutex<Control>>) -> Self {
+    pub fn new(
+        engine: &Engine,
+        workspace: Option<Workspace>,
+        format: Format,
+        control: Arc<Mutex<Control>>,
+    ) -> Self {
         let history = History { session: Session::new(engine), steps: Vec::new() };
-        Self { history, commands: Commands::default(), format, control }
+        Self { history, workspace, commands: Commands::default(), format, control }
     }
 
     pub fn session(&mut self) -> &mut Session {
+        if let Some(workspace) = &self.workspace {
+            self.history.session = workspace.snapshot().session().clone();
+        }
         &mut self.history.session
+    }
+
+    pub fn is_shared(&self) -> bool {
+        self.workspace.is_some()
+    }
+
+    /// Prints what a workspace holds that has not been seen.
+    pub fn catch_up(&mut self) -> io::Result<()> {
+        self.read(&Source::new(crate::INPUT, ""))
+    }
+
+    /// From now on, what others add to a workspace goes to `print` as it lands.
+    pub fn follow(&self, mut print: impl FnMut(String) + Send + 'static) {
+        if let Some(workspace) = &self.workspace {
+            let format = self.format;
+            workspace.follow(move |update| print(update.render(format)));
+        }
     }
 
     /// Acts on a command or on phrases. It breaks on `#quit`.
     pub fn enter(&mut self, text: &str) -> io::Result<ControlFlow<()>> {
         match Command::parse(text) {
             Some(Command::Quit) => return Ok(ControlFlow::Break(())),
-            Some(command) => match self.commands.run(command, &mut self.history) {
+            Some(command) => match self.command(command) {
                 Ok(lines) => write!(io::stdout(), "{lines}")?,
                 Err(error) => writeln!(io::stdout(), "error: {error}")?,
             },
@@ -49,13 +79,23 @@ impl Work {
         Ok(ControlFlow::Continue(()))
     }
 
+    fn command(&mut self, command: Command) -> Result<String, CommandError> {
+        match &self.workspace {
+            Some(workspace) => self.commands.run(command, &mut workspace.snapshot()),
+            None => self.commands.run(command, &mut self.history),
+        }
+    }
+
     pub fn read(&mut self, source: &Arc<Source>) -> io::Result<()> {
         let control = Control::default();
         self.control.lock().iter_mut().for_each(|current| **current = control.clone());
+        if let Some(workspace) = &self.workspace {
+            return share(workspace, source, &control, self.format);
+        }
         for phrase in iml::parse(source) {
             self.phrase(phrase, &control)?;
             if control.is_interrupted() {
-                return writeln!(io::stdout(), "\ninterrupted; the earlier phrases stand");
+                return writeln!(io::stdout(), "{INTERRUPTED}");
             }
         }
         Ok(())
@@ -94,6 +134,24 @@ impl Work {
     }
 }
 
+fn share(
+    workspace: &Workspace,
+    source: &Arc<Source>,
+    control: &Control,
+    format: Format,
+) -> io::Result<()> {
+    // A closed output is noticed by the last write.
+    let print = |text: String| drop(io::stdout().write_all(text.as_bytes()));
+    let (own, others) = (&mut |event| print(format.event(&event)), &mut |update: Update| {
+        print(update.render(format))
+    });
+    match workspace.read(source, control, own, others) {
+        _ if control.is_interrupted() => writeln!(io::stdout(), "{INTERRUPTED}"),
+        Err(error) => writeln!(io::stdout(), "error: {error}"),
+        Ok(()) => io::stdout().flush(),
+    }
+}
+
 impl Toplevel for History {
     fn session(&mut self) -> &mut Session {
         &mut self.session
@@ -103,9 +161,9 @@ impl Toplevel for History {
         self.steps.iter().map(|step| step.text.as_str()).collect()
     }
 
-    fn undo(&mut self) -> Option<String> {
-        let Step { before, text } = self.steps.pop()?;
+    fn undo(&mut self) -> Result<String, CommandError> {
+        let Step { before, text } = self.steps.pop().ok_or(CommandError::NothingToUndo)?;
         self.session = before;
-        Some(text)
+        Ok(text)
     }
 }

@@ -57,7 +57,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let (trace, remember) = (arguments.trace, arguments.watch);
-    let engine = Engine::new(Settings { trace, remember, ..arguments.proving.settings() });
+    let engine =
+        arguments.proving.engine(Settings { trace, remember, ..arguments.proving.settings() })?;
     if arguments.watch {
         return watch::run(&arguments, &engine);
     }

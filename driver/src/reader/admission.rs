@@ -53,7 +53,7 @@ impl Reader<'_> {
             // Half of what is left, so that one hard definition does not starve the easy ones.
             timeout = timeout.mul_f64(TERMINATION_SHARE).saturating_sub(self.termination_time) / 2;
         }
-        let fork = self.state.ledger.fork(&self.state.context.knowledge);
+        let fork = self.state.ledger.fork(&self.state.context.background);
         let (prover, asked) = (self.engine.prover.clone(), recursion.clone());
         let ticket = self.engine.admitters.submit(self.control, timeout, move |allowance| {
             fork.terminate(&*prover, &asked, &allowance.budget)

@@ -1,22 +1,21 @@
 //! What a search is told of the phrases before it.
 
 use crate::cache::Keys;
-use crate::keys;
+use crate::{Background, keys};
 use certes_base::{Directive, Goal, Hints};
 use certes_certs::Hash;
 use certes_kernel::{Theorem, Theory};
-use certes_tactics::Knowledge;
 
 #[derive(Clone)]
 pub(crate) struct Context {
-    pub knowledge: Knowledge,
-    /// Changes with the knowledge, and is the same when the same text is read again.
+    pub background: Background,
+    /// Changes with the background, and is the same when the same text is read again.
     digest: Hash,
 }
 
 impl Default for Context {
     fn default() -> Self {
-        Self { knowledge: Knowledge::default(), digest: Hash::from_bytes([0; 32]) }
+        Self { background: Background::default(), digest: Hash::from_bytes([0; 32]) }
     }
 }
 
@@ -31,7 +30,7 @@ impl Context {
         text: &str,
     ) -> Vec<String> {
         self.digest = keys::extend(keys::extend(self.digest, key.as_bytes()), text);
-        self.knowledge.install(theory, goal, theorem)
+        self.background.install(theory, goal, theorem)
     }
 
     pub fn direct(&mut self, theory: &Theory, directive: Directive) {
@@ -40,7 +39,7 @@ impl Context {
             Directive::Enable(function) => ("enable", function),
         };
         self.digest = keys::extend(self.digest, [switch, &theory.function(function).name].concat());
-        self.knowledge.direct(directive);
+        self.background.direct(directive);
     }
 
     /// For a search here. Hints come from the phrase's text, and from directives before it.

@@ -102,7 +102,7 @@ impl Reader<'_> {
     }
 
     fn search(&mut self, pending: &Pending) -> Ticket<Attempt> {
-        let fork = self.state.ledger.fork(&pending.context.knowledge);
+        let fork = self.state.ledger.fork(&pending.context.background);
         let (prover, goal) = (self.engine.prover.clone(), pending.goal.clone());
         let trace = self.engine.settings.trace;
         self.engine.workers.submit(self.control, pending.timeout, move |allowance| {

@@ -231,11 +231,21 @@ impl Driver for Reader<'_> {
     }
 
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {
+        if self.state.forbids_imports {
+            return Ok(path.into());
+        }
         self.state.imports.insert(path.into());
         self.state.archives.identify(path)
     }
 
     fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
         self.state.archives.read(path)
+    }
+
+    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
+        if self.state.forbids_imports {
+            return Err(io::Error::other("a workspace reads no files; enter the file's phrases"));
+        }
+        std::fs::read(path)
     }
 }

@@ -59,7 +59,8 @@ impl Reader<'_> {
     }
 
     pub(super) fn keep(&mut self, phrase: &Phrase, keys: Keys, attempt: &Arc<Attempt>) {
-        let was_cut_short = attempt.fragment().is_none() && self.control.is_interrupted();
+        let was_cut_short = attempt.fragment().is_none()
+            && (self.control.is_interrupted() || self.engine.prover.is_unavailable());
         if !was_cut_short && let Err(error) = self.engine.cache.keep(keys, attempt) {
             let message = format!("proofs are not being kept for the next run: {error}");
             (self.report)(Event::Warning(phrase.diagnostic(message)));
