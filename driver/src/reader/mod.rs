@@ -239,13 +239,9 @@ impl Driver for Reader<'_> {
     }
 
     fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
-        self.state.archives.read(path)
-    }
-
-    fn read(&mut self, path: &Path) -> io::Result<Vec<u8>> {
         if self.state.forbids_imports {
             return Err(io::Error::other("a workspace reads no files; enter the file's phrases"));
         }
-        std::fs::read(path)
+        self.state.archives.read(path)
     }
 }
