@@ -94,7 +94,8 @@ impl Checked {
     fn accept(&mut self, finding: Finding) -> Result<(), Fault> {
         let assumptions = self.theory.assumptions(finding.theorem).to_vec();
         for assumption in assumptions {
-            self.theory.charge(1 + self.theory.axiom(assumption).name.len())?;
+            // Reports and locks keep a name and a hash for each assumption of each result.
+            self.theory.charge(blake3::OUT_LEN + self.theory.axiom(assumption).name.len())?;
             if !self.assumptions.contains_key(&assumption) {
                 let statement = self.statement(&[self.theory.axiom(assumption).claim], &[])?;
                 self.assumptions.insert(assumption, statement);

@@ -57,7 +57,7 @@ impl Theory {
                 Move::Need(argument) => frame.pending.extend([(current, done), (argument, 0)]),
                 Move::Finish(value) => drop(frame.values.insert(current, value)),
                 Move::Enter(call, body, callee) => {
-                    self.charge(32)?;
+                    self.charge(32 + callee.values.len())?;
                     frame.pending.push((current, done));
                     callers.push((call, body, std::mem::replace(&mut frame, callee)));
                 }
@@ -132,9 +132,13 @@ impl Theory {
     }
 
     fn fold_numbers(&mut self, op: Op, args: &[Term], ty: Type) -> Result<Option<Term>> {
-        let numbers = args.iter().map(|&arg| self.number(arg).cloned()).collect::<Option<Vec<_>>>();
-        let Some(numbers) = numbers else { return Ok(None) };
-        numbers.iter().try_for_each(|number| self.weigh(number))?;
+        // Each copy is paid for at once: a sum may repeat one huge number a million times.
+        let mut numbers = Vec::new();
+        for &arg in args {
+            let Some(number) = self.number(arg).cloned() else { return Ok(None) };
+            self.weigh(&number)?;
+            numbers.push(number);
+        }
         let value = match (op, &numbers[..]) {
             (Op::LessEqual, [a, b]) => return Ok(Some(Term::from_bool(a <= b))),
             (Op::Less, [a, b]) => return Ok(Some(Term::from_bool(a < b))),
