@@ -35,6 +35,15 @@ impl fmt::Display for LockError {
 
 impl std::error::Error for LockError {}
 
+impl Entry {
+    /// Whether `actual` is this very result, resting on no more than is listed here.
+    pub(crate) fn approves(&self, actual: &Self) -> bool {
+        (&self.name, &self.verdict, self.statement)
+            == (&actual.name, &actual.verdict, actual.statement)
+            && actual.assumes.is_subset(&self.assumes)
+    }
+}
+
 impl Lock {
     /// The lock that approves exactly what a certificate says.
     pub fn of(checked: &Checked) -> Self {

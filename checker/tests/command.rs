@@ -105,6 +105,26 @@ fn a_lock_pins_meaning_verdict_and_assumptions() {
 }
 
 #[test]
+fn a_lock_lends_no_assumption_to_another_result() {
+    let picks = "(declare c () bool) (step yes (assume pick:c c)) (step no (assume pick:c (not c)))
+                 (found sometimes c yes) (refuted always c no)";
+    let folder = Folder::with(&[("a", picks)]);
+    let checked = check(&assemble(picks), &Limits::default()).unwrap();
+    folder.write("lock", certes_library::lock(&[checked]).unwrap());
+    folder.expect("a --expect lock", 0, "accepted");
+    for forged in [
+        "(proved absurd false (resolve () yes no))",
+        "(proved always c yes)",
+        "(refuted always true (resolve () yes no))",
+        "(refuted always c (resolve () yes no))",
+        "(refuted other c no)",
+    ] {
+        folder.write("b", assemble(&format!("{picks} {forged}")));
+        folder.expect("b --expect lock", 1, "it assumes \"pick:c\"");
+    }
+}
+
+#[test]
 fn an_unusable_call_exits_2() {
     let folder = Folder::with(&[("a", LIBRARY)]);
     folder.write("empty", "");
