@@ -7,8 +7,10 @@ use std::collections::{BTreeSet, HashMap};
 /// Longer names are cut and longer types abbreviated, so that each mention has a bounded length.
 const LONGEST: usize = 80;
 
+/// The print-out's own words, and those that a reader of OCaml would take for syntax.
 const RESERVED: &str = "and assume at bool else false found fun if in int is let mod none not of \
-    proved real rec refuted then true type Logic.diff Logic.floor Logic.size Logic.to_real";
+    proved real rec refuted then true type Logic.diff Logic.floor Logic.size Logic.to_real \
+    asr assert begin end function land lor lsl lsr lxor match or when with";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Case {
@@ -35,7 +37,7 @@ fn is_identifier(word: &str, case: Case) -> bool {
 }
 
 /// An identifier of the right case stands as it is, and any other name is quoted.
-pub(crate) fn spell(name: &str, case: Case) -> String {
+fn spell_in_full(name: &str, case: Case) -> String {
     let mut words = name.rsplit('.');
     let plain = words.next().is_some_and(|last| is_identifier(last, case))
         && words.all(|module| is_identifier(module, Case::Upper))
@@ -48,6 +50,12 @@ pub(crate) fn spell(name: &str, case: Case) -> String {
     }
 }
 
+/// A longer name could wrap around a terminal, and pass for lines of the print-out.
+pub(crate) fn spell(name: &str, case: Case) -> String {
+    let spelling = spell_in_full(name, case);
+    if spelling.len() > LONGEST { format!("{}...\"", &quote(name)[..LONGEST]) } else { spelling }
+}
+
 /// How often each spelling has been given out.
 #[derive(Default)]
 pub(crate) struct Namespace(HashMap<String, usize>);
@@ -55,10 +63,7 @@ pub(crate) struct Namespace(HashMap<String, usize>);
 impl Namespace {
     /// The second `f`, counting those of `outer`, is `f#2`.
     pub fn fresh(&mut self, name: &str, case: Case, outer: Option<&Self>) -> String {
-        let spelling = match name.char_indices().nth(LONGEST) {
-            Some((end, _)) => quote(&format!("{}...", &name[..end])),
-            None => spell(name, case),
-        };
+        let spelling = spell(name, case);
         let taken = outer.and_then(|outer| outer.0.get(&spelling)).copied().unwrap_or(0);
         let count = self.0.entry(spelling.clone()).or_insert(taken);
         *count += 1;

@@ -17,6 +17,7 @@ enum Level {
     Or,
     And,
     Comparison,
+    Append,
     List,
     Sum,
     Product,
@@ -215,7 +216,7 @@ impl<'a> Printer<'a> {
                 None => prefix(&format!("{}.{field}", names.constructors[&constructor]), args),
             },
             Op::Call(function) => match (&*names.functions[&function], args) {
-                ("(@)", [_, _]) => infix(Level::List, "@", args),
+                ("(@)", [_, _]) => infix(Level::Append, "@", args),
                 (name, _) => prefix(name, args),
             },
             // The parentheses of `(f a) b` tell it from the call `f a b`.

@@ -108,6 +108,26 @@ fn shadowed_and_disguised_names_stand_out() {
 }
 
 #[test]
+fn a_reader_of_ocaml_is_not_misled() {
+    let text = printed(
+        "(datatype list 1 [] (:: 'a (list 'a))) (var (list int) l m) (declare @ (l m) (list int))
+         (var bool or~2 q) (declare p (or~2 q) bool)
+         (let claim (or (= (:: 1 (@ l m)) (@ (:: 1 l) m)) (p or~2 q) true))
+         (proved claim claim (resolve (claim) (connective claim 2)))",
+    );
+    assert!(text.contains(r#"1 :: (l @ m) = 1 :: l @ m || p "or" q || true"#), "{text}");
+}
+
+#[test]
+fn no_name_is_long_enough_to_wrap_into_a_line_of_its_own() {
+    let (padded, escaped) = (r"\20\".repeat(500), r"\1f600\".repeat(80));
+    let text = printed(&format!(
+        "(function {escaped} () bool true) (proved {padded}x {escaped} (assume {padded} {escaped}))"
+    ));
+    assert!(text.lines().all(|line| line.len() <= 100), "{text}");
+}
+
+#[test]
 fn shared_terms_types_and_long_names_print_in_linear_size() {
     let (name, doubled) = ("n".repeat(100_000), "(let t (+ t t))".repeat(500));
     let text = printed(&format!(

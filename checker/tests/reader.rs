@@ -4,12 +4,13 @@ use certes_checker::Names;
 use certes_kernel::*;
 use std::collections::HashMap;
 
-/// Infix operators, loosest first.
-const LEVELS: [&[&str]; 6] = [
+/// Infix operators, loosest first, as in OCaml.
+const LEVELS: [&[&str]; 7] = [
     &["||", "==>"],
     &["&&"],
     &["=", "<", "<=", "<.", "<=.", "is"],
-    &["::", "@"],
+    &["@"],
+    &["::"],
     &["+", "-", "+.", "-."],
     &["*", "/", "mod", "*.", "/."],
 ];
