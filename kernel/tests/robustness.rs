@@ -59,6 +59,32 @@ fn handles_that_a_theory_lacks_are_refused() {
     assert_eq!(theory.variable("x", ty), Err(Error::Foreign));
 }
 
+/// What such a handle stands for would be settled only later, after the definition was checked.
+#[test]
+fn a_datatype_cannot_be_defined_with_handles_that_are_yet_to_be_made() {
+    let mut theory = Theory::new();
+    let declared = theory.declare_datatype("t", 0).unwrap();
+    let mut ahead = theory.fork();
+    let undeclared = ahead.declare_datatype("u", 0).unwrap();
+    let own = ahead.make_type(Shape::Data(declared, Vec::new())).unwrap();
+    let member = |datatype, ty| {
+        let fields = vec![Field { name: String::new(), ty }];
+        DatatypeDefinition { datatype, variants: vec![Variant { name: "C".into(), fields }] }
+    };
+    assert_eq!(theory.define_datatypes(vec![member(declared, own)]), Err(Error::Foreign));
+    let group = vec![member(declared, Type::INT), member(undeclared, Type::INT)];
+    assert_eq!(theory.define_datatypes(group), Err(Error::Foreign));
+}
+
+#[test]
+fn assumptions_are_listed_in_order_and_once() {
+    let mut theory = Theory::new();
+    let [first, second] = [Term::FALSE, Term::TRUE].map(|claim| assume(&mut theory, claim));
+    let both = resolve(&mut theory, &[], &[second, first, second]).unwrap();
+    let wanted = [first, second].map(|axiom| theory.assumptions(axiom)[0]);
+    assert_eq!(theory.assumptions(both), wanted);
+}
+
 #[test]
 fn a_caller_cannot_give_a_built_in_definition() {
     let mut theory = Theory::new();
@@ -81,6 +107,11 @@ fn a_refused_step_leaves_no_assumption_or_denial_behind() {
     let truth = resolve(&mut theory, &[Literal::TRUE], &[]).unwrap();
     assert_eq!(theory.assumptions(truth), []);
     assert_eq!(resolve(&mut theory, &[p], &[]), Err(Error::NoConflict));
+    assert_eq!(resolve(&mut theory, &[q], &[axiom]), Err(Error::NoConflict));
+    let function = theory.declare_function("c", &[], Type::BOOL).unwrap();
+    let group = vec![Definition { function, body: Term::TRUE, measure: Vec::new() }];
+    theory.define_functions(group, Termination::NoRecursion).unwrap();
+    assert!(theory.group(function).unwrap().assumptions.is_empty());
 }
 
 /// Tables keep 32 bits of a hash, so about thirty pairs of these collide, as two terms did in F*.
@@ -164,6 +195,7 @@ fn each_limit_refuses_and_can_be_raised() {
 fn endless_and_explosive_work_runs_out_of_fuel() {
     let doubled = "(let t (+ t (weight t)))".repeat(2000);
     let many = |command: &str| command.repeat(2000);
+    let wide: String = (0..2000).map(|at| format!(" x{at}")).collect();
     for proof in [
         "(declare spin () int) (define (assumed spin) (spin spin)) (compute spin)".into(),
         format!(
@@ -177,6 +209,23 @@ fn endless_and_explosive_work_runs_out_of_fuel() {
         format!(
             "(var int t) (declare weight (t) int) {doubled} (let c (= t t)) (step s (equality (c))) {}",
             many("(proved c c s)")
+        ),
+        // A huge number is copied for each mention, even if the sum turns out to be stuck.
+        format!(
+            "(var int x) (let t 2) {} (compute (+ {} x))",
+            "(let t (* t t))".repeat(14),
+            many(" t")
+        ),
+        // Each argument of the call is noted as a value before its size is found to be 0.
+        format!(
+            "(var int x {wide}) (declare f ({wide}) int) (step s (assume a (= x (f {wide}))))
+             (let t (size x)) {}",
+            many("(compute t s)")
+        ),
+        format!(
+            "(let t true) (step s (resolve (t) {})) {}",
+            (0..100).map(|at| format!("(assume a{at} t)")).collect::<String>(),
+            many("(proved t t s)")
         ),
     ] {
         let limits = Limits { work: Some(1_000_000), ..Limits::default() };

@@ -8,7 +8,7 @@ mod terms;
 use certes_certs::record::*;
 use certes_certs::{MAGIC, VERSION};
 use std::collections::HashMap;
-use syntax::{Form, name, parse};
+use syntax::{Form, bytes, name, parse};
 
 #[derive(Clone)]
 struct Signature {
@@ -108,10 +108,7 @@ impl Assembler {
             ("refuted", rest) => self.conclude(Verdict::Refuted, rest),
             ("found", rest) => self.conclude(Verdict::Found, rest),
             ("none", rest) => self.conclude(Verdict::None, rest),
-            ("bytes", bytes) => {
-                let byte = |form: &Form| u8::from_str_radix(form.word(), 16).unwrap();
-                self.records.extend(bytes.iter().map(byte));
-            }
+            ("bytes", digits) => self.records.extend(bytes(digits)),
             _ => _ = self.step(form),
         }
     }

@@ -61,3 +61,8 @@ pub fn name(word: &str) -> String {
         .map(|(at, piece)| if at % 2 == 0 { piece.into() } else { character(piece).to_string() })
         .collect()
 }
+
+/// Each word is a byte in hexadecimal.
+pub fn bytes(forms: &[Form]) -> Vec<u8> {
+    forms.iter().map(|form| u8::from_str_radix(form.word(), 16).unwrap()).collect()
+}

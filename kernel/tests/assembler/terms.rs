@@ -1,6 +1,6 @@
 //! Assembles types and terms. It works out types from the leaves up, and checks none.
 
-use super::syntax::{Form, name};
+use super::syntax::{Form, bytes, name};
 use super::{Assembler, Signature};
 use certes_certs::describe;
 use certes_certs::record::*;
@@ -103,6 +103,10 @@ impl Assembler {
         } else if let Some(&term) = self.named_terms.get(head) {
             assert!(rest.is_empty(), "{head} takes no arguments");
             return term;
+        } else if let ("number", [sign, numerator, denominator]) = (head, rest) {
+            let [numerator, denominator] = [numerator, denominator].map(|of| bytes(of.list()));
+            let number = Number { negative: sign.word() == "-", numerator, denominator };
+            return self.make(Operator::Number(number), Vec::new(), forced.unwrap());
         }
         let args = self.terms(rest);
         let types: Vec<_> = args.iter().map(|&arg| self.type_of(arg)).collect();
