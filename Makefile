@@ -41,8 +41,19 @@ FUZZ_SECONDS ?= 900
 fuzz:
 	fuzz/run $(FUZZ_SECONDS)
 
+# Edits kernel/ in place, and puts it back. So that a mutant takes seconds, the kernel is not
+# optimised, the slow tests are left out, and a run ends at its first failure, which is an unstable
+# option of the test harness. A mutant of the fuel that a step costs proves nothing false.
 mutants:
-	cargo mutants --package certes-kernel --exclude kernel/src/error.rs
+	ulimit -v 4000000 && CARGO_TARGET_DIR=target/mutants CARGO_INCREMENTAL=1 \
+	cargo mutants --package certes-kernel --exclude kernel/src/error.rs --skip-calls charge \
+	    --in-place --output target --timeout 12 $(MUTANTS) \
+	    --cargo-arg=--config=profile.dev.opt-level=0 \
+	    --cargo-arg=--config=profile.dev.package.certes-kernel.opt-level=0 \
+	    --cargo-arg='--config=profile.dev.package."*".opt-level=2' \
+	    --cargo-arg='--config=target."cfg(unix)".runner="env RUSTC_BOOTSTRAP=1"' \
+	    -- -- -Zunstable-options --fail-fast --test-threads=1 \
+	    --skip=properties --skip=deep_ --skip=damage_behind --skip=endless
 
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
