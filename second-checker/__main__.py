@@ -3,7 +3,6 @@
 import argparse
 import gc
 import json
-import signal
 import sys
 
 from decoding import open_envelope
@@ -11,8 +10,12 @@ from limits import Budget, Rejected, require
 from replay import Replay
 from statements import statement
 
-WORK_PER_BYTE = 500
-LIMITS = {"bytes": 2**30, "depth": 2**20, "number-bits": 2**18, "work": 10**8}
+LIMITS = {"bytes": 2**30, "depth": 2**20, "number-bits": 2**18}
+
+
+def natural(text: str) -> int:
+    """Raises ValueError on a sign, which `int` alone would take."""
+    return int("+" + text)
 
 
 def parse_arguments() -> argparse.Namespace:
@@ -23,7 +26,10 @@ def parse_arguments() -> argparse.Namespace:
     option("--allow-axiom", action="append", default=[], metavar="NAME", help="allow this one")
     option("--allow-axioms", action="store_true", help="allow every assumption")
     for name, default in LIMITS.items():
-        option(f"--max-{name}", type=int, default=default, metavar="N", help=f"default: {default}")
+        option(
+            f"--max-{name}", type=natural, default=default, metavar="N", help=f"default: {default}"
+        )
+    option("--max-work", type=natural, metavar="N", help="default: 10^8, and 500 for each byte")
     return parser.parse_intermixed_args()
 
 
@@ -34,7 +40,7 @@ def check(path: str, options: argparse.Namespace, met: dict[str, str]) -> list[s
         while piece := source.read(2**20):
             file += piece
             require(len(file) <= options.max_bytes, "it is too big; --max-bytes raises the limit")
-    budget = Budget(options.max_work + WORK_PER_BYTE * len(file))
+    budget = Budget(10**8 + 500 * len(file) if options.max_work is None else options.max_work)
     records = open_envelope(bytes(file))
     results = Replay(records, budget, options.max_depth, options.max_number_bits).run()
 
@@ -54,26 +60,24 @@ def check(path: str, options: argparse.Namespace, met: dict[str, str]) -> list[s
         budget.spend(sum(map(len, assumes)))
         fields = {"name": name, "verdict": verdict, "statement": said, "assumes": assumes}
         text = f"{verdict} {said} {name!a}" + (f" assumes {assumes!a}" if assumes else "")
-        lines.append(json.dumps(fields) if options.json else text)
+        lines.append((json.dumps(fields) if options.json else text) + "\n")
     return lines
 
 
 def main() -> int:
     options, status = parse_arguments(), 0
     met: dict[str, str] = {}
-    if hasattr(signal, "SIGPIPE"):
-        signal.signal(signal.SIGPIPE, signal.SIG_DFL)
     # Nearly every object lives until its file is done, so frequent collection only costs time.
     gc.set_threshold(200_000)
     for path in options.certificates:
         try:
-            sys.stdout.writelines(line + "\n" for line in check(path, options, met))
+            print(*check(path, options, met), sep="", end="", flush=True)
         except (Rejected, MemoryError) as error:
-            print(f"{path!a}: rejected: {str(error) or 'out of memory'}", file=sys.stderr)
-            status = max(status, 1)
+            print(f"{path!a} is rejected: {str(error) or 'out of memory'}", file=sys.stderr)
+            status = 1
         except OSError as error:
-            print(f"{path!a}: {error.strerror}", file=sys.stderr)
-            status = 2
+            print(f"cannot check {path!a}: {error.strerror}", file=sys.stderr)
+            return 2
     return status
 
 

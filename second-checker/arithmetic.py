@@ -78,9 +78,9 @@ class Arithmetic:
                 for part in parts[1:]:
                     result = self.multiply(result, (yield self.expand(part)))
             case "Divide", [a, b] if term.type is REAL:
-                divisor = yield self.expand(b)
+                dividend, divisor = (yield self.expand(a)), (yield self.expand(b))
                 if len(divisor) == 1 and () in divisor:
-                    result = self.add({}, (yield self.expand(a)), Fraction(1, divisor[()]))
+                    result = self.add({}, dividend, Fraction(1, divisor[()]))
         self.known[term] = result
         return result
 
@@ -104,11 +104,12 @@ class Arithmetic:
         total: Polynomial = {}
         total_sign: Sign = "zero"
         for coefficient, factors in summands:
-            product: Polynomial = {(): coefficient} if coefficient else {}
+            product: Polynomial = {(): 1}
             sign: Sign = "positive" if coefficient > 0 else "nonzero" if coefficient else "zero"
             for polynomial, its_sign in map(self.factor, factors):
                 product, sign = self.multiply(product, polynomial), sign_of_product(sign, its_sign)
-            total, total_sign = self.add(total, product), sign_of_sum(total_sign, sign)
+            self.add(total, product, coefficient)
+            total_sign = sign_of_sum(total_sign, sign)
         value = total.pop((), 0)
         require(not total, "the sum is not a constant")
         zero = value == 0 and total_sign in ("nonzero", "positive")

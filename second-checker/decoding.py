@@ -44,9 +44,8 @@ class Decoder:
         return int.from_bytes(self.take(WIDTHS[first]), "little")
 
     def boolean(self) -> bool:
-        (byte,) = self.take(1)
-        require(byte < 2, "a truth value is neither 0 nor 1")
-        return byte == 1
+        require((byte := self.take(1)) in b"\0\1", "a truth value is neither 0 nor 1")
+        return byte == b"\1"
 
     def blob(self) -> bytes:
         count = self.integer(8)

@@ -3,7 +3,7 @@
 from datatypes import require_consecutive
 from limits import require
 from ordinals import Ordinals
-from terms import TRUE, Assumptions, Function, Term, Terms, Theorem, entering, postorder
+from terms import TRUE, Function, Term, Terms, Theorem, entering, postorder
 
 Definition = tuple[Function, Term, list[Term]]
 Measures = dict[Function, list[Term]]
@@ -20,7 +20,6 @@ def define_functions(ordinals: Ordinals, group: list[Definition], why: Terminati
         require_closed(terms, function, [body], members[-1].position + 1)
         require_closed(terms, function, measure, members[0].position)
 
-    assumptions: Assumptions = frozenset()
     if isinstance(why, str):
         equations = [terms.formula("Equal", terms.call(f, *f.parameters), b) for f, b, _ in group]
         assumptions = frozenset([(why, conjoin(terms, equations))])
@@ -28,11 +27,9 @@ def define_functions(ordinals: Ordinals, group: list[Definition], why: Terminati
         measures = {function: measure for function, _, measure in group}
         parts = [obligation(ordinals, measures, body, old) for _, body, old in group]
         goal = conjoin(terms, parts)
-        if why is None:
-            require(goal is TRUE, "a definition is recursive, with no proof of termination")
-        else:
-            require(why.proves(terms.literal(goal)), "the measure is not proved to fall")
-            assumptions = why.assumptions
+        proved = why.proves(terms.literal(goal)) if why else goal is TRUE
+        require(proved, "the measure is not proved to fall at every recursive call")
+        assumptions = why.assumptions if why else frozenset()
     for function, body, _ in group:
         function.body, function.assumptions = body, assumptions
 

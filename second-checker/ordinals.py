@@ -8,8 +8,7 @@ from terms import FALSE, TRUE, Function, Term, Terms
 
 class Ordinals:
     def __init__(self, terms: Terms) -> None:
-        self.terms = terms
-        self.datatype = Datatype(0, "Ordinal.t", 0)
+        self.terms, self.datatype = terms, Datatype(0, "Ordinal.t", 0)
         self.type = terms.types.make("data", self.datatype)
         power = [("", self.type), ("", INT), ("", self.type)]
         variants = [("Ordinal.Int", [("", INT)]), ("Ordinal.Cons", power)]

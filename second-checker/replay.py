@@ -174,10 +174,11 @@ class Replay(Decoder):
 
     def number(self) -> Rational:
         sign = -1 if self.boolean() else 1
-        numerator, denominator = (int.from_bytes(self.blob(), "little") for _ in range(2))
-        require(denominator != 0, "a denominator is zero")
-        size = numerator.bit_length() + denominator.bit_length()
+        magnitudes = self.blob(), self.blob()
+        size = 8 * sum(map(len, magnitudes))
         require(size <= self.max_bits, "a number is too large; --max-number-bits raises the limit")
+        numerator, denominator = (int.from_bytes(each, "little") for each in magnitudes)
+        require(denominator != 0, "a denominator is zero")
         self.logic.budget.spend((size >> 9) ** 2)
         value = sign * numerator if denominator == 1 else Fraction(sign * numerator, denominator)
         return self.logic.budget.number(value)
