@@ -6,14 +6,14 @@ use crate::options::{Imports, StoreFolder};
 use crate::{Status, complain};
 use anyhow::ensure;
 use certes_base::{Goal, GoalKind, escape};
-use certes_certs::{Checked, Finding, Hash, Rejection, Verdict, statement};
+use certes_certs::{Checked, Finding, Hash, Rejection, Statement, Verdict, statement};
 use certes_checker::{Policy, quote};
 use certes_driver::render::Format;
 use certes_driver::{Engine, Settings, Survey};
 use certes_frontend::iml::{Place, Source};
-use certes_library::{Contents, import_phrase};
+use certes_library::{Contents, Index, import_phrase, look_alike};
 use clap::ValueHint;
-use std::collections::{HashMap, HashSet, VecDeque};
+use std::collections::{HashMap, VecDeque};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -89,7 +89,9 @@ fn compare(
     policy.allow_all = arguments.allow_axioms;
     arguments.allow_axiom.iter().for_each(|name| policy.allow_name(name.clone()));
     let (lines, mut mismatches) = match_results(checked, survey);
-    mismatches.extend(foreign_assumptions(checked, survey));
+    let stated = stated_assumptions(survey);
+    mismatches.extend(foreign_assumptions(checked, &stated));
+    mismatches.extend(ambiguities(checked, survey, &stated));
     mismatches.extend(policy.refusals(checked));
 
     let shown = |path: &Path| escape(&path.to_string_lossy());
@@ -164,9 +166,12 @@ fn match_results(checked: &Checked, survey: &mut Survey) -> (Vec<String>, Vec<St
     (lines, mismatches)
 }
 
+/// What the source says under each name and hash.
+type Stated = HashMap<(String, Hash), Vec<Statement>>;
+
 /// The source may give rise to its axioms and theorems and to the equations of its recursions as
-/// assumptions, and a counterexample to the values that it picks.
-fn foreign_assumptions(checked: &Checked, survey: &mut Survey) -> Vec<String> {
+/// assumptions.
+fn stated_assumptions(survey: &mut Survey) -> Stated {
     let is_citable = |goal: &&Goal| matches!(goal.kind, GoalKind::Axiom | GoalKind::Theorem);
     let goals = survey.goals().iter().map(|(_, goal)| goal).filter(is_citable);
     let mut claims: Vec<_> = goals.map(|goal| (goal.name.clone(), goal.claim)).collect();
@@ -175,9 +180,16 @@ fn foreign_assumptions(checked: &Checked, survey: &mut Survey) -> Vec<String> {
         let axioms = group.assumptions.iter().map(|&assumption| theory.axiom(assumption));
         claims.extend(axioms.map(|axiom| (axiom.name.clone(), axiom.claim)));
     }
-    let hashed = claims.into_iter().map(|(name, claim)| (name, statement(theory, claim).hash));
-    let stated: HashSet<(String, Hash)> = hashed.collect();
+    let mut stated = Stated::new();
+    for (name, claim) in claims {
+        let statement = statement(theory, claim);
+        stated.entry((name, statement.hash)).or_default().push(statement);
+    }
+    stated
+}
 
+/// Besides what the source states, a counterexample may assume the values that it picks.
+fn foreign_assumptions(checked: &Checked, stated: &Stated) -> Vec<String> {
     let mut foreign = Vec::new();
     for Finding { name, verdict, theorem, .. } in checked.results.iter().map(|it| &it.finding) {
         for assumption in checked.theory.assumptions(*theorem) {
@@ -185,10 +197,31 @@ fn foreign_assumptions(checked: &Checked, survey: &mut Survey) -> Vec<String> {
             let has_values = matches!(verdict, Verdict::Refuted | Verdict::Found);
             let is_pick = has_values && assumed.starts_with("pick:");
             let (name, shown) = (quote(name), quote(&assumed));
-            if !is_pick && !stated.contains(&(assumed, checked.assumptions[assumption].hash)) {
+            if !is_pick && !stated.contains_key(&(assumed, checked.assumptions[assumption].hash)) {
                 foreign.push(format!("{name} assumes {shown}, which is not what the source says"));
             }
         }
     }
     foreign
+}
+
+/// The goals whose hashes, with those of their assumptions, do not settle what they say.
+fn ambiguities(checked: &Checked, survey: &mut Survey, stated: &Stated) -> Vec<String> {
+    let (goals, mut index) = (survey.goals().to_vec(), Index::default());
+    let theory = &*survey.theory();
+    index.update(theory);
+    let ambiguity = |(place, goal): &(Place, Goal)| {
+        let claim = statement(theory, goal.claim);
+        let results = checked.results.iter().filter(|result| result.statement.hash == claim.hash);
+        let assumed = results.flat_map(|result| checked.theory.assumptions(result.finding.theorem));
+        let key = |&one| (checked.theory.axiom(one).name.clone(), checked.assumptions[&one].hash);
+        let assumed: Vec<_> = assumed.filter_map(|one| stated.get(&key(one))).flatten().collect();
+        let twin = quote(look_alike(theory, &index, &claim, &assumed)?);
+        Some(format!(
+            "{} and its assumptions mention two symbols named {twin} that a certificate cannot \
+             tell apart: rename one",
+            located(place, goal)
+        ))
+    };
+    goals.iter().filter_map(ambiguity).collect()
 }

@@ -11,6 +11,7 @@ mod index;
 mod lock;
 mod steps;
 mod store;
+mod twins;
 mod writer;
 
 pub use archive::{ARCHIVE_EXTENSION, Archives, Contents, import_phrase};
@@ -21,3 +22,4 @@ pub use fragment::{Fragment, FragmentError, Roots};
 pub use index::Index;
 pub use lock::{AmbiguousLock, lock};
 pub use store::{Pruned, Store, StoreError, write_atomically};
+pub use twins::look_alike;

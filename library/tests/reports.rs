@@ -54,7 +54,17 @@ fn a_lock_reads_back_and_a_certificate_does_not_differ_from_itself() {
 fn a_lock_refuses_assumptions_about_look_alike_symbols() {
     let twins = "(declare c () bool) (declare c~2 () bool)
                  (proved p c (resolve (c) (assume a c) (assume b (not c~2))))";
-    assert!(lock(&[checked(twins)]).is_err());
+    let types = "(datatype t 0 A) (datatype t~2 0 A~2) (var 'a a) (declare weight (a) int)
+                 (let c (< (weight A) (weight A~2))) (proved p c (assume a c))";
+    let loops = "(declare f () int) (define (assumed f) (f f))
+                 (declare f~2 () int) (define (assumed f) (f~2 f~2))
+                 (let c (< f f~2)) (proved p c (assume a c))";
+    for proof in [twins, types, loops] {
+        assert!(lock(&[checked(proof)]).is_err(), "{proof}");
+    }
+    let equal = "(function f () int 1) (function f~2 () int 1)
+                 (let c (= f f~2)) (proved p c (assume a c))";
+    assert!(lock(&[checked(equal)]).is_ok());
 }
 
 #[test]

@@ -129,6 +129,18 @@ fn an_assumption_must_be_the_sources_own_and_allowed() {
 }
 
 #[test]
+fn an_axiom_about_one_symbol_proves_nothing_of_its_look_alike() {
+    let (opaque, axiom) = ("let c : int = () [@@opaque]", "axiom positive = c > 0");
+    let theorem = "theorem t = c > 0 [@@by [%use positive] @> auto]";
+    let one = [opaque, axiom, theorem].join("\n");
+    let two = [opaque, axiom, opaque, theorem].join("\n");
+    let project = Project::new(&[("one.iml", &one), ("two.iml", &two)]);
+    expect(&project, "prove one.iml --out .", 0, "1 proved");
+    expect(&project, "check one.cert --source one.iml --allow-axioms", 0, "is about exactly");
+    expect(&project, "check one.cert --source two.iml --allow-axioms", 1, "two symbols named");
+}
+
+#[test]
 fn diff_lock_and_audit_read_what_prove_writes() {
     let edited = MODEL.replace('3', "4").replace("other", "renamed");
     let project = Project::new(&[("old.iml", MODEL), ("new.iml", &edited)]);
