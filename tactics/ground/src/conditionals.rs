@@ -63,12 +63,11 @@ impl Solver {
         let Some(position) = sides.iter().rposition(is_private) else { return false };
         self.is_shared.extend(sides.iter().map(|&side| (side, true)));
         let (conditional, parts) = (sides[position], theory.arguments(sides[position]));
-
+        self.lifted.insert(conditional, this.variable());
         let cases = [parts[1], parts[2]].map(|branch| {
             sides[position] = branch;
             theory.rebuild(atom, &sides)
         });
-
         self.define_choice(theory, this, [parts[0], cases[0], cases[1]], |row| {
             let branch = row % 2;
             Justification::Lift { atom, case: cases[branch as usize], conditional, branch }

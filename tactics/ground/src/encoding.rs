@@ -101,6 +101,15 @@ impl Solver {
             }
             Op::Equal | Op::LessEqual | Op::Less | Op::Test(_)
                 if self.lift_conditional(theory, this, term) => {}
+            _ => self.define_atom(theory, variable),
+        }
+    }
+
+    /// Hands an atom to the theories that interpret it.
+    fn define_atom(&mut self, theory: &mut Theory, variable: Variable) {
+        let this = variable.signed(true);
+        let term = self.sat.literal(this).atom();
+        match theory.op(term) {
             Op::Equal => {
                 let sides = [0, 1].map(|side| self.node(theory, theory.args(term)[side]));
                 self.graph.add_equation(variable, sides);
@@ -191,7 +200,13 @@ impl Solver {
         self.sat.work += 4;
         match op {
             Op::Not => self.define_negation(theory, term, node),
-            Op::If if ty != Type::BOOL => self.define_conditional(theory, term),
+            Op::If if ty != Type::BOOL => {
+                self.define_conditional(theory, term);
+                // The atom may be the very equation that now ties the unknown to a branch.
+                if let Some(atom) = self.lifted.remove(&term) {
+                    self.define_atom(theory, atom);
+                }
+            }
             Op::Divide | Op::Modulo if !is_scaling => {
                 self.instantiate(theory, Instance::Division(args[0], args[1]));
             }

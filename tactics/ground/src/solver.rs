@@ -23,6 +23,8 @@ pub struct Solver {
     pub(crate) variables: FxHashMap<Term, Variable>,
     /// Whether each compound term of the input has more than one use.
     pub(crate) is_shared: FxHashMap<Term, bool>,
+    /// The conditionals that are no unknowns, each with the atom that it was dissolved into.
+    pub(crate) lifted: FxHashMap<Term, Variable>,
     pub(crate) envelopes: Envelopes,
     /// How many variables have been given their meaning.
     pub(crate) defined: usize,
@@ -65,6 +67,7 @@ impl Solver {
             analysis: Analysis::default(),
             variables,
             is_shared: FxHashMap::with_capacity_and_hasher(28, Default::default()),
+            lifted: FxHashMap::default(),
             envelopes: Envelopes::default(),
             defined: 1,
             asserted: 0,
