@@ -62,7 +62,8 @@ impl Nats {
         let client = connect(url).await?;
         let mut context = jetstream::new(client.clone());
         context.set_timeout(REQUEST_TIMEOUT);
-        context.query_account().await.map_err(|error| {
+        // Not `query_account`, which cannot read the answer of nats-server 2.9.
+        client.request("$JS.API.INFO", Default::default()).await.map_err(|error| {
             BackendError(format!("NATS has no JetStream ({error}); start it as `nats-server -js`"))
         })?;
         let (queue, consumer) = open_queue(&context, limits).await?;
