@@ -76,7 +76,6 @@ impl Checker<'_> {
         span: Span,
     ) -> Result<Kind> {
         let instance = self.constructor(path, expected)?;
-        self.expect(span, &instance.datatype(), expected)?;
         let info = self.environment.constructor(instance.constructor);
         let takes = if info.fields.is_empty() { info.arguments.len() } else { 1 };
         let given = match argument {
@@ -87,6 +86,7 @@ impl Checker<'_> {
         if given.len() != takes {
             return Err(self.wrong_arity(path, takes, given.len(), span));
         }
+        self.expect(span, &instance.datatype(), expected)?;
         if !info.fields.is_empty() {
             let record = self.check(&given[0], &instance.inline_record())?;
             return Ok(match record.kind {
