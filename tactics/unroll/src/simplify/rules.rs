@@ -4,6 +4,9 @@ use super::Reason;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Number, Op, Rule, Shape, Term, Theory, Type};
 
+/// How many records deep a function is looked for.
+const RECORD_DEPTH: u32 = 5;
+
 pub fn rewrite(theory: &mut Theory, term: Term) -> Option<(Term, Reason)> {
     let (op, arguments) = (theory.op(term), theory.arguments(term));
     let deep = |result| (result, Reason::DeepLaw);
@@ -96,7 +99,7 @@ fn fieldwise(theory: &mut Theory, left: Term, right: Term) -> Option<Term> {
     let ty = theory.type_of(left);
     let &[constructor] = &theory.constructors(ty)[..] else { return None };
     let fields = theory.field_types(constructor, ty).ok()?;
-    if !fields.iter().any(|&field| matches!(theory.shape(field), Shape::Arrow(_))) {
+    if !holds_function(theory, ty, RECORD_DEPTH) {
         return None;
     }
     let equation = |field| {
@@ -105,6 +108,14 @@ fn fieldwise(theory: &mut Theory, left: Term, right: Term) -> Option<Term> {
     };
     let equations: Vec<_> = (0..fields.len() as u32).map(equation).collect();
     Some(theory.and(&equations))
+}
+
+fn holds_function(theory: &mut Theory, ty: Type, depth: u32) -> bool {
+    let &[constructor] = &theory.constructors(ty)[..] else {
+        return matches!(theory.shape(ty), Shape::Arrow(_));
+    };
+    let mut fields = theory.field_types(constructor, ty).unwrap_or_default().into_iter();
+    depth > 0 && fields.any(|field| holds_function(theory, field, depth - 1))
 }
 
 /// What [`Rule::Unfold`] makes of an operator that takes its first argument apart.
