@@ -5,7 +5,7 @@ PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
 BINARIES = target/release/certes target/release/certes-check
 
 .PHONY: bench-checker bench-evaluator fuzz mutants
-.PHONY: build demo test lint prelude install uninstall z3
+.PHONY: build demo test lint extension prelude install uninstall z3 python
 
 build: z3
 	cargo build --release --package certes-cli --package certes-checker
@@ -15,13 +15,23 @@ demo: build
 	target/release/certes prove corpus/demo.iml --out out || test $$? -eq 1
 	target/release/certes-check out/demo.cert
 
-test: z3
+test: z3 python
 	@scripts/setup-nats
 	cargo test --workspace
+	.venv/bin/pytest --quiet tests/agreement
+	.venv/bin/pytest --quiet tests/interfaces
 
-lint: z3
+lint: z3 python
 	cargo fmt --all --check
 	cargo clippy --workspace --all-targets -- -D warnings
+	.venv/bin/ruff format --check
+	.venv/bin/ruff check
+	.venv/bin/mypy --strict second-checker
+	.venv/bin/mypy --strict scripts
+
+# Lints the VS Code extension, and builds editors/vscode/dist/certes.vsix.
+extension:
+	cd editors/vscode && npm ci --silent && npm run --silent check && npm run --silent package
 
 # After a change to the prelude: its proofs are built into the program.
 prelude: z3
@@ -69,3 +79,6 @@ uninstall:
 
 z3:
 	@scripts/setup-z3
+
+python:
+	@scripts/setup-python
