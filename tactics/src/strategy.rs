@@ -248,6 +248,9 @@ impl Job<'_> {
                     }
                 };
             let mut started = false;
+            // An author who has written a proof is seldom wrong about the claim.
+            let is_scripted = matches!(self.goal.hints.strategy, Strategy::Script(_));
+            let first_doubt = if is_scripted { 2 } else { 1 };
             let mut prover = self.prover(theory, proving);
             prover.between_rounds = Box::new(move |round, work| {
                 if refutable && round > 0 && self.options.threads > 1 && !started {
@@ -261,7 +264,7 @@ impl Job<'_> {
                         .stack_size(STACK_BYTES)
                         .spawn_scoped(scope, beside)
                         .is_ok();
-                } else if refutable && round > 1 && !started {
+                } else if refutable && round > first_doubt && !started {
                     stage(refuting, proving, &|refutation, budget| {
                         refutation.advance((work / 6).min(last_work), budget)
                     });

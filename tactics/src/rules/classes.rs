@@ -84,6 +84,7 @@ impl Prover<'_> {
 
     /// Keeps a theorem with no class for searches that need more than the rules give.
     pub fn install_in_reserve(&mut self, lemma: &Arc<Lemma>) {
+        let lemma = &self.without_definitions(lemma, &mut []);
         for triggers in self.normal_triggers(&lemma.clause) {
             self.rules.reserve.add(self.theory, lemma, triggers, &lemma.clause);
         }
@@ -91,6 +92,7 @@ impl Prover<'_> {
 
     /// Makes a forward rule of a lemma, with the triggers that its form suggests.
     pub fn install_as_forward(&mut self, lemma: &Arc<Lemma>) {
+        let lemma = &self.without_definitions(lemma, &mut []);
         for triggers in self.normal_triggers(&lemma.clause) {
             self.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
         }
@@ -189,6 +191,7 @@ impl Prover<'_> {
         classes: &RuleClasses,
     ) -> Result<(), String> {
         let mut alternatives = classes.triggers.clone();
+        let lemma = &self.without_definitions(lemma, &mut alternatives);
         for term in alternatives.iter_mut().flatten() {
             let normal = self.normal_pattern(*term);
             *term = self.theory.literal(normal).atom();

@@ -1,9 +1,11 @@
 //! Chooses the terms whose presence in a goal makes a clause worth instantiating.
 
+use super::{Lemma, Source};
 use crate::prover::Prover;
-use crate::sequent::atoms;
-use certes_base::{Inspect, match_term};
-use certes_kernel::{Literal, Op, Substitution, Term, Theory};
+use crate::sequent::{atoms, instantiate, push_disjuncts, sides};
+use certes_base::{Inspect, Trigger, match_term};
+use certes_kernel::{Bindings, Literal, Op, Rule, Substitution, Term, Theory};
+use std::sync::Arc;
 
 const MAX_ALTERNATIVES: usize = 4;
 
@@ -18,6 +20,45 @@ pub(crate) fn is_trigger(theory: &Theory, term: Term) -> bool {
 }
 
 impl Prover<'_> {
+    /// A theorem with `f x` for `y`, wherever it assumes `y = f x`. The goal need then not name
+    /// that value. A trigger that is such an equation becomes its call.
+    pub(super) fn without_definitions(
+        &mut self,
+        lemma: &Arc<Lemma>,
+        triggers: &mut [Trigger],
+    ) -> Arc<Lemma> {
+        let (Source::Theorem(theorem), &[claim]) = (lemma.source, &lemma.clause[..]) else {
+            return lemma.clone();
+        };
+        let theory = &mut *self.theory;
+        let mut clause = Vec::new();
+        push_disjuncts(theory, claim, &mut clause);
+        let definition =
+            clause.iter().filter(|literal| !literal.is_positive()).find_map(|denied| {
+                let (a, b) = sides(theory, denied.atom())?;
+                let (name, value) = if theory.is_variable(a) { (a, b) } else { (b, a) };
+                let mut others = triggers.iter().flatten().filter(|&&it| it != denied.atom());
+                let defines = theory.is_variable(name)
+                    && is_trigger(theory, value)
+                    && !theory.occurs(name, value)
+                    && !others.any(|&other| theory.occurs(name, other));
+                defines.then_some((denied.atom(), name, value))
+            });
+        let Some((equation, name, value)) = definition else { return lemma.clone() };
+        let substitution = Substitution::from(Bindings::from([(name, value)]));
+        let Ok(theorem) = theory.infer(Rule::Instantiate(theorem, substitution.clone())) else {
+            return lemma.clone();
+        };
+        triggers.iter_mut().flatten().filter(|it| **it == equation).for_each(|it| *it = value);
+        let instance = Lemma {
+            name: lemma.name.clone(),
+            predicate: lemma.predicate,
+            clause: instantiate(theory, &lemma.clause, &substitution),
+            source: Source::Theorem(theorem),
+        };
+        self.without_definitions(&Arc::new(instance), triggers)
+    }
+
     /// Alternatives, each of which binds every variable that any trigger can.
     pub fn triggers(&mut self, clause: &[Literal]) -> Vec<Vec<Term>> {
         let subterms = self.theory.subterms(&atoms(clause));

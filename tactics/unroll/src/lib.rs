@@ -8,6 +8,7 @@ mod calls;
 mod conditions;
 mod facts;
 mod functions;
+mod layers;
 mod lemmas;
 mod lower;
 mod model;
@@ -21,6 +22,9 @@ pub use lower::lower;
 
 use certes_base::{Budget, Exhausted, Model, Trigger};
 use certes_kernel::{Function, Term, Theorem, Theory};
+
+/// The most work that goes into attempts with the lower layers of a model folded.
+const LAYERS_WORK: u64 = 4_000_000;
 
 #[derive(Clone, Debug)]
 pub struct Options {
@@ -79,8 +83,28 @@ pub enum Unrolled {
 
 /// Seeks a proof of the claim, or a counterexample. Needs a stack of [`certes_base::STACK_BYTES`].
 pub fn unroll(theory: &mut Theory, claim: Term, options: &Options, budget: &Budget) -> Unrolled {
+    let share = (budget.work_left() / 3).min(LAYERS_WORK);
+    if let Some(theorem) = budget.limited(share, || prove_in_layers(theory, claim, options, budget))
+    {
+        return Unrolled::Proved(theorem);
+    }
     search::run(theory, claim, options, budget)
         .unwrap_or_else(|stop| Unrolled::Unknown(stop.to_string()))
+}
+
+fn prove_in_layers(
+    theory: &mut Theory,
+    claim: Term,
+    options: &Options,
+    budget: &Budget,
+) -> Option<Theorem> {
+    let layers = layers::layers(theory, claim).into_iter();
+    layers.take_while(|_| !budget.is_exhausted()).find_map(|mut disabled| {
+        disabled.extend(&options.disabled);
+        let options = Options { disabled, ..options.clone() };
+        let work = budget.work_left() / 3 * 2;
+        budget.limited(work, || search::prove_folded(theory, claim, &options, budget)).ok()?
+    })
 }
 
 /// Why there is no answer.

@@ -49,6 +49,28 @@ pub fn run(
     options: &Options,
     budget: &Budget,
 ) -> Result<Unrolled> {
+    start(theory, claim, options, budget)?.run()
+}
+
+/// A proof from the ground solver alone, with no call expanded that simplification leaves.
+pub fn prove_folded(
+    theory: &mut Theory,
+    claim: Term,
+    options: &Options,
+    budget: &Budget,
+) -> Result<Option<Theorem>> {
+    let mut search = start(theory, claim, options, budget)?;
+    search.instantiate_lemmas()?;
+    let is_refuted = search.solvers.refutes_alone(search.theory, &search.facts, budget);
+    is_refuted.then(|| search.conclude()).transpose()
+}
+
+fn start<'a>(
+    theory: &'a mut Theory,
+    claim: Term,
+    options: &'a Options,
+    budget: &'a Budget,
+) -> Result<Search<'a>> {
     let mut simplifier = Simplifier::new(&options.disabled, budget);
     // Without definitions to open, simplification would only lengthen the proof.
     let has_calls =
@@ -77,7 +99,7 @@ pub fn run(
         let fact = Fact::from_theorem(search.theory, &mut search.simplifier, theorem)?;
         search.add_reached(fact);
     }
-    search.run()
+    Ok(search)
 }
 
 impl Search<'_> {
@@ -86,7 +108,9 @@ impl Search<'_> {
         loop {
             self.instantiate_lemmas()?;
             let core = match self.check(&self.calls.assumptions())? {
-                Answer::Unsatisfiable(core) if core.is_empty() => return self.conclude(),
+                Answer::Unsatisfiable(core) if core.is_empty() => {
+                    return self.conclude().map(Unrolled::Proved);
+                }
                 Answer::Unsatisfiable(core) => core,
                 Answer::Satisfiable => match self.counterexample()? {
                     Some(model) => return Ok(Unrolled::Model(model)),
@@ -117,7 +141,7 @@ impl Search<'_> {
     /// A model of that guesses the values of calls, but its variables may be right all the same.
     fn attempt_unblocked(&mut self) -> Result<Option<Unrolled>> {
         Ok(match self.check(&[])? {
-            Answer::Unsatisfiable(_) => Some(self.conclude()?),
+            Answer::Unsatisfiable(_) => Some(Unrolled::Proved(self.conclude()?)),
             Answer::Satisfiable => {
                 let model =
                     self.model().ok().filter(|model| self.evaluate(model) == Some(Term::FALSE));
@@ -286,10 +310,10 @@ impl Search<'_> {
         Ok(!instances.is_empty())
     }
 
-    fn conclude(&mut self) -> Result<Unrolled> {
+    fn conclude(&mut self) -> Result<Theorem> {
         let theorem =
             self.solvers.prove(self.theory, &self.facts, &mut self.simplifier, self.budget)?;
-        self.restore(theorem).map(Unrolled::Proved)
+        self.restore(theorem)
     }
 
     /// From the simplified claim to the claim.

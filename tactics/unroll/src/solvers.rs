@@ -81,6 +81,11 @@ impl Solvers {
         self.check_z3(theory, facts, assumptions, budget)
     }
 
+    /// Whether the ground solver finds a contradiction, with no assumption and no help from Z3.
+    pub fn refutes_alone(&mut self, theory: &mut Theory, facts: &[Fact], budget: &Budget) -> bool {
+        matches!(self.check_ground(theory, facts, &[], budget), Ok(Answer::Unsatisfiable(_)))
+    }
+
     fn check_ground(
         &mut self,
         theory: &mut Theory,
@@ -187,10 +192,7 @@ impl Solvers {
 
     /// Lets the ground solver go on from what it has learned, and says whether it refutes.
     fn resume(&mut self, theory: &mut Theory, facts: &[Fact], budget: &Budget) -> bool {
-        let answer = budget
-            .statistics()
-            .timed(Phase::Replay, || self.check_ground(theory, facts, &[], budget));
-        matches!(answer, Ok(Answer::Unsatisfiable(_)))
+        budget.statistics().timed(Phase::Replay, || self.refutes_alone(theory, facts, budget))
     }
 
     fn certify(
