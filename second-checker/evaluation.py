@@ -116,7 +116,7 @@ class Evaluator:
 
     def evaluate(self, term: Term, scope: Substitution, done: dict[Term, Term]) -> Task[Term]:
         """`done` has the keys of `scope` and the values found under it, but not yet `term`."""
-        self.terms.budget.spend(20)
+        self.terms.budget.spend(20 + len(term.arguments))
         if term.operator == "If":
             test, yes, no = term.arguments
             condition = done.get(test) or (yield self.evaluate(test, scope, done))
@@ -131,7 +131,6 @@ class Evaluator:
             for argument in term.arguments:
                 value = done.get(argument) or (yield self.evaluate(argument, scope, done))
                 if value is decisive:
-                    self.terms.budget.spend(len(values))
                     break
                 values.append(value)
             else:
@@ -152,6 +151,7 @@ class Evaluator:
         elif value is None:
             value = structural(self.terms, term)
             if value and term.operator in ("Apply", "Size"):
+                self.terms.budget.spend(len(term.arguments[0].arguments))
                 keys = {part: part for part in term.arguments + term.arguments[0].arguments}
                 scope = Substitution(self.terms, {}, keys)
                 value = keys.get(value) or (yield self.evaluate(value, scope, dict(keys)))

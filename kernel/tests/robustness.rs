@@ -222,6 +222,15 @@ fn endless_and_explosive_work_runs_out_of_fuel() {
              (let t (size x)) {}",
             many("(compute t s)")
         ),
+        // The same, with arguments that are all one term.
+        format!(
+            "(var int x {wide}) (declare f ({wide}) int) (step s (assume a (= x (f {}))))
+             (let t (size x)) {}",
+            many(" x"),
+            many("(compute t s)")
+        ),
+        // Operands are passed even where a later one decides the whole.
+        format!("(var bool p) (let t (and {} false)) {}", many(" p"), many("(compute t)")),
         format!(
             "(let t true) (step s (resolve (t) {})) {}",
             (0..100).map(|at| format!("(assume a{at} t)")).collect::<String>(),

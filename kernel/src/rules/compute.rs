@@ -43,7 +43,7 @@ impl Theory {
         let mut callers: Vec<(Term, Term, Frame)> = Vec::new();
         loop {
             self.charge(4)?;
-            let Some((current, done)) = frame.pending.pop() else {
+            let Some((current, before)) = frame.pending.pop() else {
                 let Some((call, body, caller)) = callers.pop() else { break };
                 known.insert(call, frame.values[&body]);
                 frame = caller;
@@ -52,8 +52,11 @@ impl Theory {
             if frame.values.contains_key(&current) {
                 continue;
             }
-            let mut done = done;
-            match self.advance(current, &mut done, &frame, &known)? {
+            let mut done = before;
+            let next = self.advance(current, &mut done, &frame, &known)?;
+            // Arguments are paid for as they are passed, since the last may never be reached.
+            self.charge(done - before)?;
+            match next {
                 Move::Need(argument) => frame.pending.extend([(current, done), (argument, 0)]),
                 Move::Finish(value) => drop(frame.values.insert(current, value)),
                 Move::Enter(call, body, callee) => {
@@ -107,6 +110,7 @@ impl Theory {
             if matches!(op, Op::Select(..) | Op::Test(_)) {
                 return Ok(Move::Finish(reduct));
             }
+            self.charge(self.args(values[0]).len())?;
             // The reduct is made of values and their parts, which need no second look.
             let parts = self.args(values[0]).iter().chain(&values);
             (reduct, Substitution::default(), parts.map(|&part| (part, part)).collect())
@@ -118,7 +122,6 @@ impl Theory {
 
     /// The value of a primitive, where its arguments are literals and it is specified on them.
     fn fold(&mut self, op: Op, args: &[Term], ty: Type) -> Result<Option<Term>> {
-        self.charge(args.len())?;
         let all = |value| args.iter().all(|&arg| arg == value);
         let truth = match (op, args) {
             (Op::Not, [Term::TRUE | Term::FALSE]) => Some(all(Term::FALSE)),
