@@ -2,6 +2,7 @@
 //! reals they are, and any term that is not a ring operation is an unknown.
 
 use crate::error::ensure;
+use crate::term::checked_bits;
 use crate::{Error, Node, Number, Op, Result, Term, Theory};
 use std::collections::btree_map::{BTreeMap, Entry};
 use std::sync::Arc;
@@ -110,10 +111,11 @@ impl Theory {
             let product = times(scale, coefficient);
             match sum.entry(monomial) {
                 _ if product.is_zero() => {}
-                Entry::Vacant(absent) => _ = absent.insert(product),
+                Entry::Vacant(absent) => _ = checked_bits(absent.insert(product))?,
                 Entry::Occupied(mut present) => {
                     self.weigh(present.get())?;
                     *present.get_mut() += product;
+                    checked_bits(present.get())?;
                     if present.get().is_zero() {
                         present.remove();
                     }

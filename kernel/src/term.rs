@@ -13,6 +13,11 @@ pub type Number = dashu_ratio::RBig;
 /// The most bits in a number, numerator and denominator together.
 const MAX_BITS: usize = 1 << 20;
 
+pub(crate) fn checked_bits(value: &Number) -> Result<usize> {
+    let bits = value.numerator().bit_len() + value.denominator().bit_len();
+    ensure(bits <= MAX_BITS, Error::TooLarge).map(|()| bits)
+}
+
 handle! {
     /// A hash-consed, well-typed term: equal terms have equal handles.
     Term
@@ -154,8 +159,7 @@ impl Theory {
 
     /// Refuses a huge number, and pays for arithmetic on any other.
     pub(crate) fn weigh(&mut self, value: &Number) -> Result<()> {
-        let bits = value.numerator().bit_len() + value.denominator().bit_len();
-        ensure(bits <= MAX_BITS, Error::TooLarge)?;
+        let bits = checked_bits(value)?;
         self.charge(1 + bits / 64 + (bits / 256).pow(2))
     }
 

@@ -2,7 +2,7 @@
 
 import pytest
 from checkers import FIRST, SECOND, call, compare, seal
-from writing import ASSUME, BOOL, INSTANTIATE, INT, REAL, UNFOLD, records
+from writing import ARITHMETIC, ASSUME, BOOL, INSTANTIATE, INT, REAL, UNFOLD, records
 
 # 2^MOST has the most bits that a number may have, with the one bit of its denominator.
 MOST = 2**20 - 2
@@ -14,6 +14,20 @@ def product(f, *terms):
 
 def quotient(f, dividend, divisor, type):
     return f.term("Divide", f.degree(dividend, type), f.degree(divisor, type), type=type)
+
+
+def final_sum(f, coefficient):
+    equal = f.term("Equal", f.number(0), f.power(MOST), type=BOOL)
+    f.write(7, ARITHMETIC, 1, 0, bytes([coefficient]), b"\1", 1, 0, 2 * equal)
+
+
+def rounding(f, low):
+    """`low < high`, for the greatest `high` that a number may be, and then `0 < 0`."""
+    half, zero = f.power(MOST), f.number(0)
+    high = f.term("Add", half, f.term("Subtract", half, f.number(1)))
+    below = f.term("Less", f.number(low), high, type=BOOL)
+    absurd = f.term("Less", zero, zero, type=BOOL)
+    f.write(7, ARITHMETIC, 2, 0, b"", b"\1", 1, 0, 2 * below, 0, b"\1", b"\1", 1, 0, 2 * absurd)
 
 
 def deep_type(f, depth):
@@ -44,10 +58,12 @@ def deep_term(f):
     f.expand(term)
 
 
-def endless(f, argument):
+def endless(f, argument, operands=0):
     x = f.variable()
     f.write(5, "f", 1, x, INT)
     body = f.term("Call", argument(x), symbol=[2])
+    if operands:
+        body = f.term("Add", *[x] * operands, body)
     f.write(6, 1, 2, body, 0, 2, "terminates")
     f.compute(body)
 
@@ -58,6 +74,8 @@ VALID = {
     "zero first": lambda f: f.compute(product(f, f.number(0), f.power(MOST), f.number(2))),
     "largest coefficient": lambda f: f.expand(f.power(MOST)),
     "coefficient comes last": lambda f: f.expand(f.power(MOST), coefficient=4),
+    "largest sum": lambda f: final_sum(f, 1),
+    "largest difference": lambda f: rounding(f, 0),
     "highest degree": lambda f: f.expand(f.degree(1024)),
     "degree after zero": lambda f: f.expand(product(f, f.number(0), f.degree(600), f.degree(600))),
     "inside an integer quotient": lambda f: f.expand(quotient(f, 1025, 1025, INT)),
@@ -70,6 +88,8 @@ INVALID = {
     "large number": lambda f: f.compute(f.power(MOST + 1)),
     "zero last": lambda f: f.compute(product(f, f.power(MOST), f.number(2), f.number(0))),
     "large coefficient": lambda f: f.expand(f.power(MOST + 1)),
+    "large sum": lambda f: final_sum(f, 2),
+    "large difference before rounding": lambda f: rounding(f, -1),
     "high degree": lambda f: f.expand(product(f, f.degree(1024), f.variable("y"))),
     "degree under a zero coefficient": lambda f: f.expand(*[f.degree(600)] * 2, coefficient=0),
     "inside a real dividend": lambda f: f.expand(quotient(f, 1025, 2, REAL)),
@@ -91,7 +111,7 @@ def statuses(*arguments):
 
 def test_limits_of_the_logic(tmp_path):
     files = [save(tmp_path, name, build) for name, build in (VALID | INVALID).items()]
-    found = compare(files, tmp_path)
+    found = compare(files, tmp_path, "--max-work", 10**10)
     assert {file.stem for file in files if found[file] is not None} == set(VALID)
 
 
@@ -113,7 +133,9 @@ def test_limits_of_a_file(flag, least, build, tmp_path):
 def test_endless_evaluation(tmp_path):
     still = save(tmp_path, "still", lambda f: endless(f, lambda x: x))
     growing = save(tmp_path, "growing", lambda f: endless(f, lambda x: f.term("Negate", x)))
-    assert compare([still, growing], tmp_path, "--max-work", 10**6) == {still: None, growing: None}
+    wide = save(tmp_path, "wide", lambda f: endless(f, lambda x: f.term("Negate", x), 10**5))
+    files = [still, growing, wide]
+    assert compare(files, tmp_path, "--max-work", 10**6) == dict.fromkeys(files)
 
 
 def test_an_allowance_covers_one_assumption(tmp_path):

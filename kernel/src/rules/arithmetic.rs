@@ -109,12 +109,13 @@ impl Theory {
             _ => return Err(Error::NotApplicable(literal.atom())),
         };
         let mut difference = Polynomial::new();
-        if sign == Positive && self.type_of(low) == Type::INT {
-            (difference, sign) = (constant(Number::NEG_ONE), Nonnegative);
-        }
         for (scale, side) in [(Number::ONE, high), (Number::NEG_ONE, low)] {
             let side = self.polynomial(side)?;
             self.add_multiple(&mut difference, &scale, &[], &side)?;
+        }
+        if sign == Positive && self.type_of(low) == Type::INT {
+            self.add_multiple(&mut difference, &Number::NEG_ONE, &[], &constant(Number::ONE))?;
+            sign = Nonnegative;
         }
         Ok((difference, sign))
     }
