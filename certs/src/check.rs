@@ -4,7 +4,7 @@ use crate::error::ensure;
 use crate::record::{Attachment, Record};
 use crate::statement::beneath;
 use crate::{Fault, Finding, Hash, Rejection, Replay, Statement};
-use certes_kernel::{Assumption, Term, Theory, Type};
+use certes_kernel::{Assumption, Op, Term, Theory, Type};
 use std::collections::BTreeMap;
 
 pub const MAGIC: &[u8; 8] = b"\x89CERTES\n";
@@ -91,7 +91,8 @@ pub fn open<'a>(file: &'a [u8], limits: &Limits) -> Result<&'a [u8], Fault> {
 }
 
 impl Checked {
-    fn accept(&mut self, finding: Finding) -> Result<(), Fault> {
+    fn accept(&mut self, mut finding: Finding) -> Result<(), Fault> {
+        self.complete_values(&mut finding)?;
         let assumptions = self.theory.assumptions(finding.theorem).to_vec();
         for assumption in assumptions {
             // Reports and locks keep a name and a hash for each assumption of each result.
@@ -109,6 +110,17 @@ impl Checked {
             values.push(self.statement(&[], &[ty])?);
         }
         self.results.push(Accepted { finding, statement, values });
+        Ok(())
+    }
+
+    /// A variable with no value keeps its name at its new type, where it may become one with
+    /// another. Unless that is given as its value, the two read as free to differ.
+    fn complete_values(&mut self, finding: &mut Finding) -> Result<(), Fault> {
+        let mut variables = self.theory.subterms(&[finding.claim]);
+        variables.retain(|&term| matches!(self.theory.op(term), Op::Variable(_)));
+        let values = self.theory.substitute_all(&variables, &finding.values)?;
+        let changed = variables.into_iter().zip(values).filter(|(old, new)| old != new);
+        finding.values.terms.extend(changed);
         Ok(())
     }
 

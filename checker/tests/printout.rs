@@ -79,6 +79,16 @@ at l = k :: ([] : key list)
 }
 
 #[test]
+fn variables_that_an_instance_makes_one_are_shown_to_be_equal() {
+    let text = printed(
+        r"(var 'a x) (var int x~2) (declare weight (x) int)
+          (found alike (= (weight x) (weight x~2)) ('a int)
+            (equality ((= (weight x~2) (weight x~2)))))",
+    );
+    assert!(text.contains("weight x = weight x#2\nat 'a = int\nat x = x#2\n"), "{text}");
+}
+
+#[test]
 fn only_literal_bits_print_as_a_character() {
     let text = printed(
         "(datatype char 0 (LChar.Char bool bool bool bool bool bool bool bool)) (var bool p)
