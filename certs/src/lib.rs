@@ -16,4 +16,4 @@ pub use check::{Accepted, Checked, Limits, MAGIC, VERSION, check, open};
 pub use error::{Fault, Rejection};
 pub use record::Verdict;
 pub use replay::{Finding, Replay};
-pub use statement::{Statement, statement};
+pub use statement::{Statement, datatype_statement, statement};

@@ -27,10 +27,22 @@ pub fn statement(theory: &Theory, claim: Term) -> Statement {
     beneath(theory, &[claim], &[])
 }
 
+/// All that statements see of a datatype. Two with one hash can stand for each other in any
+/// statement that mentions only one, however they were grouped or ordered when they were defined.
+pub fn datatype_statement(theory: &Theory, datatype: Datatype) -> Statement {
+    hashed(theory, |stream| _ = stream.datatype(datatype))
+}
+
 pub(crate) fn beneath(theory: &Theory, terms: &[Term], types: &[Type]) -> Statement {
+    hashed(theory, |stream| {
+        stream.terms(terms);
+        types.iter().for_each(|&ty| _ = stream.ty(ty));
+    })
+}
+
+fn hashed(theory: &Theory, write_roots: impl FnOnce(&mut Stream)) -> Statement {
     let mut stream = Stream { theory, bytes: DOMAIN.to_vec(), met: Met::default() };
-    stream.terms(terms);
-    types.iter().for_each(|&ty| _ = stream.ty(ty));
+    write_roots(&mut stream);
     Record::End.write(&mut stream.bytes);
     // Functions first: they mention datatypes, and datatypes mention no function.
     let mut next = 0;

@@ -1,7 +1,7 @@
 //! What the statement hash covers, and what it leaves out.
 
 use crate::assembler::{assemble, seal};
-use certes_certs::{Hash, Limits, check};
+use certes_certs::{Hash, Limits, check, datatype_statement};
 
 const LIBRARY: &str = "
     (datatype t 0 A (B (: size int)))
@@ -46,6 +46,21 @@ fn a_statement_covers_all_beneath_the_claim() {
     ] {
         assert_ne!(edited(old, new), statement(LIBRARY), "{new}");
     }
+}
+
+#[test]
+fn a_datatype_is_seen_without_its_group() {
+    let file = assemble(
+        "(datatype t 0 A B)
+         (declare-type u 0) (declare-type t~2 0) (define-types (u U) (t~2 A~2 B~2))
+         (datatype t~3 0 A~3 (B~3 u))",
+    );
+    let theory = check(&file, &Limits::default()).unwrap().theory;
+    let hashes: Vec<_> =
+        theory.datatypes().map(|of| datatype_statement(&theory, of).hash).collect();
+    let [_ordinal, alone, _u, grouped, other] = hashes[..] else { panic!("{hashes:?}") };
+    assert_eq!(alone, grouped);
+    assert_ne!(alone, other);
 }
 
 #[test]
