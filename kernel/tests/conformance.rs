@@ -74,11 +74,13 @@ fn generated() -> String {
          (case deep-type TooLarge (alias t int) {} (alias t (-> int t)))
          (case huge-product TooLarge (let t 2) {} (compute t) (compute (* t t)))
          (case huge-coefficient TooLarge (let t 2) {} (arithmetic (1 (< (* t t) 0))))
+         (case huge-factor-after-zero TooLarge (let t 2) {} (arithmetic (1 (< (* 0 (* t t)) 0))))
          (case high-degree TooLarge (var int x) (let t x) {}
            (arithmetic (1 (< t t))) (arithmetic (1 (< (* t x) (* t x)))))",
         repeat(200, &|_| "(let t (+ t t))".into()),
         doubled(12),
         nested(255),
+        repeat(19, &|_| "(let t (* t t))".into()),
         repeat(19, &|_| "(let t (* t t))".into()),
         repeat(19, &|_| "(let t (* t t))".into()),
         repeat(10, &|_| "(let t (* t t))".into()),
