@@ -1,7 +1,7 @@
 //! Symbols that statement hashes cannot tell apart.
 
 use crate::Index;
-use certes_certs::{Statement, statement};
+use certes_certs::{Statement, datatype_statement, statement};
 use certes_kernel::Theory;
 use std::collections::{BTreeSet, HashSet};
 
@@ -21,8 +21,9 @@ pub fn look_alike<'a>(
     let datatypes = BTreeSet::from_iter(statements().flat_map(|of| &of.datatypes));
     let functions = BTreeSet::from_iter(statements().flat_map(|of| &of.functions));
     // An opaque polymorphic function can tell even two defined types apart.
-    let datatypes =
-        datatypes.into_iter().map(|&of| (&theory.datatype(of).name, index.datatype(of)));
+    let datatypes = datatypes
+        .into_iter()
+        .map(|&of| (&theory.datatype(of).name, Some(datatype_statement(theory, of).hash)));
     // Equations that are only assumed may have several solutions; any others have one.
     let functions = functions.into_iter().filter_map(|&of| {
         let hash = match theory.group(of).zip(theory.definition(of)) {
