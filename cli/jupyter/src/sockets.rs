@@ -72,7 +72,8 @@ async fn serve(
     loop {
         tokio::select! {
             Ok(message) = shell.recv() => {
-                let _ = wire.decode(message).map(|request| requests.send(request));
+                let Some(request) = wire.decode(message) else { continue };
+                let _ = requests.send(request);
             }
             Ok(message) = control.recv() => {
                 let Some(request) = wire.decode(message) else { continue };

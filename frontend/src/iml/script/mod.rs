@@ -5,6 +5,7 @@ mod extension;
 pub mod hints;
 mod tactic;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use certes_base::Script;
@@ -27,7 +28,7 @@ enum Value {
     Tactic(Script),
     /// A built-in tactic, with the arguments that it has been given so far.
     Builtin(Name, Vec<Given>),
-    Closure(Arc<Closure>, Vec<Given>),
+    Closure(Rc<Closure>, Vec<Given>),
     Term(Term, Type),
     /// `[%id f]`; none for an operator or a macro, which has no definition to name.
     Function(Option<Function>),
@@ -200,7 +201,7 @@ impl Interpreter<'_, '_> {
             ExprKind::Function(parameters, body) => {
                 let (parameters, body) = (parameters.clone(), (**body).clone());
                 let (variables, home) = (self.variables.clone(), self.home.clone());
-                Ok(Value::Closure(Arc::new(Closure { parameters, body, variables, home }), vec![]))
+                Ok(Value::Closure(Rc::new(Closure { parameters, body, variables, home }), vec![]))
             }
             ExprKind::Let(bindings, body) => self.scoped(|interpreter| {
                 interpreter.bindings(bindings)?;
@@ -327,7 +328,7 @@ impl Interpreter<'_, '_> {
         }
     }
 
-    fn call(&mut self, closure: Arc<Closure>, mut given: Vec<Given>, span: Span) -> Result<Value> {
+    fn call(&mut self, closure: Rc<Closure>, mut given: Vec<Given>, span: Span) -> Result<Value> {
         let required = closure.parameters.iter().filter(|it| it.default.is_none()).count();
         if given.len() < required {
             return Ok(Value::Closure(closure, given));
