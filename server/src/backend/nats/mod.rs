@@ -1,29 +1,30 @@
 //! The backend of many machines, on NATS JetStream: a work-queue stream with a subject for each
 //! goal, key-value buckets for results and workspaces, and an object store.
 
+mod setup;
+
 use super::{Backend, BackendError, Depth, Enqueued, Lease, RETENTION, Result, Signals, Topic};
+use crate::Limits;
 use crate::protocol::{GoalId, WorkspaceName, now};
-use crate::{Limits, log};
+use async_nats::Client;
 use async_nats::connection::State;
-use async_nats::jetstream::consumer::{PullConsumer, pull};
+use async_nats::jetstream::consumer::PullConsumer;
 use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::message::PublishMessage;
-use async_nats::jetstream::object_store::{self, GetErrorKind, ObjectStore};
-use async_nats::jetstream::stream::{self, LastRawMessageErrorKind, Stream};
+use async_nats::jetstream::object_store::{GetErrorKind, ObjectStore};
+use async_nats::jetstream::stream::{LastRawMessageErrorKind, Stream};
 use async_nats::jetstream::{self, AckKind, Context, kv};
-use async_nats::{Client, ConnectOptions, Event, ServerAddr};
 use async_trait::async_trait;
 use certes_certs::Hash;
 use futures_util::StreamExt;
+use setup::{connect, open_bucket, open_objects, open_queue};
 use std::error::Error;
 use std::time::Duration;
 use tokio::io::AsyncReadExt;
 
-const QUEUE: &str = "certes-queue";
 const CONSUMER: &str = "workers";
 const RESULTS: &str = "certes-results";
 const WORKSPACES: &str = "certes-workspaces";
-const OBJECTS: &str = "certes-objects";
 const GOAL_PREFIX: &str = "certes.goals.";
 const SIGNAL_PREFIX: &str = "certes.signals.";
 
@@ -107,77 +108,6 @@ impl Nats {
             Err(error) => Err(failed(error)),
         }
     }
-}
-
-async fn connect(url: &str) -> Result<Client> {
-    // No message repeats the URL, which may hold a password.
-    let address: ServerAddr = url.parse().map_err(|_| {
-        BackendError("the address of NATS is not a URL such as nats://127.0.0.1:4222".into())
-    })?;
-    let options = match (address.username(), address.password()) {
-        (Some(user), Some(password)) => {
-            ConnectOptions::with_user_and_password(user.into(), password.into())
-        }
-        (Some(token), None) => ConnectOptions::with_token(token.into()),
-        (None, _) => ConnectOptions::new(),
-    };
-    let place = format!("{}:{}", address.host(), address.port());
-    let delay = |attempts| if attempts > 1 { RECONNECT_DELAY } else { Duration::ZERO };
-    let report = |event| async move {
-        if matches!(event, Event::Connected | Event::Disconnected) {
-            log(format_args!("NATS: {event}"));
-        }
-    };
-    let options = options.name("certes").reconnect_delay_callback(delay).event_callback(report);
-    let client = options.connect(address).await;
-    client.map_err(|error| BackendError(format!("cannot connect to NATS at {place}: {error}")))
-}
-
-async fn open_queue(context: &Context, given: Option<&Limits>) -> Result<(Stream, PullConsumer)> {
-    let limits = given.copied().unwrap_or_default();
-    let max_messages = limits.queue_length.try_into().unwrap_or(i64::MAX);
-    let config = stream::Config {
-        name: QUEUE.into(),
-        subjects: vec![format!("{GOAL_PREFIX}*")],
-        retention: stream::RetentionPolicy::WorkQueue,
-        discard: stream::DiscardPolicy::New,
-        max_messages,
-        ..Default::default()
-    };
-    let queue = context.get_or_create_stream(config).await.map_err(failed)?;
-    let config = pull::Config {
-        durable_name: Some(CONSUMER.into()),
-        ack_wait: limits.lease,
-        max_ack_pending: -1,
-        max_waiting: 1 << 16,
-        ..Default::default()
-    };
-    if given.is_none() {
-        let consumer = queue.get_or_create_consumer(CONSUMER, config).await.map_err(failed)?;
-        return Ok((queue, consumer));
-    }
-    // What an operator has changed, such as the number of replicas, stays.
-    let updated = stream::Config { max_messages, ..queue.cached_info().config.clone() };
-    context.update_stream(updated).await.map_err(failed)?;
-    let consumer = queue.create_consumer(config).await.map_err(failed)?;
-    Ok((queue, consumer))
-}
-
-async fn open_bucket(context: &Context, name: &str, max_age: Duration) -> Result<kv::Store> {
-    if let Ok(bucket) = context.get_key_value(name).await {
-        return Ok(bucket);
-    }
-    let config = kv::Config { bucket: name.into(), history: 1, max_age, ..Default::default() };
-    context.create_key_value(config).await.map_err(failed)
-}
-
-async fn open_objects(context: &Context) -> Result<ObjectStore> {
-    if let Ok(objects) = context.get_object_store(OBJECTS).await {
-        return Ok(objects);
-    }
-    let (bucket, max_age) = (OBJECTS.into(), RETENTION + OBJECT_REFRESH);
-    let config = object_store::Config { bucket, max_age, ..Default::default() };
-    context.create_object_store(config).await.map_err(failed)
 }
 
 async fn relay_signals(client: &Client, topics: &str) -> Result<Signals> {
