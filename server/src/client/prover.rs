@@ -100,6 +100,9 @@ impl Client {
                 // Another client that had asked the same has cancelled it.
                 Ok(State::Gone) => is_accepted = false,
                 Err(error) if is_accepted && error.has_status(404) => is_accepted = false,
+                // The last request had almost no time, so its failure says less than the one before.
+                Err(ClientError::Unreachable { .. })
+                    if Instant::now() >= end && (is_accepted || obstacle.is_some()) => {}
                 Err(error) if error.is_passing() => obstacle = Some(error),
                 Err(error) => return Err(error.to_string()),
             }

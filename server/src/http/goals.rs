@@ -94,8 +94,12 @@ pub(super) async fn cancel(
     query: Result<Query<Cancellation>, QueryRejection>,
 ) -> Result<StatusCode, Refusal> {
     let (Path(id), Query(Cancellation { forget })) = (id?, query?);
-    let was_forgotten = forget && service.goals.forget(id).await?;
-    if service.goals.cancel(id).await? || was_forgotten {
+    // A client that has given up does not wait long, and its leaving drops this future.
+    let withdrawal = tokio::spawn(async move {
+        let was_forgotten = forget && service.goals.forget(id).await?;
+        Ok::<_, Refusal>(service.goals.cancel(id).await? || was_forgotten)
+    });
+    if withdrawal.await.unwrap_or(Ok(false))? {
         return Ok(StatusCode::NO_CONTENT);
     }
     Err(Refusal::Missing("no such goal is pending".into()))

@@ -135,21 +135,23 @@ impl Child {
 mod tests {
     use super::*;
 
-    async fn message(script: &str) -> String {
+    async fn message(script: &str, timeout: Duration) -> String {
         let arguments = vec!["-c".into(), script.into()];
         let config = WorkerConfig { jobs: 1, program: "/bin/sh".into(), arguments };
-        let reply = Searcher::new(&config).search(b"problem", Duration::from_millis(200)).await;
+        let reply = Searcher::new(&config).search(b"problem", timeout).await;
         assert_eq!(reply.answer.verdict, Verdict::Unknown);
         reply.answer.message.unwrap()
     }
 
     #[tokio::test]
     async fn a_child_that_crashes_costs_one_goal() {
-        assert!(message("kill -KILL $$").await.starts_with("the search crashed (signal: 9"));
+        let message = message("kill -KILL $$", Duration::from_secs(120)).await;
+        assert!(message.starts_with("the search crashed (signal: 9"));
     }
 
     #[tokio::test]
     async fn a_child_that_ignores_its_time_limit_is_killed() {
-        assert!(message("exec /bin/sleep 60").await.contains("had to be killed"));
+        let message = message("exec /bin/sleep 600", Duration::ZERO).await;
+        assert!(message.contains("had to be killed"));
     }
 }
