@@ -5,7 +5,7 @@ use crate::options::Proving;
 use anyhow::{Context, bail};
 use certes_base::{show, show_type};
 use certes_driver::render::Format;
-use certes_driver::{Answer, Control, Engine, Event, Language, Session, Survey, Verdict};
+use certes_driver::{Answer, Control, Event, Language, Session, Survey, Verdict};
 use certes_frontend::iml::Diagnostic;
 use certes_ocaml::{Counterexample, Export, Purpose, Variable};
 use clap::ValueHint;
@@ -64,7 +64,7 @@ pub fn translate(
     if Language::of(&source) != Language::Iml {
         bail!("{} is SMT-LIB; only IML can be turned into OCaml", file.display());
     }
-    let engine = Engine::new(proving.settings());
+    let engine = proving.engine(proving.settings())?;
     let mut survey = Survey::new(&engine, &source);
     let reports = survey.reports().to_vec();
     let mut errors: Vec<Diagnostic> =

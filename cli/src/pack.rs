@@ -47,7 +47,7 @@ pub fn run(Arguments { file, out, sources, proving }: Arguments) -> anyhow::Resu
     ensure!(is_importable, "the name of an archive must end in .{ARCHIVE_EXTENSION}");
 
     let (mut session, mut status) =
-        (Session::new(&Engine::new(proving.settings())), Status::Success);
+        (Session::new(&proving.engine(proving.settings())?), Status::Success);
     let proofs = session.read_collecting(&importer(&file), &Control::default(), &mut |event| {
         status = status.max(report(&event));
     });
@@ -61,8 +61,13 @@ pub fn run(Arguments { file, out, sources, proving }: Arguments) -> anyhow::Resu
     let archive = certes_library::archive(session.theory(), &findings, contents.attachments());
     try_importing(&archive, &session, proving.settings())?;
     certificate::write(&out, &archive, &Vec::from_iter(session.imports()))?;
-    let (results, out) = (findings.len(), escape(&out.to_string_lossy()));
-    writeln!(io::stdout(), "archive in {out}: results {results}, files {files}")?;
+    let count = |number, noun| format!("{number} {noun}{}", if number == 1 { "" } else { "s" });
+    let (results, files) = (count(findings.len(), "result"), count(files, "file"));
+    writeln!(
+        io::stdout(),
+        "{results} from {files}; archive in {}",
+        escape(&out.to_string_lossy())
+    )?;
     Ok(Status::Success)
 }
 

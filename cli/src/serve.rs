@@ -26,7 +26,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Arguments {
     /// The address and port; any but a loopback address needs --tokens, and port 0 picks a free one
-    #[arg(long, value_name = "ADDRESS", default_value = "127.0.0.1:7467")]
+    #[arg(long, value_name = "ADDRESS", value_parser = address, default_value = "127.0.0.1:7467")]
     listen: SocketAddr,
     /// Who may call: a line `USER TOKEN [read:WORKSPACE | write:WORKSPACE]...` for each
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
@@ -84,6 +84,12 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     };
     let announce = |url: &str| drop(writeln!(std::io::stdout(), "listening on {url}"));
     match certes_server::serve(config, announce)? {}
+}
+
+fn address(text: &str) -> Result<SocketAddr, &'static str> {
+    let numeric = text.strip_prefix("localhost:").map(|port| format!("127.0.0.1:{port}"));
+    let address = numeric.as_deref().unwrap_or(text).parse();
+    address.map_err(|_| "give an IP address and a port, such as 127.0.0.1:7467 or [::1]:7467")
 }
 
 fn read_tokens(path: &Path) -> anyhow::Result<Tokens> {

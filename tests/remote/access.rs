@@ -1,6 +1,7 @@
 //! Tokens, rights and TLS.
 
 use crate::cluster::{Run, Server, Site};
+use crate::process::Process;
 use std::process::Command;
 
 pub const ADA: &str = "ada-0123456789abcdef";
@@ -102,4 +103,17 @@ fn the_client_speaks_https_and_checks_the_servers_certificate() {
     let options = "serve --listen 127.0.0.1:0 --tls-chain server.pem --tls-key other.key";
     let mismatched = Run::of(site.certes(options));
     assert!(mismatched.code == Some(2) && mismatched.stderr.contains("for TLS"), "{mismatched:?}");
+}
+
+#[test]
+fn only_a_loopback_address_needs_no_tokens() {
+    let site = Site::new();
+    let server = Process::start(site.certes("serve -j 0 --listen localhost:0"));
+    server.after("listening on http://127.0.0.1:");
+    for (address, message) in
+        [("0.0.0.0:0", "it needs tokens"), ("7467", "an IP address and a port")]
+    {
+        let run = Run::of(site.certes(&format!("serve --listen {address}")));
+        assert!(run.code == Some(2) && run.stderr.contains(message), "{run:?}");
+    }
 }

@@ -16,8 +16,13 @@ use certes_driver::{Background, Control, Engine, Prover, Session, Settings};
 use certes_frontend::iml::Source;
 use certes_kernel::Theory;
 use certes_tactics::{Options, Report};
+use std::path::Path;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
+
+fn root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
+}
 
 /// Waits until `look` finds something, for two minutes at most.
 #[track_caller]

@@ -1,7 +1,7 @@
 //! `certes prove --remote`, when all goes well and when the server has too much to do.
 
-use crate::cluster::{Run, Site, on_both_backends};
-use crate::{eventually, truths};
+use crate::cluster::{Run, Site, TIMEOUT, on_both_backends};
+use crate::{eventually, root, truths};
 use certes_certs::Limits;
 use serde_json::Value;
 use std::path::{Path, PathBuf};
@@ -38,10 +38,6 @@ fn assert_same_as_local(site: &Site, url: &str, files: &[PathBuf]) -> Vec<Value>
         certes_certs::check(&std::fs::read(path).unwrap(), &Limits::default()).unwrap();
     }
     remote.answers()
-}
-
-fn root() -> &'static Path {
-    Path::new(env!("CARGO_MANIFEST_DIR")).parent().unwrap()
 }
 
 #[test]
@@ -140,10 +136,16 @@ fn fifty_clients_at_once_get_right_answers_or_a_clear_busy() {
 fn a_client_that_gives_up_cancels_its_goal() {
     on_both_backends("-j 0", |site, server| {
         site.write("a.iml", truths(1));
-        let run = Run::of(site.prover(&format!("a.iml --timeout 1 --remote {}", server.url)));
-        assert_eq!(run.column("verdict"), ["unknown"]);
+        let queued = || server.api().metric("certes_submissions_total{outcome=\"queued\"}");
         let waiting = || server.api().metric("certes_goals{state=\"waiting\"}");
-        eventually(|| "an empty queue".into(), || (waiting() == 0).then_some(()));
+        // On a loaded machine, a client's second may pass before it hears that its goal is queued.
+        let is_cancelled = (1..=10).any(|seconds| {
+            let before = (queued(), waiting());
+            let options = format!("a.iml --timeout {seconds} --remote {}", server.url);
+            assert_eq!(Run::of(site.prover(&options)).column("verdict"), ["unknown"]);
+            queued() > before.0 && waiting() == before.1
+        });
+        assert!(is_cancelled);
     });
 }
 
@@ -156,4 +158,21 @@ fn a_large_problem_and_its_proof_go_through_the_object_store() {
     let name = "x".repeat(1_200_000);
     let run = site.prove(&server.url, &format!("verify (fun {name} -> {name} + 1 > {name})"));
     assert_eq!(run.column("verdict"), ["proved"]);
+}
+
+#[test]
+fn packing_and_exporting_search_on_the_server_too() {
+    let site = Site::new();
+    let server = site.serve("-j 1");
+    for (command, text) in
+        [("pack", "verify (fun x -> x + 1 > x)"), ("export --ocaml", "verify (fun x -> x <> 7)")]
+    {
+        site.write("a.iml", text);
+        let run = Run::of(
+            site.certes(&format!("{command} a.iml --timeout {TIMEOUT} --remote {}", server.url)),
+        );
+        assert_eq!(run.code, Some(0), "{run:?}");
+    }
+    server.process.after(" proved in ");
+    server.process.after(" refuted in ");
 }
