@@ -1,8 +1,9 @@
 //! Shared workspaces: several sessions on one theory.
 
 use crate::access::{ADA, BOB, serve_with_tokens};
-use crate::cluster::{Server, Site, on_both_backends};
+use crate::cluster::{Run, Server, Site, on_both_backends};
 use crate::process::Process;
+use crate::root;
 use certes_driver::workspace::{JournalError, Update, Workspace};
 use certes_driver::{Control, Engine, Event, Settings};
 use certes_frontend::iml::Source;
@@ -194,4 +195,47 @@ fn a_toplevel_asks_again_once_the_server_is_back() {
     site.revive(&mut server);
     toplevel.type_in("verify (fun x -> f x > x);;");
     server.process.after(" started");
+}
+
+/// Where a server keeps the workspace that the first release stored.
+fn stored_in_format_1() -> Site {
+    let (site, team) = (Site::new(), root().join("tests/fixtures/format-1/workspace/team"));
+    let folder = site.path(".certes/server/workspaces/team");
+    std::fs::create_dir_all(&folder).unwrap();
+    for entry in team.read_dir().unwrap().map(Result::unwrap) {
+        std::fs::copy(entry.path(), folder.join(entry.file_name())).unwrap();
+    }
+    site
+}
+
+#[test]
+fn a_workspace_of_format_1_opens_and_grows() {
+    in_session_thread(|| {
+        let site = stored_in_format_1();
+        let server = site.serve("-j 1");
+        let user = User::attach(&server, "cy", None);
+        let expected = [
+            "ada: let rec count = function [] -> 0 | _ :: rest -> 1 + count rest",
+            "ada: theorem count_append a b = count (a @ b) = count a + count b [@@auto] [@@rw]",
+            "count_append proved",
+            "bob: verify (fun n -> (* ∀ n *) count [n] + n <> 8)",
+            "verify refuted",
+            "bob: let culprit = CX.n",
+        ];
+        assert_eq!(user.catch_up(), expected);
+        assert_eq!(user.enter("let next = culprit + 1\neval next").unwrap(), ["8"]);
+        assert!(site.path(".certes/server/workspaces/team/4").is_file());
+    });
+}
+
+#[test]
+fn a_workspace_of_a_newer_format_says_so() {
+    let site = stored_in_format_1();
+    site.write(".certes/server/workspaces/team/4", r#"{"format":2,"cells":[]}"#);
+    let server = site.serve("-j 0");
+    let run = Run::of(site.certes(&format!("repl --workspace team --remote {}", server.url)));
+    assert!(run.code == Some(2) && run.stderr.contains("in format 2, which is newer"), "{run:?}");
+    let put =
+        server.api().call("PUT", "/v1/workspaces/team/entries/5", br#"{"text": "let a = 1"}"#);
+    put.assert_refused(501, "newer");
 }

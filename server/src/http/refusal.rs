@@ -33,6 +33,11 @@ pub(super) enum Refusal {
     TooLong { limit: f64 },
     #[error("the server is busy: its queue is full; try again later")]
     Busy,
+    #[error(
+        "the workspace `{workspace}` is in format {format}, which is newer than this server's \
+         {known}: use a newer Certes"
+    )]
+    Newer { workspace: WorkspaceName, format: u32, known: u32 },
     /// The cause goes to the log, since it may name paths of the server.
     #[error("the server cannot reach its storage; try again later")]
     Unavailable(#[from] BackendError),
@@ -63,6 +68,7 @@ impl IntoResponse for Refusal {
             Self::TooLarge { .. } => (StatusCode::PAYLOAD_TOO_LARGE, "too_large"),
             Self::TooLong { .. } => (StatusCode::UNPROCESSABLE_ENTITY, "too_long"),
             Self::Busy => (StatusCode::TOO_MANY_REQUESTS, "busy"),
+            Self::Newer { .. } => (StatusCode::NOT_IMPLEMENTED, "newer"),
             Self::Unavailable(_) => (StatusCode::SERVICE_UNAVAILABLE, "unavailable"),
         };
         let complaint = Complaint { error: error.into(), message: self.to_string() };

@@ -9,12 +9,22 @@ use axum::body::Body;
 use axum::extract::rejection::{PathRejection, QueryRejection};
 use axum::extract::{Extension, Path, Query, State};
 use axum::http::StatusCode;
-use serde::Deserialize;
+use serde::{Deserialize, Serialize};
 
 /// It fits in one message of NATS.
 const MAX_ENTRY_BYTES: usize = 256 << 10;
 const MAX_AUTHOR_LENGTH: usize = 64;
 const PAGE_LENGTH: u64 = 64;
+/// Of the entries that this version stores.
+const FORMAT: u32 = 1;
+
+/// An entry at rest. Whatever else a later format changes, it keeps the field `format`.
+#[derive(Serialize, Deserialize)]
+struct Stored<T> {
+    format: u32,
+    #[serde(flatten)]
+    content: T,
+}
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -59,10 +69,11 @@ pub(super) async fn write(
         .map_err(|error| Refusal::Malformed(format!("the body is not an entry: {error}")))?;
     let author = caller.user().unwrap_or(&author).chars().take(MAX_AUTHOR_LENGTH).collect();
     let (backend, new) = (&*service.backend, Entry { author, text });
-    if position > 0 && backend.entry(&name, position - 1).await?.is_none() {
+    if position > 0 && entry(backend, &name, position - 1).await?.is_none() {
         return Err(Refusal::Conflict);
     }
-    if backend.create_entry(&name, position, &to_json(&new)).await? {
+    let stored = to_json(&Stored { format: FORMAT, content: &new });
+    if backend.create_entry(&name, position, &stored).await? {
         backend.announce(Topic::extended(&name)).await;
         return Ok(StatusCode::CREATED);
     }
@@ -75,8 +86,12 @@ async fn entry(
     backend: &dyn Backend,
     name: &WorkspaceName,
     position: u64,
-) -> Result<Option<Entry>, BackendError> {
+) -> Result<Option<Entry>, Refusal> {
     let damaged = |error| BackendError(format!("entry {position} of `{name}` is damaged: {error}"));
-    let bytes = backend.entry(name, position).await?;
-    bytes.map(|bytes| serde_json::from_slice(&bytes).map_err(damaged)).transpose()
+    let Some(bytes) = backend.entry(name, position).await? else { return Ok(None) };
+    let Stored { format, content } = serde_json::from_slice(&bytes).map_err(damaged)?;
+    if format > FORMAT {
+        return Err(Refusal::Newer { workspace: name.clone(), format, known: FORMAT });
+    }
+    Ok(serde_json::from_value(content).map_err(damaged)?)
 }
