@@ -3,6 +3,7 @@
 //! Declared sorts become type variables and declared functions become variables of the claim, so
 //! that a model is a counterexample like any other.
 
+mod applications;
 mod assertions;
 mod datatypes;
 mod definitions;

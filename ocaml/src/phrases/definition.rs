@@ -1,0 +1,151 @@
+//! One definition, with the edits that make OCaml of it.
+
+use super::{Exporter, Result, Setting};
+use crate::literals::{Dialect, attach_signs};
+use crate::prelude::{CLASSIC, is_classic, primitive};
+use crate::words::{self, Word};
+use crate::{expressions, patterns};
+use certes_frontend::iml::syntax::Kind;
+use certes_frontend::iml::syntax::ast::*;
+use certes_frontend::iml::{Source, Span};
+use std::sync::Arc;
+
+fn structures(module: &ModuleExpr) -> Vec<&[Item]> {
+    match module {
+        ModuleExpr::Path(_) => Vec::new(),
+        ModuleExpr::Structure(items) => vec![items],
+        ModuleExpr::Functor(functor) => structures(&functor.body),
+        ModuleExpr::Apply(functor, argument) => {
+            [structures(functor), structures(argument)].concat()
+        }
+        ModuleExpr::Constrained(inner, _) => structures(inner),
+    }
+}
+
+fn has_attribute(binding: &Binding, name: &str) -> bool {
+    binding.attributes.iter().any(|attribute| &*attribute.name.name == name)
+}
+
+impl Exporter<'_> {
+    pub(super) fn definition(
+        &mut self,
+        source: &Arc<Source>,
+        item: &Item,
+        setting: Setting,
+    ) -> Result<Option<String>> {
+        let mut words = words::split(source.text(), item.span);
+        let mut prefix = "";
+        match &item.kind {
+            ItemKind::Module(name, _) if setting.is_prelude && matches!(&*name.name, "Z" | "Q") => {
+                return Ok(None);
+            }
+            ItemKind::Module(name, _)
+                if setting.is_prelude && matches!(&*name.name, "Map" | "Set") =>
+            {
+                return Ok(Some(format!("module {0} = Certes.{0}", name.name)));
+            }
+            ItemKind::External(_, ty, name) if !setting.is_program => {
+                let signature = &source.text()[words[0].span.range().end..ty.span.range().end];
+                return Ok(Some(primitive(signature, ty, name)));
+            }
+            ItemKind::Module(_, module) | ItemKind::Open(module) | ItemKind::Include(module) => {
+                for items in structures(module) {
+                    if let (Some(first), Some(last)) = (items.first(), items.last()) {
+                        let text = self.structure(source, items, setting)?;
+                        words::collapse(&mut words, first.span.to(last.span), &text);
+                    }
+                }
+            }
+            ItemKind::Let(group) => {
+                group.bindings.iter().for_each(|binding| self.binding(&mut words, binding))
+            }
+            // A closed claim would be evaluated when the program starts.
+            ItemKind::Goal(GoalItem { name: Some(name), claim, .. }) if claim.is_function() => {
+                expressions::rewrite(&mut words, claim, self.prelude);
+                words::collapse(
+                    &mut words,
+                    Span { start: item.span.start, end: name.span.start },
+                    "let",
+                );
+            }
+            ItemKind::Eval(expression) | ItemKind::CommandOrCall(_, expression)
+                if setting.is_program =>
+            {
+                expressions::rewrite(&mut words, expression, self.prelude);
+                prefix = ";;";
+            }
+            ItemKind::Goal(_) | ItemKind::Eval(_) | ItemKind::CommandOrCall(..) => return Ok(None),
+            ItemKind::Malformed(..) => prefix = ";;",
+            _ => {}
+        }
+        words::strip_attributes(&mut words);
+        let is_script = |word: &Word| matches!(&*word.text, "[%" | "@>" | "@>|" | "@>>|");
+        if !setting.is_program && words.iter().any(is_script) {
+            return Ok(None);
+        }
+        self.qualify(&mut words, setting);
+        if let ItemKind::Module(name, _) = &item.kind {
+            self.modules.insert(name.name.to_string());
+        }
+        let is_shadowed = self.modules.contains("Z") || self.modules.contains("Q");
+        let dialect = Dialect {
+            is_program: setting.is_program,
+            zarith: if is_shadowed { "Certes." } else { "" },
+        };
+        attach_signs(&mut words);
+        patterns::rewrite(&mut words, dialect);
+        dialect.rewrite(&mut words);
+        Ok(Some(format!("{prefix}{}", words::join(&words))))
+    }
+
+    fn binding(&self, words: &mut Vec<Word>, binding: &Binding) {
+        expressions::rewrite(words, &binding.value, self.prelude);
+        let Some(name) = binding.pattern.variable() else { return };
+        if is_classic(binding) {
+            words::surround(words, name.span, "", CLASSIC);
+        }
+        let (mut body, mut takes_more) = (&binding.value, false);
+        while let ExprKind::Function(_, inner) | ExprKind::Annotated(inner, _) = &body.kind {
+            takes_more = matches!(&body.kind, ExprKind::Annotated(_, ty) if matches!(ty.kind, TypeKind::Arrow(..)));
+            body = inner;
+        }
+        if has_attribute(binding, "opaque")
+            && matches!(&body.kind, ExprKind::Tuple(parts) if parts.is_empty())
+        {
+            let call = format!("Certes.opaque {:?}", name.name);
+            words::collapse(
+                words,
+                body.span,
+                &if takes_more { format!("fun _ -> {call}") } else { call },
+            );
+        }
+    }
+
+    /// In the logic `Z` and `Q` are the prelude's `Int` and `Real`. In a program they are Zarith's,
+    /// and what the prelude's modules lack comes from OCaml's.
+    fn qualify(&mut self, words: &mut [Word], setting: Setting) {
+        for position in 0..words.len() {
+            let text = |offset: isize| {
+                position
+                    .checked_add_signed(offset)
+                    .and_then(|at| words.get(at))
+                    .map_or("", |word| &word.text)
+            };
+            let is_module = words[position].kind == Kind::Upper
+                && text(-1) != "."
+                && (text(1) == "." || text(-1) == "open");
+            if !is_module || self.modules.contains(text(0)) {
+                continue;
+            }
+            let is_value = words.get(position + 2).is_some_and(|word| word.kind == Kind::Lower);
+            match (text(0), setting.is_program) {
+                ("Z", false) => words[position].text = "Int".into(),
+                ("Q", false) => words[position].text = "Real".into(),
+                (module, true) if is_value && self.prelude.hides(module, text(2)) => {
+                    words[position].before.push_str("Stdlib.")
+                }
+                _ => {}
+            }
+        }
+    }
+}
