@@ -19,6 +19,8 @@ mod json;
 mod keys;
 mod ledger;
 mod pool;
+// Public for `make prelude` and its test.
+#[doc(hidden)]
 pub mod prelude;
 mod prover;
 mod reader;

@@ -11,12 +11,15 @@ mod config;
 mod goals;
 mod http;
 pub mod problem;
+// Public for the tests, which play a lying server. `openapi.json` is the interface.
+#[doc(hidden)]
 pub mod protocol;
 mod worker;
 
 pub use client::{Client, ClientError};
 pub use config::{Limits, ServerConfig, StartError, Storage, Tls, WorkerConfig};
 pub use http::{Tokens, serve};
+pub use protocol::WorkspaceName;
 pub use worker::{search, work};
 
 /// Writes a line to standard error. A closed log must not stop the service.

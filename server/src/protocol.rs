@@ -177,7 +177,7 @@ impl<'de> Deserialize<'de> for Proof {
 
 /// One phrase of a workspace.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Entry {
+pub(crate) struct Entry {
     /// Where the server has tokens, it puts the token's user here.
     #[serde(default)]
     pub author: String,
@@ -186,7 +186,7 @@ pub struct Entry {
 
 /// A run of a workspace's entries, from the position that was asked for.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Entries {
+pub(crate) struct Entries {
     pub entries: Vec<Entry>,
 }
 
@@ -201,7 +201,7 @@ pub struct About {
 
 /// The body of every answer that is not a success.
 #[derive(Clone, Debug, Serialize, Deserialize)]
-pub struct Complaint {
+pub(crate) struct Complaint {
     /// A word for programs, such as `busy`.
     pub error: String,
     pub message: String,

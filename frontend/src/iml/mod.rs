@@ -17,6 +17,8 @@ mod lower;
 mod scope;
 mod script;
 mod source;
+// Public for the export to OCaml only: the tree changes with the language.
+#[doc(hidden)]
 pub mod syntax;
 mod types;
 

@@ -123,7 +123,7 @@ impl Pattern {
     }
 
     /// Appends the names that this pattern binds.
-    pub fn bound_names(&self, names: &mut Vec<Name>) {
+    pub(crate) fn bound_names(&self, names: &mut Vec<Name>) {
         match &self.kind {
             PatternKind::Any | PatternKind::Literal(_) => {}
             PatternKind::Variable(name) => names.push(name.clone()),
@@ -261,7 +261,7 @@ pub struct Attribute {
 }
 
 impl Attribute {
-    pub fn required_payload(&self) -> Result<&Expr> {
+    pub(crate) fn required_payload(&self) -> Result<&Expr> {
         let missing = || Error::new(self.span, format!("`{}` needs an argument", self.name.name));
         self.payload.as_ref().ok_or_else(missing)
     }
