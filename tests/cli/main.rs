@@ -1,5 +1,6 @@
 //! The `certes` program, run as a user runs it.
 
+mod fixtures;
 mod libraries;
 mod ocaml;
 mod prove;
