@@ -33,6 +33,8 @@ pub enum Command<'a> {
     Save(&'a str),
     Show(&'a str),
     Undo,
+    /// One that takes no argument, and was given one.
+    Misused(&'a str),
 }
 
 impl<'a> Command<'a> {
@@ -42,6 +44,7 @@ impl<'a> Command<'a> {
         let line = line.trim_end_matches(';');
         let (name, argument) = line.split_once(char::is_whitespace).unwrap_or((line, ""));
         Some(match name {
+            "check" | "quit" | "undo" if !argument.trim().is_empty() => Self::Misused(name),
             "check" => Self::Check,
             "help" | "h" => Self::Help,
             "quit" => Self::Quit,
@@ -57,6 +60,8 @@ impl<'a> Command<'a> {
 pub enum CommandError {
     #[error("`#show` needs a name in scope, such as `List.map`; there is no `{0}`")]
     UnknownName(String),
+    #[error("`#{0}` takes no argument")]
+    Argument(String),
     #[error("`#save` needs the name of an IML file: #save \"work.iml\"")]
     NotSourcePath,
     #[error("{0:?} is there already, and was not saved from here; choose another name")]
@@ -98,6 +103,7 @@ impl Commands {
         match command {
             Command::Check => check(work.session()),
             Command::Help => Ok(HELP.into()),
+            Command::Misused(name) => Err(CommandError::Argument(name.into())),
             Command::Quit => Ok(String::new()),
             Command::Save(path) => self.save(Path::new(path), work),
             Command::Show(name) => match work.session().describe(name) {

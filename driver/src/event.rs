@@ -3,6 +3,7 @@
 use certes_certs::Hash;
 use certes_frontend::iml::{Binding, Diagnostic, Origin, Place};
 use certes_tactics::TraceLine;
+use std::sync::Arc;
 use std::time::Duration;
 
 #[derive(Clone, Debug)]
@@ -15,6 +16,19 @@ pub enum Event {
     Admitted(Admitted),
     /// The names that a phrase of the main text has bound.
     Bound(Vec<Binding>),
+}
+
+impl Event {
+    /// Whether this shows the whole phrase to be refused, or to be an evaluation. A toplevel keeps
+    /// neither.
+    pub fn discards(&self, phrase: &Place) -> bool {
+        let place = match self {
+            Self::Answer(answer) if answer.verdict == Verdict::Error => &answer.place,
+            Self::Value(value) => &value.place,
+            _ => return false,
+        };
+        Arc::ptr_eq(&place.source, &phrase.source) && place.span == phrase.span
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

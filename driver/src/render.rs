@@ -39,10 +39,15 @@ pub fn binding(binding: &Binding) -> String {
         BindingKind::Theorem => format!("theorem {name} : {description}"),
         BindingKind::Tactic => format!("tactic {name}"),
         BindingKind::Constructor | BindingKind::Field => format!("{name} : {description}"),
-        BindingKind::Type => format!("type {name}"),
+        BindingKind::Type => format!("type {description}"),
         BindingKind::Module => format!("module {name}"),
         BindingKind::Signature => format!("module type {name}"),
     }
+}
+
+/// Whether a list of names has it already, in the declaration of its type.
+pub(crate) fn is_part_of_type(binding: &Binding) -> bool {
+    matches!(binding.kind, BindingKind::Constructor | BindingKind::Field)
 }
 
 /// All that goes with a verdict but its trace, a line or more for each item.
@@ -72,7 +77,8 @@ impl Format {
             Event::Admitted(admitted) => self.admitted(admitted),
             Event::Bound(_) if self.located => String::new(),
             Event::Bound(bindings) => {
-                let is_echoed = |it: &&Binding| it.kind != BindingKind::Theorem;
+                let is_echoed =
+                    |it: &&Binding| it.kind != BindingKind::Theorem && !is_part_of_type(it);
                 bindings.iter().filter(is_echoed).map(|it| binding(it) + "\n").collect()
             }
         }

@@ -93,17 +93,22 @@ impl Session {
         let (last, path) =
             if name.ends_with('.') { (&name, &[][..]) } else { parts.split_last()? };
         let mut probe = self.checkpoint();
+        // This comes first, as `CX` is in scope only once it is loaded.
+        let contents = probe.load_names(&parts);
         let binding = probe.load_names(path).into_iter().find(|binding| binding.name == *last)?;
         let mut lines = vec![render::binding(&binding)];
         if binding.kind == BindingKind::Module {
-            let contents = probe.load_names(&parts);
-            lines.extend(contents.iter().map(|inner| format!("  {}", render::binding(inner))));
+            let listed = contents.iter().filter(|inner| !render::is_part_of_type(inner));
+            lines.extend(listed.map(|inner| format!("  {}", render::binding(inner))));
         } else if let Some(name) = &binding.definition {
             let defines = |phrase: &&Place| {
                 Arc::ptr_eq(&phrase.source, &name.source)
                     && phrase.span.range().contains(&name.span.range().start)
             };
             let phrase = probe.state.phrases.iter().find(defines);
+            if binding.kind == BindingKind::Type && phrase.is_some() {
+                lines.clear();
+            }
             lines.extend(phrase.map(|phrase| render::escape_lines(phrase.text())));
         }
         Some(lines.join("\n"))

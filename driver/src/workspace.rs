@@ -3,9 +3,9 @@
 
 use crate::command::{CommandError, Toplevel};
 use crate::render::{Format, escape_lines};
-use crate::{Control, Engine, Event, Session, Verdict};
+use crate::{Control, Engine, Event, Session};
 use certes_base::escape;
-use certes_frontend::iml::{self, Phrase, Place, Source};
+use certes_frontend::iml::{self, Phrase, Source};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, TryLockError};
 use std::time::Duration;
 
@@ -173,7 +173,7 @@ impl Workspace {
         if control.is_interrupted() {
             return Ok(true);
         }
-        let is_shared = !events.iter().any(|event| stays_private(event, &place));
+        let is_shared = !events.iter().any(|event| event.discards(&place));
         let appended = is_shared.then(|| self.journal.append(position, place.text(), control));
         match appended {
             Some(Ok(true)) => self.extend(session, place.text()),
@@ -211,16 +211,6 @@ impl Workspace {
         }
         None
     }
-}
-
-/// Whether the event shows the whole phrase to be refused, or to be an evaluation.
-fn stays_private(event: &Event, phrase: &Place) -> bool {
-    let place = match event {
-        Event::Answer(answer) if answer.verdict == Verdict::Error => &answer.place,
-        Event::Value(value) => &value.place,
-        _ => return false,
-    };
-    Arc::ptr_eq(&place.source, &phrase.source) && place.span == phrase.span
 }
 
 impl Toplevel for Snapshot {

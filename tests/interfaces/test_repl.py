@@ -6,6 +6,7 @@ import subprocess
 from pathlib import Path
 
 import pexpect
+import pytest
 from conftest import CERTES, CHECKER, FIB, PATIENCE
 
 # The line editor turns bracketed paste on when it starts to read, and off when it has a phrase.
@@ -54,6 +55,26 @@ def test_types_and_values_are_echoed():
     assert terminal.leave() == 0
 
 
+@pytest.mark.parametrize(
+    "declaration",
+    [
+        "type ('a, 'b) t = Leaf | Node of 'b * ('a, 'b) t | Pair of (int * 'a) | In of { x : int }",
+        "type r = { size : int; step : int -> int }",
+        "type 'a table = (int * 'a) list",
+    ],
+)
+def test_a_type_is_echoed_as_it_is_declared(declaration):
+    assert Terminal().enter(declaration + ";;") == declaration
+
+
+def test_a_command_that_is_mistaken_does_nothing():
+    terminal = Terminal()
+    assert "try #quit" in terminal.enter("exit;;")
+    terminal.enter("let exit = 1;;")
+    assert "takes no argument" in terminal.enter("#undo 2")
+    assert terminal.enter("exit;;") == "- : int = 1"
+
+
 def test_a_phrase_runs_over_lines_until_it_is_ended():
     terminal = Terminal()
     assert "val sum" in terminal.enter("let rec sum = function\r[] -> 0\r| x :: r -> x + sum r\r")
@@ -64,6 +85,7 @@ def test_a_counterexample_is_usable_at_once():
     terminal = Terminal()
     assert "x = 21" in terminal.enter("verify (fun x -> 2 * x <> 42);;")
     assert terminal.enter("CX.x + 1;;") == "- : int = 22"
+    assert "val x : int" in terminal.enter("#show CX")
 
 
 def test_tab_completes_names_modules_attributes_and_commands():

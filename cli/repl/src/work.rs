@@ -74,9 +74,23 @@ impl Work {
                 Ok(lines) => write!(io::stdout(), "{lines}")?,
                 Err(error) => writeln!(io::stdout(), "error: {error}")?,
             },
-            None => self.read(&Source::new(crate::INPUT, text))?,
+            None => match self.meant_command(text) {
+                Some(command) => writeln!(io::stdout(), "error: unknown name; try {command}")?,
+                None => self.read(&Source::new(crate::INPUT, text))?,
+            },
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    /// For a word that other toplevels obey, and that names nothing here.
+    fn meant_command(&mut self, text: &str) -> Option<&'static str> {
+        let word = text.trim().trim_end_matches(';').trim_end();
+        let command = match word {
+            "exit" | "quit" => "#quit",
+            "help" => "#help",
+            _ => return None,
+        };
+        self.session().describe(word).is_none().then_some(command)
     }
 
     fn command(&mut self, command: Command) -> Result<String, CommandError> {
@@ -105,23 +119,12 @@ impl Work {
     /// stays. Nor is an evaluation a step to undo or to save.
     fn phrase(&mut self, phrase: Phrase, control: &Control) -> io::Result<()> {
         let (place, before) = (phrase.place(), self.history.session.checkpoint());
-        let is_own =
-            |at: &iml::Place| Arc::ptr_eq(&at.source, &place.source) && at.span == place.span;
         let (mut is_step, mut printed) = (true, Ok(()));
         self.history.session.read_phrases(&[phrase], control, &mut |event| {
-            match &event {
-                Event::Answer(answer)
-                    if answer.verdict == Verdict::Unknown && control.is_interrupted() =>
-                {
-                    return;
-                }
-                Event::Answer(answer) if answer.verdict == Verdict::Error => {
-                    is_step &= !is_own(&answer.place)
-                }
-                Event::Value(value) => is_step &= !is_own(&value.place),
-                _ => {}
-            }
-            if printed.is_ok() {
+            is_step &= !event.discards(&place);
+            let is_cut_short = control.is_interrupted()
+                && matches!(&event, Event::Answer(answer) if answer.verdict == Verdict::Unknown);
+            if printed.is_ok() && !is_cut_short {
                 printed = write!(io::stdout(), "{}", self.format.event(&event));
             }
         });

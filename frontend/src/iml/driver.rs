@@ -76,7 +76,7 @@ pub struct Import {
 pub struct Binding {
     pub name: String,
     pub kind: BindingKind,
-    /// The type of a value, a constructor or a field; a type with its parameters.
+    /// The type of a value, a constructor or a field; the declaration of a type.
     pub description: String,
     pub definition: Option<Place>,
 }

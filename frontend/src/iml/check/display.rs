@@ -1,9 +1,9 @@
 //! Types as text.
 
 use super::unify::Unifier;
-use crate::iml::environment::Environment;
-use crate::iml::syntax::ast::Label;
-use crate::iml::types::{Type, Unknown};
+use crate::iml::environment::{ConstructorInfo, Environment};
+use crate::iml::syntax::ast::{Label, Name};
+use crate::iml::types::{Scheme, Type, Unknown};
 
 /// The most types written out before the rest becomes `...`.
 const MOST_NODES: usize = 300;
@@ -81,6 +81,15 @@ impl<'a> TypePrinter<'a> {
         (text, Level::Applied)
     }
 
+    /// What follows the name of a constructor, or of a record.
+    fn contents(&mut self, ConstructorInfo { arguments, fields, .. }: &ConstructorInfo) -> String {
+        if fields.is_empty() {
+            return self.show(&Type::Tuple(arguments[..].into()));
+        }
+        let field = |((name, _), ty): (&(Name, _), _)| format!("{name} : {}", self.show(ty));
+        format!("{{ {} }}", fields.iter().zip(arguments).map(field).collect::<Vec<_>>().join("; "))
+    }
+
     fn applied(&mut self, name: &str, arguments: &[Type]) -> String {
         match arguments {
             [] => name.into(),
@@ -109,4 +118,34 @@ impl<'a> TypePrinter<'a> {
 /// A type that has no unknowns.
 pub fn show_type(environment: &Environment, ty: &Type) -> String {
     TypePrinter::new(environment, &Unifier::default()).show(ty)
+}
+
+/// What would follow `type` in the declaration of a name that stands for `scheme`.
+pub fn show_declaration(environment: &Environment, name: &str, scheme: &Scheme) -> String {
+    let unifier = Unifier::default();
+    let mut printer = TypePrinter::new(environment, &unifier);
+    let parameters: Vec<_> = (0..scheme.arity as u32).map(Type::Parameter).collect();
+    let head = printer.applied(name, &parameters);
+    let own = match &scheme.body {
+        Type::Data(datatype, arguments) if arguments.len() == scheme.arity => {
+            let is_generic = arguments.iter().zip(0..).all(|(argument, position)| {
+                matches!(argument, Type::Parameter(parameter) if *parameter == position)
+            });
+            let info = environment.datatype(*datatype);
+            (is_generic && info.name.rsplit('.').next() == Some(name)).then_some(info)
+        }
+        _ => None,
+    };
+    let body = match own {
+        None => printer.show(&scheme.body),
+        Some(info) if info.is_record() => printer.contents(&info.constructors[0]),
+        Some(info) => {
+            let case = |constructor: &ConstructorInfo| match &constructor.arguments[..] {
+                [] => constructor.name.to_string(),
+                _ => format!("{} of {}", constructor.name, printer.contents(constructor)),
+            };
+            info.constructors.iter().map(case).collect::<Vec<_>>().join(" | ")
+        }
+    };
+    if body.is_empty() || body == head { head } else { format!("{head} = {body}") }
 }

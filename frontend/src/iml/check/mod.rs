@@ -18,7 +18,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 use self::display::TypePrinter;
-pub use self::display::show_type;
+pub use self::display::{show_declaration, show_type};
 pub use self::habits::similar;
 pub use self::resolve::Resolved;
 use self::typed::{Local, LocalInfo};

@@ -1,7 +1,7 @@
 //! The names in a scope, as an editor or a toplevel shows them.
 
 use super::{Elaborator, prelude};
-use crate::iml::check::show_type;
+use crate::iml::check::{show_declaration, show_type};
 use crate::iml::driver::{Binding, BindingKind};
 use crate::iml::environment::first_constructor;
 use crate::iml::scope::{Meaning, Module, Scope, Table};
@@ -47,12 +47,8 @@ impl Elaborator {
             bindings.push(binding(name, kind, description, value.place.as_ref()));
         }
         for (name, named) in usable(&scope.types) {
-            bindings.push(binding(
-                name,
-                BindingKind::Type,
-                show(&named.scheme.body),
-                named.place.as_ref(),
-            ));
+            let declaration = show_declaration(&self.environment, name, &named.scheme);
+            bindings.push(binding(name, BindingKind::Type, declaration, named.place.as_ref()));
         }
         let generic = |datatype| Type::generic(datatype, self.environment.datatype(datatype).arity);
         for (name, &constructor) in usable(&scope.constructors) {
