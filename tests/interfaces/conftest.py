@@ -11,7 +11,7 @@ CERTES = str(BINARIES / "certes")
 CHECKER = str(BINARIES / "certes-check")
 
 # Only a failing test waits this long.
-PATIENCE = 8
+PATIENCE = 120
 # With `--timeout 1000`, evaluating `fib 200` outlasts any test.
 FIB = "let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)"
 

@@ -96,7 +96,7 @@ def test_completion_and_inspection_count_characters(kernel):
 
 def test_an_interrupt_undoes_the_cell_and_keeps_the_rest(kernel):
     kernel.run(FIB)
-    kernel.send("let lost = 1 eval fib 200")
+    kernel.send("let lost = 1\neval fib 200")
     while kernel.broadcast()["msg_type"] != "stream":
         pass
     kernel.manager.interrupt_kernel()

@@ -195,7 +195,11 @@ impl Shell {
                 self.out.broadcast(kind, request, content);
             }
         };
-        let print = |stream, text| show("stream", json!({ "name": stream, "text": text }));
+        let print = |stream, text: String| {
+            if !text.is_empty() {
+                show("stream", json!({ "name": stream, "text": text }));
+            }
+        };
         let mut result = Ok(());
         let mut fail = |failure: Value| {
             show(
