@@ -59,6 +59,10 @@ pub fn load(path: &Path) -> Result<Arc<Source>, InputError> {
             _ => error.to_string(),
         })
     })?;
+    if bytes.starts_with(certes_certs::MAGIC) {
+        let advice = "check it with certes-check, or import an archive with [@@@import \"FILE\"]";
+        return Err(refuse(format!("it is a certificate or an archive, not a source; {advice}")));
+    }
     Source::decode(name, &bytes).map_err(|error| {
         refuse(
             [Some(error.message), error.help].into_iter().flatten().collect::<Vec<_>>().join("; "),

@@ -43,6 +43,7 @@ fn an_archive_is_reproducible_and_holds_comments_only_on_request() {
     assert_eq!(packed(&library(), "--no-cache"), archive);
     assert!(!has_remark(&archive) && has_remark(&packed(&project, "--sources")));
     expect(&project, "check x.certlib --source src/lists.iml", 0, "is about exactly");
+    expect(&project, "prove x.certlib", 2, "it is a certificate or an archive, not a source");
 }
 
 #[test]
@@ -137,6 +138,17 @@ fn an_axiom_about_one_symbol_proves_nothing_of_its_look_alike() {
     let project = Project::new(&[("one.iml", &one), ("two.iml", &two)]);
     expect(&project, "prove one.iml --out .", 0, "1 proved");
     expect(&project, "check one.cert --source one.iml --allow-axioms", 0, "is about exactly");
+    expect(&project, "check one.cert --source two.iml --allow-axioms", 1, "two symbols named");
+}
+
+#[test]
+fn types_look_alike_in_whatever_order_their_group_is_written() {
+    let first = "type t = A of u | B and u = U of t\nlet c : t = B [@@opaque]\naxiom ax = (c = B)";
+    let second = "type u = U of t and t = A of u | B\nlet c : t = B [@@opaque]";
+    let theorem = "theorem bad = (c = B) [@@by [%use ax] @> auto]";
+    let (one, two) = ([first, theorem].join("\n"), [first, second, theorem].join("\n"));
+    let project = Project::new(&[("one.iml", &one), ("two.iml", &two)]);
+    expect(&project, "prove one.iml --out .", 0, "1 proved");
     expect(&project, "check one.cert --source two.iml --allow-axioms", 1, "two symbols named");
 }
 

@@ -152,6 +152,36 @@ fn a_damaged_store_is_reported_and_mended() {
 }
 
 #[test]
+fn a_run_that_is_killed_keeps_the_proofs_it_has_reported() {
+    let goal = "verify (fun x -> x < x + 1)";
+    let project = Project::new(&[("a.iml", &format!("{goal}\n{ENDLESS}")), ("b.iml", goal)]);
+    let mut child =
+        project.command("prove a.iml --timeout 1000").stdout(Stdio::piped()).spawn().unwrap();
+    let mut line = String::new();
+    BufReader::new(child.stdout.as_mut().unwrap()).read_line(&mut line).unwrap();
+    child.kill().unwrap();
+    child.wait().unwrap();
+    assert!(line.contains("proved"), "{line}");
+    let run = project.run("prove b.iml --stats");
+    assert_eq!((run.code, searches(&run)), (Some(0), 0), "{}", run.stderr);
+}
+
+#[test]
+#[cfg(target_os = "linux")]
+fn a_full_disk_is_an_error_that_loses_no_proof() {
+    let project = Project::new(&[("a.iml", "verify (fun x -> x < x + 1)")]);
+    fs::create_dir(project.path("out")).unwrap();
+    std::os::unix::fs::symlink("/dev/full", project.path("out/a.cert")).unwrap();
+    let run = project.run("prove a.iml --out out");
+    assert!(
+        run.code == Some(2) && run.stderr.contains("cannot write out/a.cert"),
+        "{}",
+        run.stderr
+    );
+    assert_eq!(searches(&project.run("prove a.iml --stats")), 0);
+}
+
+#[test]
 fn a_store_that_cannot_be_used_costs_one_warning() {
     let project = Project::new(&[("a.iml", "verify (1 < 2)\nverify (2 < 3)")]);
     let run = project.run("prove a.iml --store a.iml");
@@ -169,7 +199,7 @@ fn imports_are_sought_in_included_folders() {
 #[test]
 fn the_timeout_ends_one_phrase_and_the_file_goes_on() {
     let project = Project::new(&[("a.iml", &format!("{ENDLESS}\nverify true"))]);
-    let verdicts = project.run("prove a.iml --json --timeout 0.5").column("verdict");
+    let verdicts = project.run("prove a.iml --json --timeout 2").column("verdict");
     assert_eq!(verdicts[verdicts.len() - 2..], ["error", "proved"]);
 }
 

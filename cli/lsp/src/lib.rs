@@ -16,11 +16,17 @@ use serde_json::json;
 #[derive(Debug, thiserror::Error)]
 pub enum Error {
     #[error("the editor does not follow the protocol: {0}")]
-    Protocol(#[from] ProtocolError),
+    Protocol(ProtocolError),
     #[error("the editor left without asking the server to shut down")]
     Abandoned,
     #[error(transparent)]
     Io(#[from] std::io::Error),
+}
+
+impl From<ProtocolError> for Error {
+    fn from(error: ProtocolError) -> Self {
+        if error.channel_is_disconnected() { Self::Abandoned } else { Self::Protocol(error) }
+    }
 }
 
 /// Serves one editor on standard input and output. Call it on a thread from
