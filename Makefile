@@ -2,22 +2,27 @@
 
 # Where `make install` puts bin/certes, bin/certes-check and lib/certes/libz3.
 PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
-BINARIES = target/release/certes target/release/certes-check
+DEBUG = $(or $(CARGO_TARGET_DIR),target)/debug
+RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
+BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
-.PHONY: bench-checker bench-evaluator fuzz mutants
-.PHONY: build demo test lint extension prelude install uninstall z3 python
+.PHONY: bench-checker bench-evaluator bench-peers bench-smt fuzz mutants
+.PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 
 build: z3
 	cargo build --release --package certes-cli --package certes-checker
 
 # The example has a planted bug, so `prove` exits 1; only 2 is a failure.
 demo: build
-	target/release/certes prove corpus/demo.iml --out out || test $$? -eq 1
-	target/release/certes-check out/demo.cert
+	$(RELEASE)/certes prove corpus/demo.iml --out out || test $$? -eq 1
+	$(RELEASE)/certes-check out/demo.cert
 
 test: z3 python
 	@scripts/setup-nats
 	cargo test --workspace
+	$(DEBUG)/examples/tautology $(DEBUG)/examples/tautology.cert
+	$(DEBUG)/certes-check --quiet $(DEBUG)/examples/tautology.cert
+	.venv/bin/pytest --quiet tests/docs
 	.venv/bin/pytest --quiet tests/agreement
 	.venv/bin/pytest --quiet tests/interfaces
 
@@ -30,7 +35,7 @@ lint: z3 python
 	.venv/bin/mypy --strict scripts
 
 # Lints the VS Code extension, and builds editors/vscode/dist/certes.vsix.
-extension:
+vscode:
 	cd editors/vscode && npm ci --silent && npm run --silent check && npm run --silent package
 
 # After a change to the prelude: its proofs are built into the program.
@@ -43,8 +48,26 @@ bench-evaluator: build
 
 # How fast the corpus's certificates are checked and written.
 bench-checker: build
-	target/release/certes prove corpus/*.iml --out out/corpus || test $$? -eq 1
+	$(RELEASE)/certes prove corpus/*.iml --out out/corpus || test $$? -eq 1
 	CERTIFICATES="$(CURDIR)/out/corpus" cargo bench --package certes-library --features benchmarks
+
+# Certes beside ACL2, cvc5 and Z3. PEERS_PYTHON must have the packages cvc5 and z3-solver. For
+# OPTIONS, see `python3 scripts/benchmarks/peers.py --help`.
+PEERS_PYTHON ?= python3
+ifneq ($(filter bench-peers,$(MAKECMDGOALS)),)
+$(if $(and $(TIP),$(PEERS)),,$(error usage: make bench-peers TIP=DIR PEERS=DIR))
+endif
+bench-peers: build
+	python3 scripts/benchmarks/peers.py "$(TIP)" "$(PEERS)" --bin "$(RELEASE)" \
+	    --python "$(PEERS_PYTHON)" $(OPTIONS)
+
+# Certes beside plain Z3, on the unsatisfiable files in a folder.
+ifneq ($(filter bench-smt,$(MAKECMDGOALS)),)
+$(if $(SMT),,$(error usage: make bench-smt SMT=DIR))
+endif
+bench-smt: build
+	python3 scripts/benchmarks/smt.py "$(SMT)" --bin "$(RELEASE)" \
+	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
 
 # These two need `cargo install cargo-fuzz cargo-mutants`.
 FUZZ_SECONDS ?= 900
@@ -70,15 +93,27 @@ install: build
 	install -m 755 $(BINARIES) "$(DESTDIR)$(PREFIX)/bin"
 	if [ -d .z3/lib ]; then \
 	    install -d "$(DESTDIR)$(PREFIX)/lib/certes" && \
-	    cp -Pf .z3/lib/libz3* "$(DESTDIR)$(PREFIX)/lib/certes"; \
+	    cp -Pf .z3/lib/libz3* "$(DESTDIR)$(PREFIX)/lib/certes" && \
+	    install -m 644 scripts/z3-license.txt "$(DESTDIR)$(PREFIX)/lib/certes/LICENSE-Z3"; \
 	fi
 
 uninstall:
 	rm -f "$(DESTDIR)$(PREFIX)/bin/certes" "$(DESTDIR)$(PREFIX)/bin/certes-check"
 	rm -rf "$(DESTDIR)$(PREFIX)/lib/certes"
 
+# DIST/certes-VERSION-TARGET.tar.gz, with the pinned Z3 inside whatever the system has.
+DIST ?= dist
+dist: Z3_OPTIONS = --pinned
+dist: build
+	scripts/dist "$(DIST)"
+
+# Installs in each way, and uses the result from outside the checkout. It takes two release builds.
+# WAYS chooses among make, archive, checker and cargo.
+check-install:
+	scripts/check-install $(WAYS)
+
 z3:
-	@scripts/setup-z3
+	@scripts/setup-z3 $(Z3_OPTIONS)
 
 python:
 	@scripts/setup-python
