@@ -57,6 +57,29 @@ impl Error {
         Error { cause, ..self }
     }
 
+    pub fn character(character: char, span: Span, what: &str) -> Error {
+        Error::new(span, format!("{what} (U+{:04X}) cannot be used in code", u32::from(character)))
+    }
+
+    /// For a character that a web page or a word processor puts in, unseen or in place of another.
+    pub fn mistyped(character: char, span: Span) -> Option<Error> {
+        let (what, help) = match character {
+            '“' | '”' | '„' => ("a smart quote", "replace it with a plain `\"`"),
+            '‘' | '’' => ("a smart quote", "replace it with a plain `'`"),
+            '\u{a0}' | '\u{202f}' | '\u{2007}' => {
+                ("a non-breaking space", "replace it with a plain space")
+            }
+            '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{202a}'..='\u{202e}' => {
+                ("an invisible character", "delete it")
+            }
+            '–' | '—' | '−' => ("a typographic dash", "replace it with a plain `-`"),
+            _ if character.is_whitespace() => ("an unusual space", "replace it with a plain space"),
+            _ if character.is_control() => ("a control character", "delete it"),
+            _ => return None,
+        };
+        Some(Error::character(character, span, what).help(help))
+    }
+
     pub fn limit(span: Span, what: &str, limit: usize) -> Error {
         Error::new(span, format!("this is past the limit of {limit} {what}"))
             .help("split it into smaller definitions")

@@ -42,10 +42,13 @@ impl Source {
             [0xef, 0xbb, 0xbf, rest @ ..] => utf8_or_latin1(rest),
             _ => utf8_or_latin1(bytes),
         };
-        if text.contains('\0') {
-            return refuse("this is not a text file".into(), "save it as UTF-8 or UTF-16 text");
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        if let Some((before, _)) = text.split_once('\0') {
+            let line = before.split('\n').count();
+            let message = format!("this is not a text file: line {line} has a NUL character");
+            return refuse(message, "delete that, or save the file as UTF-8 or UTF-16 text");
         }
-        Ok(Source::new(path, text.replace("\r\n", "\n").replace('\r', "\n")))
+        Ok(Source::new(path, text))
     }
 
     pub fn path(&self) -> &Path {

@@ -135,7 +135,7 @@ impl<'a> Parser<'a> {
                 }
                 b'|' => Form::Symbol(self.until('|', here)?),
                 b'"' => self.string(here)?,
-                _ => self.word(start),
+                _ => self.word(start)?,
             };
             self.items.push(Expression { span: Span::new(start, self.position), form });
         }
@@ -164,17 +164,24 @@ impl<'a> Parser<'a> {
         Ok(Form::String)
     }
 
-    fn word(&mut self, start: usize) -> Form<'a> {
+    fn word(&mut self, start: usize) -> Result<Form<'a>> {
         let rest = &self.text[start..];
         let ends = |byte: u8| byte.is_ascii_whitespace() || b"();|\"".contains(&byte);
         let word = &rest[..rest.bytes().position(ends).unwrap_or(rest.len())];
         self.position = start + word.len();
-        match word.as_bytes() {
+        let mistyped = |(offset, character): (usize, char)| {
+            let start = start + offset;
+            Error::mistyped(character, Span::new(start, start + character.len_utf8()))
+        };
+        if let Some(error) = word.char_indices().find_map(mistyped) {
+            return Err(error);
+        }
+        Ok(match word.as_bytes() {
             [b':', ..] => Form::Keyword(word),
             [b'#', b'b' | b'x', ..] => Form::BitVector,
             _ if is_number(word) => Form::Number(word),
             _ => Form::Symbol(word),
-        }
+        })
     }
 }
 

@@ -218,3 +218,11 @@ fn no_prefix_of_a_script_panics() {
         assert!(read(&script[..end]).iter().all(|event| !event.starts_with("check-sat")));
     }
 }
+
+#[test]
+fn a_character_that_poses_as_another_is_named() {
+    assert_refused("(declare-const x\u{a0}Int)", "a non-breaking space (U+00A0)");
+    assert_refused("(assert (< \u{2013}1 0))", "a typographic dash (U+2013)");
+    let quoted = read("(declare-const |x\u{a0}y| Int) (declare-const α Int) (check-sat)");
+    assert!(quoted.len() == 1 && quoted[0].starts_with("check-sat"), "{quoted:?}");
+}

@@ -43,7 +43,7 @@ fn every_encoding_gives_the_clean_files_result() {
 #[test]
 fn a_binary_file_is_refused() {
     let error = Source::decode("a.iml", b"\x7fELF\x02\x01\x00\x00").unwrap_err();
-    assert_eq!(error.to_string(), "a.iml:1:1: this is not a text file");
+    assert_eq!(error.to_string(), "a.iml:1:1: this is not a text file: line 1 has a NUL character");
 }
 
 #[test]

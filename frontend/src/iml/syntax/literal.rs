@@ -111,16 +111,10 @@ pub fn fault(fault: Fault, text: &str, span: Span) -> Error {
 }
 
 fn stray_character(character: char, span: Span) -> Error {
+    if let Some(error) = Error::mistyped(character, span) {
+        return error;
+    }
     let (what, help) = match character {
-        '“' | '”' | '„' => ("a smart quote", "replace it with a plain `\"`"),
-        '‘' | '’' => ("a smart quote", "replace it with a plain `'`"),
-        '\u{a0}' | '\u{202f}' | '\u{2007}' => {
-            ("a non-breaking space", "replace it with a plain space")
-        }
-        '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{feff}' | '\u{202a}'..='\u{202e}' => {
-            ("an invisible character", "delete it")
-        }
-        '–' | '—' | '−' => ("a typographic dash", "replace it with a plain `-`"),
         '≤' | '≥' | '≠' => ("a mathematical sign", "write `<=`, `>=` or `<>`"),
         '→' | '⇒' | '⟹' => ("an arrow", "write `->` in a function, `==>` for implication"),
         '∧' | '∨' | '¬' => ("a logical sign", "write `&&`, `||` or `not`"),
@@ -128,11 +122,8 @@ fn stray_character(character: char, span: Span) -> Error {
             ("a quantifier", "a goal's parameters are universal; `instance` finds one")
         }
         '\'' => ("a stray quote", "a character is one byte, as in 'a'; strings take `\"`"),
-        _ if character.is_whitespace() => ("an unusual space", "replace it with a plain space"),
-        _ if character.is_control() => ("a control character", "delete it"),
         _ if character.is_alphabetic() => ("a non-ASCII letter", "names are written in ASCII"),
         _ => ("a character", "it may appear only in comments and strings"),
     };
-    let code = u32::from(character);
-    Error::new(span, format!("{what} (U+{code:04X}) cannot be used in code")).help(help)
+    Error::character(character, span, what).help(help)
 }
