@@ -125,6 +125,10 @@ impl Commands {
         // The `;;` keeps a directive or an expression from running into the next.
         let text =
             work.phrases().iter().map(|it| format!("{it};;\n")).collect::<Vec<_>>().join("\n");
+        // As when a notebook is run again after a restart.
+        if std::fs::read(&source).is_ok_and(|old| old == text.as_bytes()) {
+            self.saved.extend([source.clone(), certificate.clone()]);
+        }
         let files = [(&source, text.into_bytes()), (&certificate, work.session().certificate())];
         if let Some((path, _)) =
             files.iter().find(|(it, _)| it.exists() && !self.saved.contains(*it))
