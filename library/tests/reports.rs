@@ -96,7 +96,10 @@ const visit = (link) => new Promise((done) => {
   seen.push(shown("h3 a"), shown("#matches"));
   await visit(document.querySelector('.users a[href="#result-1"]'));
   seen.push(shown("svg text"), shown("article:target h3 a"));
-  await visit(document.querySelector("svg a.function"));
+  const outer = document.querySelector("svg a.function");
+  outer.dispatchEvent(new MouseEvent("mouseenter"));
+  seen.push(["path.near", "path"].map((edges) => document.querySelectorAll(edges).length).join(" of "));
+  await visit(outer);
   seen.push(shown("svg .chosen text"), document.images.length);
   document.title = seen.join(" / ");
 })();
@@ -112,12 +115,13 @@ fn an_audit_can_be_searched_and_navigated_in_a_browser() {
     let mut browser = std::process::Command::new("chromium");
     browser.args(["--headless", "--no-sandbox", "--disable-background-networking", "--dump-dom"]);
     browser.args(["--virtual-time-budget=2000", "--window-size=1500,1000"]);
+    browser.arg("--host-resolver-rules=MAP * ~NOTFOUND");
     browser.arg(format!("--user-data-dir={}", folder.path().display()));
     let output = browser.arg(folder.path().join("a.html")).output().unwrap();
     let dom = String::from_utf8(output.stdout).unwrap();
     let title = dom.split(['<', '>']).skip_while(|part| *part != "title").nth(1);
     assert_eq!(
         title,
-        Some("outer / 1 of 6 items match / user,lemma,outer,limit / user / outer / 0")
+        Some("outer / 1 of 6 items match / user,lemma,outer,limit / user / 2 of 3 / outer / 0")
     );
 }

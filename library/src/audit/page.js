@@ -2,9 +2,10 @@
 "use strict";
 
 const SVG = "http://www.w3.org/2000/svg";
-const NODE = { width: 136, height: 24, gap: 8, letters: 17 };
-const COLUMNS = 3;
-const LAYER_GAP = 34;
+const NODE = { width: 216, height: 22, gap: 4, letters: 28 };
+// The edges are arcs in a margin to the left, so that none passes behind a node.
+const MARGIN = 96;
+const LAYER_GAP = 18;
 // Of each layer. The item's own lists of links are complete.
 const MAX_NODES = 12;
 
@@ -51,22 +52,18 @@ function layersAround(chosen) {
   return { layers, omitted };
 }
 
+// The top of each node, in one column.
 function layOut(layers) {
-  const places = new Map();
-  const width = COLUMNS * (NODE.width + NODE.gap);
+  const tops = new Map();
   let y = 1;
   for (const layer of layers) {
-    for (let first = 0; first < layer.length; first += COLUMNS) {
-      const row = layer.slice(first, first + COLUMNS);
-      row.forEach((article, column) => {
-        const x = width / 2 + (column - (row.length - 1) / 2) * (NODE.width + NODE.gap);
-        places.set(article, { x, y });
-      });
+    for (const article of layer) {
+      tops.set(article, y);
       y += NODE.height + NODE.gap;
     }
     y += LAYER_GAP;
   }
-  return { places, width, height: y - LAYER_GAP };
+  return { tops, height: y - LAYER_GAP };
 }
 
 function add(parent, tag, attributes, text) {
@@ -77,35 +74,49 @@ function add(parent, tag, attributes, text) {
   return parent.appendChild(element);
 }
 
-function drawNode(svg, article, { x, y }, isChosen) {
+function drawNode(svg, article, y, isChosen) {
   const name = article.querySelector("h3 a").textContent;
   const label = name.length > NODE.letters ? `\u2026${name.slice(1 - NODE.letters)}` : name;
   const kind = article.dataset.kind;
   const link = add(svg, "a", { href: `#${article.id}`, class: isChosen ? `${kind} chosen` : kind });
   add(link, "title", {}, `${name} (${kind})`);
-  add(link, "rect", { x: x - NODE.width / 2, y, width: NODE.width, height: NODE.height, rx: 5 });
-  add(link, "text", { x, y: y + 16 }, label);
+  add(link, "rect", { x: MARGIN, y, width: NODE.width, height: NODE.height, rx: 5 });
+  add(link, "text", { x: MARGIN + 7, y: y + 15 }, label);
+  return link;
+}
+
+function drawEdge(svg, from, to) {
+  const [start, end] = [from + NODE.height * 0.7, to + NODE.height * 0.3];
+  const bend = MARGIN - Math.min(1.3 * MARGIN, 14 + (end - start) / 4);
+  return add(svg, "path", { d: `M${MARGIN} ${start}C${bend} ${start} ${bend} ${end} ${MARGIN} ${end}` });
 }
 
 function draw(chosen) {
   const { layers, omitted } = layersAround(chosen);
-  const { places, width, height } = layOut(layers);
+  const { tops, height } = layOut(layers);
   panel.replaceChildren();
   add(panel, "h2", {}, "Dependencies");
-  add(panel, "p", {}, "Each item uses those that it is joined to below. Choose one to go there.");
-  const svg = add(panel, "svg", { width, height });
-  layers.slice(0, -1).forEach((layer, depth) => {
-    for (const user of layer) {
-      const below = neighbours(user, "uses").filter((used) => layers[depth + 1].includes(used));
-      for (const [from, to] of below.map((used) => [places.get(user), places.get(used)])) {
-        const [start, middle] = [from.y + NODE.height, (from.y + NODE.height + to.y) / 2];
-        add(svg, "path", { d: `M${from.x} ${start}C${from.x} ${middle} ${to.x} ${middle} ${to.x} ${to.y}` });
-      }
-    }
-  });
-  for (const [article, place] of places) drawNode(svg, article, place, article === chosen);
+  add(panel, "p", {}, "An arc leads down to what an item uses. Point at one to see its arcs.");
+  const svg = add(panel, "svg", { width: MARGIN + NODE.width + 1, height });
+  const edges = layers.slice(0, -1).flatMap((layer, depth) =>
+    layer.flatMap((user) =>
+      neighbours(user, "uses")
+        .filter((used) => layers[depth + 1].includes(used))
+        .map((used) => ({ ends: [user, used], path: drawEdge(svg, tops.get(user), tops.get(used)) })),
+    ),
+  );
+  const stress = (article) => {
+    for (const { ends, path } of edges) path.classList.toggle("near", ends.includes(article));
+  };
+  for (const [article, top] of tops) {
+    const node = drawNode(svg, article, top, article === chosen);
+    for (const type of ["mouseenter", "focus"]) node.addEventListener(type, () => stress(article));
+    for (const type of ["mouseleave", "blur"]) node.addEventListener(type, () => stress(chosen));
+  }
+  stress(chosen);
   if (omitted) add(panel, "p", {}, `${omitted} more are not drawn; each item lists all of its own.`);
   panel.hidden = false;
+  panel.scrollTop = tops.get(chosen) - panel.clientHeight / 3;
 }
 
 function choose() {
