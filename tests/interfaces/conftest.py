@@ -1,6 +1,7 @@
 """What the interface tests share: the program under test, and an empty place to run it in."""
 
 import os
+import subprocess
 from pathlib import Path
 
 import pytest
@@ -25,3 +26,12 @@ def isolated(tmp_path, monkeypatch):
     monkeypatch.setenv("TERM", "xterm")
     for name in ("NO_COLOR", "CLICOLOR", "CLICOLOR_FORCE", "CERTES_STORE", "CERTES_REMOTE"):
         monkeypatch.delenv(name, raising=False)
+
+
+@pytest.fixture
+def server(isolated):
+    """The URL of a `certes serve` that takes the tests' long timeout."""
+    command = [CERTES, "serve", "--listen", "127.0.0.1:0", "-j", "1", "--max-timeout", "1001"]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        yield process.stdout.readline().split()[-1]
+        process.kill()

@@ -120,3 +120,16 @@ def test_a_message_with_a_wrong_signature_is_ignored(kernel):
     kernel.client.session.key = key
     assert kernel.run("1 + 1") == "- : int = 2"
     assert not Path("forged.iml").exists()
+
+
+def test_a_notebook_shares_a_workspace_with_a_toplevel(server, request):
+    options = ["--timeout", "1000", "--remote", server, "--workspace", "team"]
+    subprocess.run([CERTES, "jupyter", "install", "--", *options], check=True)
+    kernel = request.getfixturevalue("kernel")
+    assert kernel.run("let f x = x + 1") == "val f : int -> int"
+    script = "verify (fun x -> f x <> 8);;"
+    assert "x = 7" in subprocess.check_output([CERTES, "repl", *options], input=script, text=True)
+    while (message := kernel.broadcast())["msg_type"] != "update_display_data":
+        pass
+    assert "verify: refuted" in message["content"]["data"]["text/plain"]
+    assert kernel.run("CX.x") == "- : int = 7"

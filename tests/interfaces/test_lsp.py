@@ -1,6 +1,7 @@
 """The language server, driven by pytest-lsp with the capabilities of a real editor."""
 
 import asyncio
+from http.client import HTTPConnection
 from pathlib import Path
 
 import pytest
@@ -8,12 +9,10 @@ import pytest_lsp
 from conftest import CERTES, FIB, PATIENCE
 from lsprotocol import types as lsp
 
+CONFIG = pytest_lsp.ClientServerConfig([CERTES, "lsp", "--no-cache", "--timeout", "1000"])
 
-@pytest_lsp.fixture(
-    config=pytest_lsp.ClientServerConfig(
-        server_command=[CERTES, "lsp", "--no-cache", "--timeout", "1000"]
-    )
-)
+
+@pytest_lsp.fixture(config=CONFIG)
 async def client(lsp_client: pytest_lsp.LanguageClient):
     lsp_client.feature(lsp.WORKSPACE_INLAY_HINT_REFRESH)(lambda _: None)
     capabilities = pytest_lsp.client_capabilities("visual-studio-code")
@@ -187,3 +186,17 @@ async def test_a_discovered_lemma_can_be_inserted(client):
     await document.checked()
     assert len(document.verdicts()) > 1
     assert set(document.verdicts()) == {"proved"}
+
+
+@pytest.fixture
+def remote(server, monkeypatch):
+    monkeypatch.setenv("CERTES_REMOTE", server)
+    return HTTPConnection(server.removeprefix("http://"))
+
+
+async def test_a_server_can_do_the_searching(remote, client):
+    document = Document(client, "verify (fun x -> 2 * x <> 42)")
+    await document.checked()
+    assert document.verdicts() == ["refuted"]
+    remote.request("GET", "/metrics")
+    assert b'certes_verdicts_total{verdict="refuted"} 1' in remote.getresponse().read()
