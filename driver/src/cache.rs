@@ -20,6 +20,8 @@ type Memory = FxHashMap<Hash, Arc<Attempt>>;
 pub(crate) struct Keys {
     pub proof: Hash,
     pub failure: Hash,
+    /// For a failure at one place of a file that does not change, whoever imports the file.
+    pub in_place: Hash,
 }
 
 pub(crate) struct Cache {
@@ -28,14 +30,23 @@ pub(crate) struct Cache {
     reads_store: bool,
     /// Set at the first failure to write, which is the only one reported.
     unwritable: AtomicBool,
-    memory: Option<Mutex<Memory>>,
+    /// Whether texts are edited and read again. If not, memory holds only failures, so that the
+    /// files of one run do not each wait for the open goals of a library that they all import.
+    is_interactive: bool,
+    memory: Mutex<Memory>,
 }
 
 impl Cache {
     pub fn new(settings: &Settings) -> Self {
-        let memory = settings.remember.then(Mutex::default);
+        let (is_interactive, memory) = (settings.remember, Mutex::default());
         let store = settings.store.clone().map(Store::new);
-        Self { store, reads_store: !settings.trace, unwritable: false.into(), memory }
+        Self {
+            store,
+            reads_store: !settings.trace,
+            unwritable: false.into(),
+            is_interactive,
+            memory,
+        }
     }
 
     pub fn proof(&self, key: Hash) -> Result<Option<Arc<Attempt>>, StoreError> {
@@ -50,16 +61,26 @@ impl Cache {
         }
     }
 
-    pub fn remembered(&self, key: Hash) -> Option<Arc<Attempt>> {
-        self.memory()?.get(&key).cloned()
+    pub fn failure(&self, keys: Keys) -> Option<Arc<Attempt>> {
+        self.remembered(self.failure_key(keys))
+    }
+
+    fn failure_key(&self, keys: Keys) -> Hash {
+        if self.is_interactive { keys.failure } else { keys.in_place }
+    }
+
+    fn remembered(&self, key: Hash) -> Option<Arc<Attempt>> {
+        self.memory().get(&key).cloned()
     }
 
     pub fn keep(&self, keys: Keys, attempt: &Arc<Attempt>) -> Result<(), StoreError> {
         let Evidence::Proof(fragment) = &attempt.evidence else {
-            self.remember(keys.failure, attempt);
+            self.remember(self.failure_key(keys), attempt);
             return Ok(());
         };
-        self.remember(keys.proof, attempt);
+        if self.is_interactive {
+            self.remember(keys.proof, attempt);
+        }
         let Some(store) = &self.store else { return Ok(()) };
         match store.put(keys.proof, &fragment.to_bytes()) {
             Err(error) if !self.unwritable.swap(true, Relaxed) => Err(error),
@@ -68,16 +89,15 @@ impl Cache {
     }
 
     fn remember(&self, key: Hash, attempt: &Arc<Attempt>) {
-        if let Some(mut memory) = self.memory() {
-            if memory.len() >= MAX_REMEMBERED {
-                memory.clear();
-            }
-            memory.insert(key, attempt.clone());
+        let mut memory = self.memory();
+        if memory.len() >= MAX_REMEMBERED {
+            memory.clear();
         }
+        memory.insert(key, attempt.clone());
     }
 
-    fn memory(&self) -> Option<MutexGuard<'_, Memory>> {
-        Some(self.memory.as_ref()?.lock().unwrap_or_else(PoisonError::into_inner))
+    fn memory(&self) -> MutexGuard<'_, Memory> {
+        self.memory.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }
 

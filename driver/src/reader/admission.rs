@@ -40,7 +40,7 @@ impl Reader<'_> {
 
     fn prove_termination(&mut self, key: Hash, recursion: &Arc<Recursion>) -> Result<(), String> {
         let phrase = self.phrase.clone();
-        let keys = self.state.context.keys(key, phrase.place.text(), &recursion.hints);
+        let keys = self.state.context.keys(key, &phrase.place, &recursion.hints);
         if let Some(attempt) = self.recall(&phrase, keys) {
             let result = self.define(key, recursion, &attempt);
             if result.is_ok() || attempt.fragment().is_none() {

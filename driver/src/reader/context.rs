@@ -4,6 +4,7 @@ use crate::cache::Keys;
 use crate::{Background, keys};
 use certes_base::{Directive, Goal, Hints};
 use certes_certs::Hash;
+use certes_frontend::iml::Place;
 use certes_kernel::{Theorem, Theory};
 
 #[derive(Clone)]
@@ -43,9 +44,13 @@ impl Context {
     }
 
     /// For a search here. Hints come from the phrase's text, and from directives before it.
-    pub fn keys(&self, proof: Hash, text: &str, hints: &Hints) -> Keys {
+    pub fn keys(&self, proof: Hash, place: &Place, hints: &Hints) -> Keys {
         let directed = format!("{:?}", (hints.upto, hints.max_induct, hints.timeout));
-        let parts = [&proof.as_bytes()[..], text.as_bytes(), directed.as_bytes()];
-        Keys { proof, failure: parts.into_iter().fold(self.digest, keys::extend) }
+        let parts = [&proof.as_bytes()[..], place.text().as_bytes(), directed.as_bytes()];
+        let position = (place.source.path().file_name(), place.source.text().len(), place.span);
+        let position = keys::extend(proof, format!("{position:?}"));
+        let [failure, in_place] =
+            [self.digest, position].map(|start| parts.into_iter().fold(start, keys::extend));
+        Keys { proof, failure, in_place }
     }
 }

@@ -43,7 +43,7 @@ impl Pending {
 
     fn keys(&self) -> Keys {
         let proof = keys::goal(self.claim_key, self.goal.kind);
-        self.context.keys(proof, self.phrase.place.text(), &self.goal.hints)
+        self.context.keys(proof, &self.phrase.place, &self.goal.hints)
     }
 
     fn answer(&self, verdict: Verdict) -> Answer {

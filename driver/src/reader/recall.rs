@@ -23,7 +23,7 @@ impl Reader<'_> {
         };
         let packed = self.state.archives.proof(keys.proof).and_then(crate::cache::decode);
         let usable = packed.into_iter().chain(proof).find(is_usable);
-        usable.or_else(|| self.engine.cache.remembered(keys.failure))
+        usable.or_else(|| self.engine.cache.failure(keys))
     }
 
     fn is_stated(&self, claim: Hash) -> bool {
