@@ -7,6 +7,7 @@ use certes_base::{Build, Inspect, RecursiveFunction};
 use certes_kernel::{Function, Op, Shape, Term, Theory, Type};
 
 const MAX_CANDIDATES: usize = 24;
+const MAX_INDICATORS: usize = 4;
 
 /// The size of each parameter that has parts.
 pub(super) fn sizes(theory: &mut Theory, function: Function) -> Vec<Term> {
@@ -99,17 +100,27 @@ pub(super) fn candidates(
         found.push(theory.ite(positive, integer, negated));
         found.push(theory.ite(positive, zero, negated));
     }
+    let mut kept = usable(theory, found, group, MAX_CANDIDATES);
+    // A call may be one that cannot follow itself, as when `f x` calls `f (-x)` for negative `x`.
+    let indicator = |edge: &&Edge| {
+        let (unreached, zero, one) =
+            (theory.disjunction(&edge.unreached), theory.int(0), theory.int(1));
+        theory.ite(unreached, zero, one)
+    };
+    let indicators = edges.iter().map(indicator).collect();
+    kept.extend(usable(theory, indicators, group, MAX_INDICATORS));
+    kept
+}
+
+/// The first few that differ, vary, and do not call the group.
+fn usable(theory: &Theory, found: Vec<Term>, group: &[Function], limit: usize) -> Vec<Term> {
     let mut kept = Vec::new();
     for term in found {
         let recursive = theory
             .subterms(&[term])
             .into_iter()
             .any(|part| matches!(theory.op(part), Op::Call(callee) if group.contains(&callee)));
-        if !recursive
-            && !theory.is_closed(term)
-            && !kept.contains(&term)
-            && kept.len() < MAX_CANDIDATES
-        {
+        if !recursive && !theory.is_closed(term) && !kept.contains(&term) && kept.len() < limit {
             kept.push(term);
         }
     }

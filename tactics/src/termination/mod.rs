@@ -14,7 +14,8 @@ use certes_kernel::*;
 use graph::Edge;
 use infer::{Inference, Measures, Rigour};
 
-/// The work that one call gets, by simplification and by induction.
+/// The work that one call gets with no definition open, by simplification and by induction.
+const FOLDED_WORK: u64 = 50_000;
 const SHALLOW_WORK: u64 = 300_000;
 const INDUCTIVE_WORK: u64 = 6_000_000;
 /// The work after which a search for a measure is given up.
@@ -193,7 +194,10 @@ impl Prover<'_> {
         let mut literals = Vec::new();
         clause.iter().for_each(|&literal| push_disjuncts(self.theory, literal, &mut literals));
         let goal = Sequent::new(literals);
-        let proof = if rigour == Rigour::Simplification {
+        // Most guards have no bearing on the measure, and opening them can swamp the search.
+        let proof = if self.follows(&goal.literals, &[], FOLDED_WORK).is_some() {
+            Proof::leaf(&goal, Reason::Decision, Vec::new())
+        } else if rigour == Rigour::Simplification {
             self.within(SHALLOW_WORK, |prover| prover.solve(&goal, Effort::SHALLOW))?
         } else if self.may_hold(&goal.literals) {
             self.within(INDUCTIVE_WORK, |prover| prover.prove_in_rounds(&goal, 1..4))?
