@@ -20,6 +20,9 @@ const QUICK_WORK: u64 = 50_000;
 const DEFAULT_STEPS: u32 = 100;
 const PRELIMINARY_STEPS: u32 = 12;
 const PRELIMINARY_WORK: u64 = 60_000;
+/// What unrolling gets before the other searches have a turn, and what that turn is.
+const UNDISTURBED_WORK: u64 = 6_000_000;
+const INTERLUDE_WORK: u64 = 12_000_000;
 /// What narrowing gets when a bounded search has come up empty, or a proof attempt has.
 const AFTERTHOUGHT_WORK: u64 = 5_000_000;
 
@@ -184,7 +187,11 @@ impl Job<'_> {
         }
         let steps =
             hints.upto.unwrap_or(if hints.upto_bound.is_some() { u32::MAX } else { DEFAULT_STEPS });
-        match self.unroll(theory, steps) {
+        let unrolled = match hints.upto {
+            None if self.recursive && !self.constrained => self.unroll_or_search(theory, steps),
+            _ => self.unroll(theory, steps),
+        };
+        match unrolled {
             open @ (Outcome::Bounded(_) | Outcome::Unknown(_)) if hints.upto.is_none() => {
                 let refuted = |theory: &mut Theory| {
                     searched(theory, self.claim, AFTERTHOUGHT_WORK, self.budget)
@@ -197,6 +204,19 @@ impl Job<'_> {
             }
             outcome => outcome.into(),
         }
+    }
+
+    /// Unrolling, which gives way to the other searches once, in case it would take all the time.
+    fn unroll_or_search(&self, theory: &mut Theory, steps: u32) -> Outcome {
+        let (outcome, is_cut_short) = self.budget.limited(UNDISTURBED_WORK, || {
+            (self.unroll(theory, steps), self.budget.work_left() == 0)
+        });
+        if !is_cut_short || !matches!(outcome, Outcome::Unknown(_)) {
+            return outcome;
+        }
+        let turn = self.budget.shortened(self.budget.time_left() / 2);
+        searched(theory, self.claim, INTERLUDE_WORK, &turn)
+            .map_or_else(|| self.unroll(theory, steps), Outcome::Refuted)
     }
 
     fn unroll_then_induct(&self, theory: &mut Theory) -> Report {

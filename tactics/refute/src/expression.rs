@@ -149,6 +149,19 @@ impl Code {
         let sorts = evaluator.library.sorts.clone();
         Self { claim, variables: subject.sorts.clone(), bodies, constants, sorts }
     }
+
+    /// Whether some value of a variable can hold a number.
+    pub fn has_numeric_inputs(&self) -> bool {
+        let (mut pending, mut seen) = (self.variables.clone(), Vec::new());
+        while let Some(sort) = pending.pop() {
+            if !seen.contains(&sort) {
+                seen.push(sort);
+                pending.extend(self.sorts.alternatives(sort).iter().flat_map(|it| &it.fields));
+                pending.extend(self.sorts.arrow(sort).into_iter().flat_map(<[Sort; 2]>::from));
+            }
+        }
+        seen.into_iter().any(|sort| self.sorts.is_number(sort))
+    }
 }
 
 /// What the translations of all bodies have in common.

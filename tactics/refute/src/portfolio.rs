@@ -37,15 +37,23 @@ fn search(theory: &mut Theory, claim: Term, with_tests: bool, budget: &Budget) -
     let mut engines = Vec::from(
         styles.map(|(style, share)| (Engine::Narrowing(Search::new(&code, style)), share)),
     );
-    engines.push((Engine::Blasting(Blaster::new(&code, Numbers::Natural)), 1));
     // Where a recursion may not end, it is most often on a negative number, and every such path
     // would be in the circuit.
     let mut groups = theory
         .reachable_functions(&[claim])
         .into_iter()
         .filter_map(|function| theory.group(function));
-    if !groups.any(|group| matches!(group.termination, Termination::Assumed(_))) {
-        engines.push((Engine::Blasting(Blaster::new(&code, Numbers::Assorted)), 1));
+    let may_not_end = groups.any(|group| matches!(group.termination, Termination::Assumed(_)));
+    // Whoever leaves testing out has asked for symbolic evaluation.
+    let share = if with_tests { 1 } else { 3 };
+    let mut blast = |numbers, share| {
+        engines.push((Engine::Blasting(Blaster::new(&code, numbers)), share));
+    };
+    if !code.has_numeric_inputs() {
+        blast(Numbers::Natural, 2 * share);
+    } else {
+        blast(Numbers::Natural, share);
+        (!may_not_end).then(|| blast(Numbers::Assorted, share));
     }
     if with_tests {
         engines.insert(1, (Engine::Testing(Campaign::new(&mut evaluator, theory, claim)), 1));

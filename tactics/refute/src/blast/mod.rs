@@ -50,12 +50,14 @@ impl<'a> Blaster<'a> {
             }
             let before = budget.work_left();
             let attempt = budget.limited(work, || self.attempt(budget));
-            work -= before - budget.work_left();
+            let used = before - budget.work_left();
+            work -= used;
             let Ok(found) = attempt else {
                 self.price *= GROWTH;
                 return Err(Exhausted);
             };
-            self.depth += 1 + self.depth / 8;
+            self.price = self.price.max(2 * used).min(MAX_PRICE);
+            self.depth += 1 + self.depth / 6;
             if let Some(witness) = found {
                 return Ok(Progress::Candidate(witness));
             }
