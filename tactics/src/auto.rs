@@ -79,6 +79,7 @@ impl Prover<'_> {
             self.settings.use_reserve |= round >= 3;
             if round > 0 && !std::mem::replace(&mut recognized, true) {
                 self.recognize_numbers(&goal.atoms());
+                self.recognize_copies();
             }
             if round == 2 {
                 self.invent_auxiliaries();

@@ -58,6 +58,8 @@ pub(crate) struct Settings {
     /// The work that the innermost claim under way was given.
     pub allowance: u64,
     pub use_reserve: bool,
+    /// Whether recursive calls stay folded and variables whole, so that only lemmas make progress.
+    pub is_frozen: bool,
 }
 
 pub(crate) struct Found {

@@ -2,10 +2,12 @@
 //! then gives each nest of such a function one spelling.
 
 use crate::prover::Prover;
-use crate::sequent::Sequent;
+use crate::rules::Lemma;
+use crate::sequent::{Sequent, sides};
 use crate::waterfall::Effort;
-use certes_base::Build;
+use certes_base::{Build, Inspect};
 use certes_kernel::Term;
+use std::sync::Arc;
 
 impl Prover<'_> {
     /// Whether a new law of a binary function of the goal has been proved.
@@ -42,11 +44,55 @@ impl Prover<'_> {
         equations.into_iter().map(|(left, right)| self.theory.equal(left, right)).collect()
     }
 
+    /// Rules about such a function then match its arguments in either order.
+    fn note_if_commutative(&mut self, lemma: &Arc<Lemma>) {
+        let Some((left, right)) = sides(self.theory, lemma.clause[0].atom()) else { return };
+        if let (Some(function), &[a, b]) = (self.theory.callee(left), self.theory.args(left))
+            && self.theory.args(right) == [b, a]
+        {
+            self.exploration.commutative.insert(function, lemma.clone());
+        }
+    }
+
+    /// Proves functions equal that are copies of one definition.
+    pub fn recognize_copies(&mut self) {
+        let mut operators = self.exploration.signature.operators.clone();
+        operators.retain(|operator| self.theory.callee(operator.generic).is_some());
+        // Rules lead from the newer function to the older.
+        operators.sort_by_key(|operator| self.theory.op(operator.generic));
+        for (position, newer) in operators.iter().enumerate() {
+            let original = operators[..position].iter().find(|older| {
+                (&newer.arguments, newer.result) == (&older.arguments, older.result)
+                    && self.is_copy(newer.generic, older.generic)
+            });
+            if let Some(original) = original {
+                let law = self.theory.equal(newer.generic, original.generic);
+                self.establish(law, Effort::new(1, false), &mut false);
+            }
+        }
+    }
+
+    /// Whether two calls have one body, but for the function that it calls again.
+    fn is_copy(&mut self, call: Term, other: Term) -> bool {
+        let (Some(body), Some(wanted)) = (self.theory.unfolded(call), self.theory.unfolded(other))
+        else {
+            return false;
+        };
+        let [ours, theirs] = [body, wanted].map(|body| self.theory.subterms(&[body]));
+        let (own, original) = (self.theory.op(call), self.theory.op(other));
+        ours.len() == theirs.len()
+            && ours.iter().zip(&theirs).all(|(&a, &b)| {
+                let (a, b) = (self.theory.op(a), self.theory.op(b));
+                a == b || (a, b) == (own, original)
+            })
+    }
+
     fn establish(&mut self, law: Term, effort: Effort, new: &mut bool) -> bool {
         let clause = [self.theory.literal(law)];
         let install = |prover: &mut Self, lemma: &_, _: &_| {
             *new = true;
             prover.install_oriented(lemma);
+            prover.note_if_commutative(lemma);
         };
         self.is_plausible(&clause) && self.lemma(&clause, effort, install).is_some()
     }

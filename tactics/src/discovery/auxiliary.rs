@@ -38,12 +38,20 @@ impl List {
         })
     }
 
-    fn empty(self, theory: &mut Theory) -> Term {
+    pub fn empty(self, theory: &mut Theory) -> Term {
         theory.build(Op::Construct(self.nil), &[], self.ty)
     }
 
-    fn prepend(self, theory: &mut Theory, head: Term, tail: Term) -> Term {
+    pub fn prepend(self, theory: &mut Theory, head: Term, tail: Term) -> Term {
         theory.build(Op::Construct(self.cons), &[head, tail], self.ty)
+    }
+
+    /// The body of a concatenation whose recursive call is of `own`.
+    fn concatenation(self, theory: &mut Theory, [a, b]: [Term; 2], own: Op) -> Term {
+        self.cases(theory, a, b, |theory, head, tail| {
+            let rest = theory.build(own, &[tail, b], self.ty);
+            self.prepend(theory, head, rest)
+        })
     }
 
     pub fn head(self, theory: &mut Theory, list: Term) -> Term {
@@ -83,6 +91,7 @@ impl Prover<'_> {
         let lists: Vec<_> = types.iter().filter_map(|&ty| List::of(self.theory, ty)).collect();
         for &list in &lists {
             self.lift_operators(list);
+            self.lift_order(list);
         }
         for &list in lists
             .iter()
@@ -140,26 +149,26 @@ impl Prover<'_> {
         Some(self.theory.generic_call(function))
     }
 
-    /// The problem's own concatenation, known by its equations, or else a new one.
+    /// The signature's own concatenation, known by its equations.
+    pub(super) fn known_append(&mut self, list: List) -> Option<Term> {
+        let operands = ["a", "b"].map(|name| self.theory.var(name, list.ty));
+        let mut operators = self.exploration.signature.operators.clone();
+        operators.retain(|it| it.arguments == [list.ty; 2] && it.result == list.ty);
+        operators.into_iter().find_map(|operator| {
+            let call = self.theory.rebuild(operator.generic, &operands);
+            let op = self.theory.op(call);
+            let right = list.concatenation(self.theory, operands, op);
+            self.replacement(call, right).map(|_| call)
+        })
+    }
+
     fn append(&mut self, list: List) -> Option<Term> {
-        let (a, b) = (self.theory.var("a", list.ty), self.theory.var("b", list.ty));
-        let body = |theory: &mut Theory, op: Op| {
-            list.cases(theory, a, b, |theory, head, tail| {
-                let rest = theory.build(op, &[tail, b], list.ty);
-                list.prepend(theory, head, rest)
+        let operands = ["a", "b"].map(|name| self.theory.var(name, list.ty));
+        self.known_append(list).or_else(|| {
+            self.define("append", &operands, list.ty, |theory, append| {
+                list.concatenation(theory, operands, Op::Call(append))
             })
-        };
-        for operator in self.exploration.signature.operators.clone() {
-            if operator.arguments == [list.ty; 2] && operator.result == list.ty {
-                let call = self.theory.rebuild(operator.generic, &[a, b]);
-                let op = self.theory.op(call);
-                let right = body(self.theory, op);
-                if self.replacement(call, right).is_some() {
-                    return Some(call);
-                }
-            }
-        }
-        self.define("append", &[a, b], list.ty, |theory, append| body(theory, Op::Call(append)))
+        })
     }
 
     /// A function that lists the elements in a value of `ty`, from left to right.
@@ -224,6 +233,32 @@ impl Prover<'_> {
             .flatten();
         known.push((ty, function));
         function
+    }
+
+    /// `relation x y` for every element `y` of a list, as a call on `x` and the list. With `converse`
+    /// it is `relation y x`.
+    pub(super) fn lift_relation(
+        &mut self,
+        list: List,
+        relation: Term,
+        converse: bool,
+    ) -> Option<Term> {
+        if let Some(&known) = self.exploration.lifted.get(&(list.ty, relation, converse)) {
+            return Some(known);
+        }
+        let (x, items) = (self.theory.var("x", list.element), self.theory.var("items", list.ty));
+        let name = if converse { "all_before" } else { "all_after" };
+        let call = self.define(name, &[x, items], Type::BOOL, |theory, all| {
+            list.cases(theory, items, Term::TRUE, |theory, head, tail| {
+                let both = [
+                    theory.rebuild(relation, &if converse { [head, x] } else { [x, head] }),
+                    theory.build(Op::Call(all), &[x, tail], Type::BOOL),
+                ];
+                theory.and(&both)
+            })
+        })?;
+        self.exploration.lifted.insert((list.ty, relation, converse), call);
+        Some(call)
     }
 
     /// A predicate on elements gives one on lists, and an operator with a unit gives a fold.

@@ -4,11 +4,11 @@ use super::synthesis::{Mask, Target, mask};
 use super::{Guess, Usage};
 use crate::prover::Prover;
 use certes_base::Build;
-use certes_kernel::{Literal, Type};
+use certes_kernel::{Literal, Term, Type};
 use certes_refute::Value;
 
 /// The most literals in a conjunction that is guessed.
-const MAX_CONJUNCTS: usize = 3;
+const MAX_CONJUNCTS: usize = 4;
 /// A condition must hold on this many samples to be believed.
 const MIN_SUPPORT: u32 = 4;
 
@@ -50,11 +50,16 @@ impl Prover<'_> {
     ) -> Vec<Guess> {
         let (below, conditions) =
             (self.conditions(target, 2, true), self.conditions(target, 2, false));
+        let plain = self.conditions(target, 1, true);
         let (mut guesses, mut halves) = (Vec::new(), Vec::new());
         for truth in [true, false] {
             let holds = mask(|sample| target.column[sample] == Some(Value::Bool(truth)));
             let claim = if truth { target.term } else { self.theory.not(target.term) };
-            if let Some(conjuncts) = exact_conjunction(&below, holds, target.defined) {
+            // The plainer conditions make the better rule.
+            let exact = self.tested_conjunction(&plain, (claim, holds), target.defined);
+            if let Some(conjuncts) =
+                exact.or_else(|| exact_conjunction(&below, holds, target.defined))
+            {
                 let operands: Vec<_> = conjuncts
                     .iter()
                     .map(|&literal| self.theory.term_of(if truth { literal } else { !literal }))
@@ -77,13 +82,42 @@ impl Prover<'_> {
                     .extend(guess.map(|guess| Guess { round: if truth { 2 } else { 3 }, ..guess }));
             }
         }
+        // Through a function that splits its input, the converse takes lemmas of its own.
+        let mut calls = self.theory.subterms(&[target.term]).into_iter();
+        if calls.any(|call| self.pattern_at(call).is_some_and(|it| !it.structural))
+            && !halves.is_empty()
+        {
+            guesses.iter_mut().for_each(|guess| guess.round = 3);
+        }
         guesses.extend(halves);
         guesses
+    }
+
+    /// Literals that together are enough for the claim, and follow from it on the samples. Where it
+    /// seldom holds, the samples cannot tell which are needed, so tests decide.
+    fn tested_conjunction(
+        &mut self,
+        conditions: &[(Literal, Mask)],
+        (claim, holds): (Term, Mask),
+        defined: Mask,
+    ) -> Option<Vec<Literal>> {
+        let few = exact_conjunction(conditions, holds, defined)?;
+        if self.guess(&few, claim, Usage::Rewrite).is_some() {
+            return Some(few);
+        }
+        let claim = self.theory.literal(claim);
+        let necessary = conditions.iter().filter(|(_, own)| holds & !own == 0);
+        let necessary = necessary.filter(|(literal, _)| self.is_plausible(&[!claim, *literal]));
+        let clause: Vec<_> = necessary.map(|&(literal, _)| !literal).chain([claim]).collect();
+        let needed = self.is_plausible(&clause).then(|| self.essential(&clause))?;
+        let (&last, denied) = needed.split_last()?;
+        (last == claim && (1..=MAX_CONJUNCTS).contains(&denied.len()))
+            .then(|| denied.iter().map(|&literal| !literal).collect())
     }
 }
 
 /// A few literals that hold together on exactly the wanted samples.
-fn exact_conjunction(
+pub(super) fn exact_conjunction(
     conditions: &[(Literal, Mask)],
     wanted: Mask,
     defined: Mask,

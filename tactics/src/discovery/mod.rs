@@ -4,6 +4,7 @@
 mod algebra;
 mod auxiliary;
 mod fit;
+mod injectivity;
 mod logical;
 mod multiset;
 mod numeric;
@@ -11,6 +12,7 @@ mod patterns;
 mod peano;
 mod pool;
 mod signature;
+mod sorted;
 mod survey;
 mod synthesis;
 
@@ -33,6 +35,14 @@ pub(crate) struct Exploration {
     settled: FxHashSet<Term>,
     redundant: FxHashSet<Vec<Literal>>,
     countings: Vec<multiset::Counting>,
+    /// For each type of lists, the call that counts an element.
+    occurrences: FxHashMap<Type, Term>,
+    /// The relations that have been lifted to lists, each way round.
+    lifted: FxHashMap<(Type, Term, bool), Term>,
+    /// For each type of lists, the order by which two can be compared, if one has been found.
+    sortings: FxHashMap<Type, Option<sorted::Sorting>>,
+    /// The functions that are proved commutative, each with that lemma.
+    pub commutative: FxHashMap<certes_kernel::Function, Arc<Lemma>>,
     /// Whether the auxiliary functions have been defined.
     invented: bool,
     /// Auxiliary functions that no guess should mention.
@@ -79,18 +89,24 @@ impl Prover<'_> {
         self.extend_signature(&goal.atoms());
         // Terms that only an idle hypothesis has come last, and only in their general shapes.
         let essential = &Sequent::new(self.essential(&goal.literals));
+        if self.discover_injectivity(essential, effort) {
+            return true;
+        }
         let ((general, special), (others, _)) =
             (self.patterns_of(essential), self.patterns_of(goal));
         let patterns = [general, special, others].concat();
-        patterns.into_iter().any(|pattern| self.explore(pattern, effort))
-            || self.discover_algebra(essential, effort)
+        // A guess that has failed before waits until all the others have had their turn.
+        let mut explore =
+            |is_retry| patterns.iter().any(|&pattern| self.explore(pattern, is_retry, effort));
+        explore(false) || explore(true) || self.discover_algebra(essential, effort)
     }
 
-    fn explore(&mut self, pattern: Term, effort: Effort) -> bool {
+    fn explore(&mut self, pattern: Term, is_retry: bool, effort: Effort) -> bool {
         if self.exploration.settled.contains(&pattern) {
             return false;
         }
-        let guesses = self.guesses_of(pattern);
+        let mut guesses = self.guesses_of(pattern).to_vec();
+        guesses.retain(|guess| self.has_failed(&guess.clause) == is_retry);
         self.try_guesses(pattern, &guesses, effort)
     }
 

@@ -4,6 +4,7 @@
 //! The logic has no quantifier to say "for every element", so a function names the element that
 //! matters: it follows the relation's recursion to where that fails.
 
+use super::Usage;
 use super::auxiliary::List;
 use crate::proof::{Fact, Reason, Reduction, Subgoal};
 use crate::prover::Prover;
@@ -12,7 +13,7 @@ use crate::rules::Lemma;
 use crate::sequent::{Sequent, signed};
 use crate::waterfall::Effort;
 use certes_base::{Build, Inspect};
-use certes_kernel::{Bindings, Function, Op, Term, Theory, Type};
+use certes_kernel::{Bindings, Function, Literal, Op, Term, Theory, Type};
 use rustc_hash::FxHashSet;
 use std::sync::Arc;
 
@@ -80,15 +81,8 @@ impl Prover<'_> {
         let [a, b] = self.theory.arguments(relation).into_vec().try_into().ok()?;
         let converse = self.theory.rebuild(relation, &[b, a]);
         self.replacement(relation, converse)?;
-        let count = self.define("occurrences", &[x, a], Type::INT, |theory, count| {
-            let (zero, one) = (theory.int(0), theory.int(1));
-            list.cases(theory, a, zero, |theory, head, tail| {
-                let (same, rest) =
-                    (theory.equal(x, head), theory.build(Op::Call(count), &[x, tail], Type::INT));
-                let more = theory.arithmetic_term(Op::Add, &[rest, one]);
-                theory.ite(same, more, rest)
-            })
-        })?;
+        let count = self.occurrences(list, effort)?;
+        self.relate_to_counts(body, function, (list, count), effort);
         let witness =
             self.define_quietly("mismatch", &[a, b], list.element, |theory, witness| {
                 let other = list.head(theory, b);
@@ -116,7 +110,84 @@ impl Prover<'_> {
         })
     }
 
-    fn same_count(&mut self, count: Term, element: Term, lists: &[Term]) -> Term {
+    /// `occurrences x a`, which is known not to be negative.
+    pub(super) fn occurrences(&mut self, list: List, effort: Effort) -> Option<Term> {
+        if let Some(&known) = self.exploration.occurrences.get(&list.ty) {
+            return Some(known);
+        }
+        let (x, a) = (self.theory.var("x", list.element), self.theory.var("a", list.ty));
+        let count = self.define("occurrences", &[x, a], Type::INT, |theory, count| {
+            let (zero, one) = (theory.int(0), theory.int(1));
+            list.cases(theory, a, zero, |theory, head, tail| {
+                let (same, rest) =
+                    (theory.equal(x, head), theory.build(Op::Call(count), &[x, tail], Type::INT));
+                let more = theory.arithmetic_term(Op::Add, &[rest, one]);
+                theory.ite(same, more, rest)
+            })
+        })?;
+        self.exploration.occurrences.insert(list.ty, count);
+        let zero = self.theory.int(0);
+        let nonnegative = self.theory.less_equal(zero, count);
+        self.inform(&[self.theory.literal(nonnegative)], count, effort);
+        Some(count)
+    }
+
+    /// Says in terms of counts what the relation's helpers do: one tests for an element, and one
+    /// takes it out. The lemmas about the relation then need no search of their own.
+    fn relate_to_counts(
+        &mut self,
+        body: Term,
+        relation: Function,
+        (list, count): (List, Term),
+        effort: Effort,
+    ) {
+        let [x, a] = [0, 1].map(|at| self.theory.args(count)[at]);
+        let y = self.theory.var("y", list.element);
+        let (mut tests, mut removals) = (Vec::new(), Vec::new());
+        for call in self.theory.subterms(&[body]) {
+            if self.theory.callee(call).is_some_and(|callee| callee != relation) {
+                let mut args = self.theory.arguments(call);
+                for arg in &mut args {
+                    let ty = self.theory.type_of(*arg);
+                    *arg = [y, a]
+                        .into_iter()
+                        .find(|&it| self.theory.type_of(it) == ty)
+                        .unwrap_or(*arg);
+                }
+                let calls =
+                    if self.theory.type_of(call) == list.ty { &mut removals } else { &mut tests };
+                calls.push(self.theory.rebuild(call, &args));
+            }
+        }
+        tests.retain(|&test| self.theory.type_of(test) == Type::BOOL);
+        let (zero, one) = (self.theory.int(0), self.theory.int(1));
+        let of_y = self.theory.rebuild(count, &[y, a]);
+        let present = self.theory.less(zero, of_y);
+        for test in tests {
+            let same = self.theory.equal(test, present);
+            self.inform(&[self.theory.literal(same)], test, effort);
+        }
+        for removal in removals {
+            let (left, same) = (self.theory.rebuild(count, &[x, removal]), self.theory.equal(x, y));
+            let taken = self.theory.and(&[same, present]);
+            let step = self.theory.ite(taken, one, zero);
+            let right = self.theory.arithmetic_term(Op::Subtract, &[count, step]);
+            if let Some(guess) = self.replacement(left, right) {
+                self.try_guesses(left, &[guess], effort);
+            }
+        }
+    }
+
+    /// Proves a fact for the solver to have wherever the trigger stands, if tests bear it out.
+    pub(super) fn inform(&mut self, clause: &[Literal], trigger: Term, effort: Effort) {
+        if self.is_plausible(clause) {
+            self.lemma(clause, effort, |prover, lemma, renaming| {
+                prover.adopt(lemma, Usage::Inform, trigger, renaming)
+            });
+        }
+    }
+
+    pub(super) fn same_count(&mut self, count: Term, element: Term, lists: &[Term]) -> Term {
         let [left, right] = [0, 1].map(|side| self.theory.rebuild(count, &[element, lists[side]]));
         self.theory.equal(left, right)
     }

@@ -1,10 +1,11 @@
 //! Guesses about an integer, a Peano number or a size: a closed form, or else bounds.
 
 use super::fit::{Quantity, piecewise, polynomial, sum_of_two};
+use super::logical::exact_conjunction;
 use super::synthesis::Target;
 use super::{Guess, Usage};
 use crate::prover::Prover;
-use crate::testing::Column;
+use crate::testing::{Column, SAMPLES};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Shape, Term, Type};
 use certes_refute::Value;
@@ -100,6 +101,9 @@ impl Prover<'_> {
             exact = piecewise(self.theory, &own.values, &counted)
                 .and_then(|right| self.replacement(own.term, right));
         }
+        if exact.is_none() && thorough && self.theory.op(target.term) != Op::Size {
+            exact = self.equal_but_for_a_step(target, &own, &simple);
+        }
         // An equation between sizes may hold of the test data only, which has no elements of size.
         let doubtful = self.theory.op(target.term) == Op::Size;
         let mut guesses: Vec<_> = exact.into_iter().collect();
@@ -107,6 +111,39 @@ impl Prover<'_> {
             guesses.extend(self.bounds(&own, &simple));
         }
         guesses
+    }
+
+    /// A quantity plus one of two constants, as a count is after an element is taken out.
+    fn equal_but_for_a_step(
+        &mut self,
+        target: &Target,
+        own: &Quantity,
+        quantities: &[Quantity],
+    ) -> Option<Guess> {
+        let samples: Vec<_> = (0..SAMPLES).filter(|at| target.defined >> at & 1 == 1).collect();
+        if samples.len() != own.values.len() {
+            return None;
+        }
+        let conditions = self.conditions(target, 2, true);
+        quantities.iter().find_map(|base| {
+            let gaps: Vec<_> = own.values.iter().zip(&base.values).map(|(a, b)| a - b).collect();
+            let (&low, &high) = gaps.iter().min().zip(gaps.iter().max())?;
+            if high != low + 1 {
+                return None;
+            }
+            [(low, high), (high, low)].into_iter().find_map(|(then, otherwise)| {
+                let pairs = samples.iter().zip(&gaps).filter(|(_, gap)| **gap == then);
+                let wanted = pairs.fold(0, |wanted, (at, _)| wanted | 1 << at);
+                let conjuncts = exact_conjunction(&conditions, wanted, target.defined)?;
+                let theory = &mut *self.theory;
+                let conjuncts: Vec<_> = conjuncts.iter().map(|&it| theory.term_of(it)).collect();
+                let (condition, steps) =
+                    (theory.and(&conjuncts), [then, otherwise].map(|gap| theory.int(gap)));
+                let step = theory.ite(condition, steps[0], steps[1]);
+                let right = theory.arithmetic_term(Op::Add, &[base.term, step]);
+                self.replacement(own.term, right)
+            })
+        })
     }
 
     /// Bounds by a constant, by one quantity or by the sum of all, give or take a little.

@@ -17,6 +17,14 @@ struct Cut {
     shared: bool,
     /// Constants and closures stay down to this many levels below the top.
     constants: u32,
+    /// Whether a constructor with fields stays wherever the term above it does.
+    constructors: bool,
+}
+
+impl Cut {
+    const fn at(depth: u32) -> Self {
+        Self { depth, shared: false, constants: 0, constructors: false }
+    }
 }
 
 impl Prover<'_> {
@@ -37,7 +45,7 @@ impl Prover<'_> {
             let sized = self.theory.op(term) == Op::Size
                 && self.pattern_at(self.theory.args(term)[0]).is_some();
             if sized && !self.peano.contains_key(&self.theory.type_of(self.theory.args(term)[0])) {
-                general.push(self.cut(term, Cut { depth: 2, shared: false, constants: 0 }, None));
+                general.push(self.cut(term, Cut::at(2), None));
             }
             let Some(recursion) = self.pattern_at(term) else { continue };
             if recursion.accumulates
@@ -45,24 +53,21 @@ impl Prover<'_> {
                 || self.theory.type_of(term).is_numeric()
                 || self.settings.round >= 2
             {
-                general.push(self.cut(term, Cut { depth: 1, shared: false, constants: 0 }, None));
+                general.push(self.cut(term, Cut::at(1), None));
             }
             let args = self.theory.arguments(term);
             let compound: Vec<_> =
                 (0..args.len()).filter(|&at| self.is_compound(args[at])).collect();
             for &position in &compound {
-                general.push(self.cut(
-                    term,
-                    Cut { depth: 2, shared: false, constants: 0 },
-                    Some(position),
-                ));
+                general.push(self.cut(term, Cut::at(2), Some(position)));
             }
             let repeated = (1..args.len()).any(|at| args[..at].contains(&args[at]));
             if !compound.is_empty() || repeated {
+                special.push(self.cut(term, Cut { constructors: true, ..Cut::at(2) }, None));
                 for (depth, shared, constants) in
                     [(2, true, 0), (2, true, 1), (2, true, 2), (3, false, 2), (3, true, 2)]
                 {
-                    special.push(self.cut(term, Cut { depth, shared, constants }, None));
+                    special.push(self.cut(term, Cut { shared, constants, ..Cut::at(depth) }, None));
                 }
             }
         }
@@ -105,11 +110,12 @@ impl Prover<'_> {
             matches!(self.theory.op(term), Op::Call(_)) && self.theory.callee(term).is_none();
         let constant = self.theory.args(term).is_empty() && !self.theory.is_variable(term);
         // Neither a closure nor a projection of a call counts as a level.
-        let free = (closure && (cut.shared || cut.constants > 0))
-            || (!closure && constant && cut.constants > 0)
-            || (cut.depth > 0
-                && matches!(self.theory.op(term), Op::Select(..))
-                && self.is_compound(term));
+        let projects = matches!(self.theory.op(term), Op::Select(..)) && self.is_compound(term);
+        let builds = is_construction(self.theory, term) && !constant;
+        let free = (closure && cut.shared)
+            || ((closure || constant) && cut.constants > 0)
+            || (cut.depth > 0 && projects)
+            || (cut.depth == 0 && cut.constructors && builds);
         let counted = cut.depth > 0
             && self.is_compound(term)
             && !(constant && cut.shared && cut.constants == 0);
@@ -117,6 +123,7 @@ impl Prover<'_> {
             let below = Cut {
                 depth: if closure { 0 } else { cut.depth - u32::from(!free) },
                 constants: cut.constants.saturating_sub(1),
+                constructors: cut.constructors && !builds,
                 ..cut
             };
             let mut args = self.theory.arguments(term);

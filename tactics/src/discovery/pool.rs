@@ -113,8 +113,9 @@ impl Prover<'_> {
         for &leaf in leaves.iter().chain(&constants) {
             self.add_term(&mut pool, leaf, 0);
         }
-        for (position, &a) in pool.variables.clone().iter().enumerate() {
-            for b in pool.variables[..position].to_vec() {
+        let variables = pool.variables.clone();
+        for (position, &a) in variables.iter().enumerate() {
+            for &b in &variables[..position] {
                 if self.theory.type_of(a) == self.theory.type_of(b) {
                     let equation = self.theory.equal(b, a);
                     self.add_term(&mut pool, equation, 1);
@@ -148,8 +149,15 @@ impl Prover<'_> {
             if cost > 1 && self.is_peano_arithmetic(operator.generic) {
                 continue;
             }
+            // To a function that only passes over a structure, one number is like another.
+            let only_passes = self
+                .pattern_at(operator.generic)
+                .is_some_and(|it| it.structural && !it.accumulates);
             for classes in pool.arguments(&operator.arguments, cost - 1, limit) {
                 let args = pool.terms(&classes);
+                if only_passes && args.iter().any(|&arg| self.theory.number(arg).is_some()) {
+                    continue;
+                }
                 // An invented function on a constructor unfolds to what it was invented to hide.
                 let invented = self
                     .theory

@@ -12,7 +12,7 @@ impl Prover<'_> {
     /// One pass; none if the goal is simple already.
     pub fn simplify_goal(&mut self, goal: &Sequent) -> Option<Reduction> {
         self.substitute_variable(goal)
-            .or_else(|| self.eliminate_known(goal))
+            .or_else(|| (!self.settings.is_frozen).then(|| self.eliminate_known(goal))?)
             .or_else(|| self.simplify_literals(goal))
     }
 
@@ -145,8 +145,8 @@ impl Prover<'_> {
                 name if plain && !name.is_empty() => name,
                 _ => "x",
             };
-            let variable =
-                names.fresh(self.theory, &hint.to_string(), self.theory.type_of(selected));
+            let (hint, ty) = (hint.to_owned(), self.theory.type_of(selected));
+            let variable = names.fresh(self.theory, &hint, ty);
             bindings.insert(variable, selected);
             variables.push(variable);
         }

@@ -132,7 +132,8 @@ impl Simplifier<'_, '_> {
         let [then, otherwise] = [then, otherwise].map(|branch| {
             args[0] = branch;
             let moved = self.prover.theory.rebuild(term, &args);
-            self.simplify(moved)
+            // An assumed equation may turn the branch into this `if` again.
+            self.proceed(moved)
         });
         Some(self.choose(condition, then, otherwise))
     }

@@ -5,7 +5,7 @@ use crate::proof::Fact;
 use crate::rules::{Lemma, Rewrite};
 use crate::sequent::{instantiate, sides};
 use certes_base::{Build, Inspect, match_term};
-use certes_kernel::{Literal, Op, Substitution, Term};
+use certes_kernel::{Literal, Op, Substitution, Term, Theory};
 use std::sync::Arc;
 
 /// How many conditions may be relieved one inside another.
@@ -31,7 +31,28 @@ impl Simplifier<'_, '_> {
                 }
             }
         }
-        None
+        self.rewrite_commuted(term)
+    }
+
+    fn rewrite_commuted(&mut self, call: Term) -> Option<Term> {
+        let theory = &mut *self.prover.theory;
+        let lemma = self.prover.exploration.commutative.get(&theory.callee(call)?)?.clone();
+        let [a, b] = [0, 1].map(|at| theory.args(call)[at]);
+        if theory.type_of(a) != theory.type_of(b) {
+            return None;
+        }
+        let (commuted, law) = (theory.rebuild(call, &[b, a]), lemma.clause[0].atom());
+        let instance = self.prover.instance_of(self.prover.theory.args(law)[0], call)?;
+        let rules = self.prover.rules.rewrites.candidates(self.prover.theory, commuted);
+        // An ordered rule, or one that brackets a nest, would undo what another has done.
+        let nests = |rule: &Rewrite, theory: &Theory| {
+            theory.args(rule.left).iter().any(|&arg| theory.op(arg) == theory.op(call))
+        };
+        let mut rules: Vec<_> = rules.into_iter().collect();
+        rules.retain(|rule| !rule.permutative && !nests(rule, self.prover.theory));
+        let result = rules.iter().find_map(|rule| self.apply(rule, commuted))?;
+        self.facts.push(Fact::Instance(lemma, instance));
+        Some(self.proceed(result))
     }
 
     fn apply(&mut self, rule: &Rewrite, term: Term) -> Option<Term> {

@@ -47,10 +47,9 @@ impl Simplifier<'_, '_> {
             return Some(rewritten);
         }
         let open = !self.prover.disabled.contains(&function)
-            && self
-                .prover
-                .pattern(function)
-                .is_none_or(|pattern| self.should_unfold(call, &pattern));
+            && self.prover.pattern(function).is_none_or(|pattern| {
+                !self.prover.settings.is_frozen && self.should_unfold(call, &pattern)
+            });
         let body = if open { self.unfolding(call) } else { None };
         Some(body.map_or(call, |body| self.proceed(body)))
     }

@@ -100,9 +100,11 @@ impl Prover<'_> {
         let (goal, outer) = (Sequent::new(clause.clone()), self.settings.allowance);
         let work = (outer / 4).max(MIN_WORK);
         self.settings.allowance = work;
+        let was_frozen = std::mem::take(&mut self.settings.is_frozen);
         let proof = self.within(work, |prover| {
             prover.prove_whole(&goal, Effort::new(effort.inductions, effort.discover))
         });
+        self.settings.is_frozen = was_frozen;
         self.feedback.depth -= 1;
         self.settings.allowance = outer;
         self.debug(|prover| {
@@ -126,6 +128,11 @@ impl Prover<'_> {
         self.attempts.insert(clause, Attempt::Proved(lemma.clone()));
         install(self, &lemma, &renaming);
         Some((lemma, renaming))
+    }
+
+    pub fn has_failed(&mut self, clause: &[Literal]) -> bool {
+        let (clause, _) = self.canonical(clause);
+        matches!(self.attempts.get(&clause), Some(Attempt::Failed { .. }))
     }
 
     /// Keeps the goal of the search from being conjectured on the way to itself.

@@ -12,7 +12,8 @@ pub(super) struct EliminateDestructors;
 
 impl Step for EliminateDestructors {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
-        let Some(effort) = effort.retry().filter(|_| prover.is_allowed("delim")) else {
+        let is_allowed = prover.is_allowed("delim") && !prover.settings.is_frozen;
+        let Some(effort) = effort.retry().filter(|_| is_allowed) else {
             return Verdict::Pass;
         };
         match prover.eliminate_selectors(goal) {

@@ -5,7 +5,7 @@ use super::{Effort, Step, Verdict};
 use crate::proof::{Fact, Reason, Reduction};
 use crate::prover::Prover;
 use crate::rules::is_trigger;
-use crate::sequent::{Hypothesis, Sequent, disjuncts, is_construction, push_disjuncts};
+use crate::sequent::{Hypothesis, Sequent, disjuncts, is_construction, push_disjuncts, sides};
 use crate::simplify::{Simplifier, Terms};
 use certes_base::{Build, Inspect, match_term};
 use certes_kernel::{Literal, Op, Shape, Substitution, Term, Theory};
@@ -21,6 +21,7 @@ impl Step for UseHypotheses {
         };
         let first = effort.retries + 1 == Effort::RETRIES;
         let instances = prover.hypothesis_instances(goal);
+        let terms = Terms::of(prover.theory, &goal.literals);
         let mut simplifier = Simplifier::denying(prover, &goal.literals);
         let mut subgoal = goal.clone();
         for (hypothesis, values) in instances {
@@ -37,6 +38,7 @@ impl Step for UseHypotheses {
             }
             if let [only] = clause[..]
                 && only != Literal::TRUE
+                && !is_idle_disequality(simplifier.prover.theory, only, &terms)
                 && !subgoal.literals.contains(&!only)
                 && simplifier.prover.bears_on(only, goal, first)
             {
@@ -54,6 +56,13 @@ impl Step for UseHypotheses {
         };
         prover.commit(goal, reduction, effort)
     }
+}
+
+/// That two structures differ says little, unless the goal compares them.
+fn is_idle_disequality(theory: &Theory, fact: Literal, goal: &Terms) -> bool {
+    let compares_data = sides(theory, fact.atom())
+        .is_some_and(|(side, _)| matches!(theory.shape(theory.type_of(side)), Shape::Data(..)));
+    !fact.is_positive() && compares_data && !goal.headed(Op::Equal).contains(&fact.atom())
 }
 
 fn is_part(theory: &Theory, part: Term, whole: Term) -> bool {
@@ -119,30 +128,30 @@ impl Prover<'_> {
             let mut patterns = self.theory.subterms(&[inductive.claim]);
             patterns.retain(|&pattern| is_trigger(self.theory, pattern));
             patterns.sort_by_cached_key(|&pattern| std::cmp::Reverse(self.weight(pattern)));
+            let mut seeds = premise_matches(self.theory, inductive.claim, goal);
             let theory = &*self.theory;
             let measured = theory.variables(&inductive.measure);
+            for &pattern in &patterns {
+                if measured.iter().any(|&variable| theory.occurs(variable, pattern)) {
+                    seeds.extend(terms.matches(theory, &[pattern], Substitution::default()));
+                }
+            }
             let mut instances: Vec<Vec<Term>> = Vec::new();
-            for &pattern in patterns.iter().filter(|&&pattern| {
-                measured.iter().any(|&variable| theory.occurs(variable, pattern))
-            }) {
-                for first in terms.matches(theory, &[pattern], Substitution::default()) {
-                    for instance in completions(theory, &terms, &patterns, first) {
-                        let pairs = inductive.variables.iter().zip(&hypothesis.current);
-                        let values: Vec<_> = pairs
-                            .map(|(variable, current)| {
-                                *instance.terms.get(variable).unwrap_or(current)
-                            })
-                            .collect();
-                        let same_types = instance
-                            .types
-                            .iter()
-                            .all(|(&variable, &ty)| *theory.shape(ty) == Shape::Variable(variable));
-                        if same_types
-                            && may_be_smaller(theory, hypothesis, &values)
-                            && !instances.contains(&values)
-                        {
-                            instances.push(values);
-                        }
+            for seed in seeds {
+                for instance in completions(theory, &terms, &patterns, seed) {
+                    let pairs = inductive.variables.iter().zip(&hypothesis.current);
+                    let values: Vec<_> = pairs
+                        .map(|(variable, current)| *instance.terms.get(variable).unwrap_or(current))
+                        .collect();
+                    let same_types = instance
+                        .types
+                        .iter()
+                        .all(|(&variable, &ty)| *theory.shape(ty) == Shape::Variable(variable));
+                    if same_types
+                        && may_be_smaller(theory, hypothesis, &values)
+                        && !instances.contains(&values)
+                    {
+                        instances.push(values);
                     }
                 }
             }
@@ -151,6 +160,27 @@ impl Prover<'_> {
         }
         found
     }
+}
+
+/// The instances under which an equation that the claim assumes is one that the goal assumes.
+fn premise_matches(theory: &Theory, claim: Term, goal: &Sequent) -> Vec<Substitution> {
+    let equations = |clause: &[Literal]| -> Vec<_> {
+        let assumed = clause.iter().filter(|literal| !literal.is_positive());
+        assumed.filter_map(|literal| sides(theory, literal.atom())).collect()
+    };
+    let (assumed, mut found) = (equations(&goal.literals), Vec::new());
+    for (left, right) in equations(&disjuncts(theory, claim)) {
+        for (a, b) in assumed.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
+            let mut instance = Substitution::default();
+            if [left, right].into_iter().all(|side| is_trigger(theory, side))
+                && match_term(theory, left, a, &mut instance)
+                && match_term(theory, right, b, &mut instance)
+            {
+                found.push(instance);
+            }
+        }
+    }
+    found
 }
 
 /// Binds further variables by matching further patterns, where there are such matches.

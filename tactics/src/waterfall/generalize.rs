@@ -81,9 +81,19 @@ impl Prover<'_> {
             cautious.push(common);
         }
         candidates.extend(cautious);
-        candidates.push(lean);
-        if self.settings.round >= 3 {
-            candidates.push(self.replace_subterms(whole, &mut names, true));
+        // A hypothesis that seemed idle may be what lets a subterm go: it says what matters of that.
+        let guarded = self.settings.round >= 2 && lean.clause.len() < whole.clause.len();
+        let guarded = (guarded || self.settings.round >= 3)
+            .then(|| self.replace_subterms(whole, &mut names, true));
+        match guarded {
+            Some(guarded)
+                if !guarded.bindings.is_empty()
+                    && candidates.iter().all(|it| it.bindings.is_empty()) =>
+            {
+                candidates.insert(0, self.drop_literals(guarded));
+                candidates.push(lean);
+            }
+            guarded => candidates.extend([lean].into_iter().chain(guarded)),
         }
         candidates
     }

@@ -4,9 +4,9 @@ use super::{Effort, Scheme};
 use crate::proof::{Fact, Proof, Reason, Reduction};
 use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
-use crate::sequent::{Hypothesis, Inductive, Sequent, push_disjuncts};
+use crate::sequent::{Hypothesis, Inductive, Sequent, push_disjuncts, replace_in, sides};
 use certes_base::{Build, Inspect};
-use certes_kernel::Term;
+use certes_kernel::{Rule, Term};
 use std::rc::Rc;
 
 const MAX_COMPONENTS: usize = 4;
@@ -36,6 +36,9 @@ impl Prover<'_> {
                     return Some(proof);
                 }
             }
+            if let Some(proof) = prover.prove_by_sorting(simple, effort) {
+                return Some(proof);
+            }
             let below = Effort { inductions, ..effort };
             let (plain, share) =
                 (Effort { discover: false, ..below }, prover.settings.allowance / 10);
@@ -58,9 +61,20 @@ impl Prover<'_> {
     }
 
     fn induct(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
-        let schemes = self.schemes(goal);
-        let count = schemes.len().min(2 + (self.settings.round as usize).div_ceil(2));
-        schemes.into_iter().take(count).enumerate().find_map(|(rank, scheme)| {
+        let mut schemes = self.schemes(goal);
+        schemes.truncate(2 + (self.settings.round as usize).div_ceil(2));
+        // The hypothesis is seldom needed at the same other side of an equation, and then its cases
+        // only get in the way.
+        let equates_calls = goal.literals.iter().filter(|it| !it.is_positive()).any(|it| {
+            let sides = sides(self.theory, it.atom());
+            sides.is_some_and(|(a, b)| self.theory.callee(a).and(self.theory.callee(b)).is_some())
+        });
+        if let Some(mut on_demand) = schemes.first().filter(|_| equates_calls).cloned() {
+            on_demand.cases.iter_mut().for_each(|case| case.instances.clear());
+            schemes.insert(0, on_demand);
+        }
+        let count = schemes.len();
+        schemes.into_iter().enumerate().find_map(|(rank, scheme)| {
             let left = self.budget.work_left();
             self.within(if rank + 1 == count { left } else { left / 4 * 3 }, |prover| {
                 prover.induct_by(goal, &scheme, effort)
@@ -84,7 +98,35 @@ impl Prover<'_> {
             )
         });
         let reduction = self.induction(goal, scheme);
-        self.solve_all(goal, reduction, Effort::new(effort.inductions, effort.discover))
+        let effort = Effort::new(effort.inductions, effort.discover);
+        let intricate =
+            scheme.call.filter(|&call| self.pattern_at(call).is_some_and(|it| !it.structural));
+        let mut cases = scheme.cases.iter();
+        reduction.complete(goal, |case| {
+            let is_step = cases.next().is_some_and(|case| !case.instances.is_empty());
+            let call = intricate.filter(|_| is_step && !self.settings.is_frozen);
+            call.and_then(|call| self.solve_frozen(&case, call, effort))
+                .or_else(|| self.solve(&case, effort))
+        })
+    }
+
+    /// Unfolds one call, and nothing else that recurs. Where a function splits its input by other
+    /// functions, as merge sort does, unfolding those would hide the lemmas about them.
+    fn solve_frozen(&mut self, case: &Sequent, call: Term, effort: Effort) -> Option<Rc<Proof>> {
+        let unfolding = self.theory.infer(Rule::Unfold(call)).ok()?;
+        let (_, body) = sides(self.theory, self.theory.clause(unfolding)[0].atom())?;
+        let opened = case.with(replace_in(self.theory, &case.literals, &[(call, body)]));
+        let reduction = Reduction {
+            reason: Reason::Simplification,
+            facts: vec![Fact::Theorem(unfolding)],
+            subgoals: vec![opened.into()],
+        };
+        self.settings.is_frozen = true;
+        let proof = self.within(self.budget.work_left() / 2, |prover| {
+            prover.solve_all(case, reduction, Effort { splits: 0, ..effort })
+        });
+        self.settings.is_frozen = false;
+        proof
     }
 
     /// A goal for each case, which assumes the claim at the case's instances and may use it at any

@@ -85,6 +85,7 @@ impl Prover<'_> {
                 Verdict::Failed => return None,
             }
         }
+        self.debug(|prover| format!("left open: {}", prover.show(&goal.literals)));
         None
     }
 

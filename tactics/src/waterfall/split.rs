@@ -130,6 +130,7 @@ impl Prover<'_> {
     pub fn cases(&mut self, goal: &Sequent, atom: Term) -> Reduction {
         if let (Op::Test(_), &[tested]) = (self.theory.op(atom), self.theory.args(atom))
             && self.theory.is_variable(tested)
+            && !self.settings.is_frozen
         {
             return self.constructor_cases(goal, tested);
         }
@@ -160,7 +161,10 @@ impl Prover<'_> {
                 .any(|&arg| is_construction(theory, arg) && !theory.args(arg).is_empty());
             let (call, vote) = match (theory.op(term), theory.args(term)) {
                 (Op::Test(_) | Op::Select(..), &[inner]) => (inner, 2),
-                (Op::Equal, &[inner, built]) if is_construction(theory, built) => (inner, 1),
+                // Cases either refute an assumed equation or take it apart.
+                (Op::Equal, &[inner, built]) if is_construction(theory, built) => {
+                    (inner, if goal.literals.contains(&!theory.literal(term)) { 12 } else { 1 })
+                }
                 _ if started => (term, 4),
                 _ if intricate => (term, 1),
                 _ => continue,
