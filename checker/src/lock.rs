@@ -22,14 +22,24 @@ pub struct Lock {
     pub entries: Vec<Entry>,
 }
 
-/// The number of the first line that cannot be read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct LockError(pub usize);
+pub enum LockError {
+    /// The number of the first line that cannot be read.
+    Line(usize),
+    /// The version in the header.
+    Newer(u32),
+}
 
 impl fmt::Display for LockError {
     fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let expected = if self.0 == 1 { LOCK_HEADER } else { "VERDICT-or-assumes HASH \"NAME\"" };
-        write!(out, "line {}: expected `{expected}`; `certes lock` writes such files", self.0)
+        let (line, expected) = match *self {
+            Self::Newer(version) => {
+                return write!(out, "lock version {version} is newer than this checker reads");
+            }
+            Self::Line(1) => (1, LOCK_HEADER),
+            Self::Line(line) => (line, "VERDICT-or-assumes HASH \"NAME\""),
+        };
+        write!(out, "line {line}: expected `{expected}`; `certes lock` writes such files")
     }
 }
 
@@ -65,11 +75,13 @@ impl Lock {
 
     pub fn parse(text: &str) -> Result<Self, LockError> {
         let (mut lock, mut lines) = (Self::default(), (1..).zip(text.lines().map(str::trim)));
-        if lines.next() != Some((1, LOCK_HEADER)) {
-            return Err(LockError(1));
+        let (_, header) = lines.next().unwrap_or_default();
+        if header != LOCK_HEADER {
+            let version = header.strip_prefix("certes lock ").and_then(|it| it.parse().ok());
+            return Err(version.filter(|&it| it > 1).map_or(LockError::Line(1), LockError::Newer));
         }
         for (number, line) in lines.filter(|(_, line)| !line.is_empty() && !line.starts_with('#')) {
-            lock.parse_line(line).ok_or(LockError(number))?;
+            lock.parse_line(line).ok_or(LockError::Line(number))?;
         }
         Ok(lock)
     }

@@ -140,7 +140,6 @@ fn a_newer_archive_is_called_newer() {
 }
 
 #[test]
-#[ignore = "the checker reports a newer lock only as a bad first line"]
 fn a_newer_lock_is_called_newer() {
     let project = fixtures();
     let lock = fs::read_to_string(project.path("assumptions.lock")).unwrap();
