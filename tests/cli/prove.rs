@@ -197,6 +197,28 @@ fn imports_are_sought_in_included_folders() {
 }
 
 #[test]
+fn an_imported_goal_that_fails_is_searched_for_once_in_a_run() {
+    let open = "verify (fun (l : int list) -> List.rev (List.rev l) = l) [@@upto 2]";
+    let importer = "[@@@import \"lib.iml\"]";
+    let project = Project::new(&[("lib.iml", open), ("a.iml", importer), ("b.iml", importer)]);
+    assert_eq!(searches(&project.run("prove a.iml b.iml --jobs 1 --no-cache --stats")), 1);
+}
+
+#[test]
+fn a_stored_counterexample_gives_way_to_an_axiom_that_rules_out_its_picks() {
+    let source = |class| {
+        format!(
+            "let price : int -> int = () [@@opaque]\naxiom positive x = price x > 0 {class}\n\
+             theorem t x = price x >= 0"
+        )
+    };
+    let project = Project::new(&[("a.iml", &source(""))]);
+    assert_eq!(project.run("prove a.iml --json").column("verdict"), ["assumed", "refuted"]);
+    project.write("a.iml", source("[@@fc]"));
+    assert_eq!(project.run("prove a.iml --json").column("verdict"), ["assumed", "proved"]);
+}
+
+#[test]
 fn the_timeout_ends_one_phrase_and_the_file_goes_on() {
     let project = Project::new(&[("a.iml", &format!("{ENDLESS}\nverify true"))]);
     let verdicts = project.run("prove a.iml --json --timeout 2").column("verdict");

@@ -160,12 +160,17 @@ impl Reader<'_> {
             Progress::Searching(ticket) => self.wait(ticket),
             Progress::Recalled(attempt) => {
                 let (answer, finding) = self.judge(pending, attempt);
-                if finding.is_some() || attempt.fragment().is_none() {
+                let is_doubtful = finding.as_ref().is_some_and(|finding| {
+                    let has_picks = !self.state.ledger.assumes(finding.theorem).is_empty();
+                    pending.context.has_axioms && has_picks && counterexample(finding).is_some()
+                });
+                if (finding.is_some() && !is_doubtful) || attempt.fragment().is_none() {
                     self.control.count(|totals| totals.recalled += 1);
                     let time = answer.time - attempt.time;
                     return (Answer { recalled: true, time, ..answer }, finding);
                 }
-                // A theorem that the kept proof cites has been refuted, or the entry is forged.
+                // A theorem that the kept proof cites has been refuted, or the entry is forged; or an
+                // axiom may now rule out what a counterexample picked.
                 let ticket = self.search(pending);
                 self.wait(&ticket)
             }
