@@ -91,6 +91,7 @@ mutants:
 install: build
 	install -d "$(DESTDIR)$(PREFIX)/bin"
 	install -m 755 $(BINARIES) "$(DESTDIR)$(PREFIX)/bin"
+	python3 scripts/trim-runpath.py "$(DESTDIR)$(PREFIX)/bin/certes" "$(DESTDIR)$(PREFIX)/bin/certes-check"
 	if [ -d .z3/lib ]; then \
 	    install -d "$(DESTDIR)$(PREFIX)/lib/certes" && \
 	    cp -Pf .z3/lib/libz3* "$(DESTDIR)$(PREFIX)/lib/certes" && \
