@@ -301,23 +301,27 @@ impl Job<'_> {
             attempt
         });
         attempt.unwrap_or_else(|failure| {
-            let Ok(mut refutation) = refutation.into_inner() else { return failure };
+            let Ok(mut refutation) = refutation.into_inner() else { return *failure };
             if refutable {
                 refutation.finish(last_work, &refuting);
             }
-            let Some(outcome) = refutation.outcome else { return failure };
+            let Some(outcome) = refutation.outcome else { return *failure };
             *theory = refutation.theory;
             outcome.into()
         })
     }
 
     /// The report of a proof, or else of why there is none.
-    fn certified(&self, prover: &mut Prover, proof: Option<Rc<Proof>>) -> Result<Report, Report> {
+    fn certified(
+        &self,
+        prover: &mut Prover,
+        proof: Option<Rc<Proof>>,
+    ) -> Result<Report, Box<Report>> {
         let certified =
             proof.and_then(|proof| Some((prover.certify_claim(self.claim, &proof)?, proof)));
         let notes = std::mem::take(&mut prover.feedback.notes);
         let Some((theorem, proof)) = certified else {
-            return Err(Report { notes, ..Outcome::Unknown(prover.failure()).into() });
+            return Err(Report { notes, ..Outcome::Unknown(prover.failure()).into() }.into());
         };
         let trace = if self.options.trace { prover.story(&proof) } else { Vec::new() };
         Ok(Report {

@@ -26,7 +26,8 @@ impl Prover<'_> {
                     .extend(theorem.and_then(|theorem| self.instantiated(theorem, instance)));
             }
         }
-        if self.rules.forwards.is_empty() && self.rules.rewrites.is_empty() {
+        let use_reserve = self.settings.use_reserve;
+        if self.rules.forwards.is_empty() && self.rules.rewrites.is_empty() && !use_reserve {
             return options;
         }
         let functions = self.theory.reachable_functions(&[claim]).into_iter();
@@ -43,7 +44,11 @@ impl Prover<'_> {
             }
         };
         for term in self.theory.subterms(&bodies.chain([claim]).collect::<Vec<_>>()) {
-            for rule in self.rules.forwards.candidates(self.theory, term) {
+            let mut forwards = self.rules.forwards.candidates(self.theory, term);
+            if use_reserve {
+                forwards.extend(self.rules.reserve.candidates(self.theory, term));
+            }
+            for rule in forwards {
                 add(&rule.lemma, rule.triggers.clone());
             }
             for rule in self.rules.rewrites.candidates(self.theory, term) {

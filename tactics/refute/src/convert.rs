@@ -35,7 +35,7 @@ impl Evaluator {
                 Op::Construct(constructor) => Value::construct(constructor.index, &fields),
                 Op::Call(_) if is_element(theory, part) => Value::Int(part.index() as i64),
                 Op::Call(function) if theory.callee(part).is_none() => {
-                    if let Some(table) = self.to_table(theory, function, part) {
+                    if let Some(table) = self.table_term(theory, function, part) {
                         values.insert(part, table);
                         continue;
                     }
@@ -52,7 +52,7 @@ impl Evaluator {
     }
 
     /// A lambda that tests its argument against one value after another, as tables are written.
-    fn to_table(
+    fn table_term(
         &mut self,
         theory: &mut Theory,
         function: Function,
@@ -83,7 +83,7 @@ impl Evaluator {
     }
 
     /// The pick that a pair of terms states, if both sides are made of values.
-    pub(crate) fn to_pick(
+    pub(crate) fn pick_terms(
         &mut self,
         theory: &mut Theory,
         (term, value): (Term, Term),

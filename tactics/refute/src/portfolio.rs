@@ -35,7 +35,7 @@ fn search(theory: &mut Theory, claim: Term, with_tests: bool, budget: &Budget) -
     let code = Code::new(&mut evaluator, theory, &subject, budget);
     let styles = [(Style::Size, 1), (Style::Depth, 1), (Style::Restarts, 2)];
     let mut engines = Vec::from(
-        styles.map(|(style, share)| (Engine::Narrowing(Search::new(&code, style)), share)),
+        styles.map(|(style, share)| (Engine::Narrowing(Search::new(&code, style).into()), share)),
     );
     // Where a recursion may not end, it is most often on a negative number, and every such path
     // would be in the circuit.
@@ -68,7 +68,7 @@ fn search(theory: &mut Theory, claim: Term, with_tests: bool, budget: &Budget) -
 
 enum Engine<'a> {
     Testing(Campaign),
-    Narrowing(Search<'a>),
+    Narrowing(Box<Search<'a>>),
     Blasting(Blaster<'a>),
 }
 

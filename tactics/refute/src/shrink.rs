@@ -48,7 +48,7 @@ pub fn shrink(theory: &mut Theory, claim: Term, model: Model, budget: &Budget) -
             .collect::<Vec<_>>();
         let picks = picks
             .into_iter()
-            .map(|&pick| evaluator.to_pick(theory, pick))
+            .map(|&pick| evaluator.pick_terms(theory, pick))
             .collect::<Option<_>>()?;
         let witness = evaluator.shrink(&subject, Witness { values, picks, seed: 0 }, budget);
         evaluator.model(theory, &subject, &witness, budget)

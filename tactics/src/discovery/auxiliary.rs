@@ -91,7 +91,6 @@ impl Prover<'_> {
         let lists: Vec<_> = types.iter().filter_map(|&ty| List::of(self.theory, ty)).collect();
         for &list in &lists {
             self.lift_operators(list);
-            self.lift_order(list);
         }
         for &list in lists
             .iter()
@@ -101,10 +100,18 @@ impl Prover<'_> {
             })
             .collect::<Vec<_>>()
         {
+            let is_joined = self.known_append(list).is_some();
             let Some(append) = self.append(list) else { continue };
             let mut known = Vec::new();
             for &ty in types.iter().filter(|&&ty| ty != list.ty) {
                 self.elements(ty, (list, append), &mut known, MAX_NESTING);
+            }
+            let is_tree = |&(ty, elements): &(Type, Option<Term>)| {
+                elements.is_some() && List::of(self.theory, ty).is_none()
+            };
+            if is_joined || known.iter().any(is_tree) {
+                self.exploration.joins.push((list, append));
+                self.lift_order(list);
             }
         }
         if !self.auxiliaries.is_empty() {

@@ -37,6 +37,8 @@ pub(crate) struct Exploration {
     countings: Vec<multiset::Counting>,
     /// For each type of lists, the call that counts an element.
     occurrences: FxHashMap<Type, Term>,
+    /// The concatenations by which a partition or a tree comes to be a list.
+    joins: Vec<(auxiliary::List, Term)>,
     /// The relations that have been lifted to lists, each way round.
     lifted: FxHashMap<(Type, Term, bool), Term>,
     /// For each type of lists, the order by which two can be compared, if one has been found.

@@ -51,7 +51,7 @@ impl Prover<'_> {
         });
         let facts = vec![Fact::Instance(unique.clone(), unique.at(self.theory, &[left, right]))];
         let reduction = Reduction { reason: Reason::Counting, facts, subgoals: subgoals.into() };
-        self.within(self.budget.work_left() / 4 * 3, |prover| {
+        self.within(self.budget.work_left() / 2, |prover| {
             reduction.complete(goal, |part| {
                 prover.survey(&part.atoms(), effort);
                 prover.prove_whole(&part, effort)
@@ -76,7 +76,9 @@ impl Prover<'_> {
         let ascends = self.theory.rebuild(by_neighbours, &[sample]);
         self.is_plausible(&[self.theory.literal(ascends)]).then_some(())?;
         let all_after = self.lift_relation(list, order, false)?;
-        self.lift_relation(list, order, true)?;
+        if self.exploration.joins.iter().any(|(joined, _)| joined.ty == list.ty) {
+            self.lift_relation(list, order, true)?;
+        }
         let ascending = self.define("ascending", &[a], Type::BOOL, |theory, own| {
             list.cases(theory, a, Term::TRUE, |theory, head, tail| {
                 let rest = theory.build(Op::Call(own), &[tail], Type::BOOL);
@@ -105,8 +107,8 @@ impl Prover<'_> {
         Some(Sorting { ascending, count, witness, unique })
     }
 
-    /// Where the signature tests lists for being in order, lemmas about that need to say that one
-    /// element comes before or after all of a list.
+    /// Where lists are joined and then tested for being in order, lemmas need to say that an element
+    /// comes before or after all of a list.
     pub(super) fn lift_order(&mut self, list: List) {
         let operators = &self.exploration.signature.operators;
         if operators.iter().any(|it| it.arguments == [list.ty] && it.result == Type::BOOL)

@@ -3,7 +3,6 @@
 //! search from the goal would have to nest an induction for each.
 
 use super::Usage;
-use super::auxiliary::List;
 use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
 use crate::waterfall::Effort;
@@ -25,7 +24,11 @@ impl Prover<'_> {
         let views: Vec<_> =
             invented.iter().copied().filter(|&view| self.theory.args(view).len() == 1).collect();
         let mut patterns = Vec::new();
-        for joined in self.joined_around_an_element(&invented, &own) {
+        for (list, append) in self.exploration.joins.clone() {
+            let [a, b] = [0, 1].map(|at| self.theory.args(append)[at]);
+            let pivot = self.theory.var("x", list.element);
+            let rest = list.prepend(self.theory, pivot, b);
+            let joined = self.theory.rebuild(append, &[a, rest]);
             let predicates = observers.iter().filter(|&&it| self.theory.args(it).len() == 1);
             let predicates: Vec<_> = predicates.copied().collect();
             patterns.extend(predicates.into_iter().flat_map(|outer| self.composed(outer, joined)));
@@ -52,23 +55,6 @@ impl Prover<'_> {
             guesses.retain(|guess| exact && guess.usage != Usage::Inform);
             self.try_guesses(pattern, &guesses, effort);
         }
-    }
-
-    /// `a @ x :: b`, which is how a tree or a partition comes to be a list, for each concatenation.
-    fn joined_around_an_element(&mut self, invented: &[Term], own: &[Term]) -> Vec<Term> {
-        let mut found = Vec::new();
-        for &call in invented.iter().chain(own) {
-            if let Some(list) = List::of(self.theory, self.theory.type_of(call))
-                && let Some(append) = self.known_append(list)
-                && self.theory.op(append) == self.theory.op(call)
-            {
-                let [a, b] = [0, 1].map(|at| self.theory.args(append)[at]);
-                let x = self.theory.var("x", list.element);
-                let rest = list.prepend(self.theory, x, b);
-                found.push(self.theory.rebuild(append, &[a, rest]));
-            }
-        }
-        found
     }
 
     fn is_invented(&self, call: Term) -> bool {

@@ -151,8 +151,26 @@ impl Prover<'_> {
                 self.rules.forwards.add(self.theory, &rule.lemma, triggers, &clause);
             }
         }
+        self.install_beneath(&rule.lemma, rule.left, &part.clause());
         if usable {
             self.rules.add_rewrite(self.theory, rule);
+        }
+    }
+
+    /// A pattern such as `is_ok (f x)` is gone once `is_ok` is unfolded, and a `match` on `f x` never
+    /// had it. So the clause is also offered wherever `f x` stands.
+    fn install_beneath(&mut self, lemma: &Arc<Lemma>, pattern: Term, clause: &[Literal]) {
+        let theory = &*self.theory;
+        let dissolves =
+            |callee| theory.definition(callee).is_some() && !theory.is_recursive(callee);
+        if !theory.callee(pattern).is_some_and(dissolves) {
+            return;
+        }
+        let wanted = theory.variables(&atoms(clause)).len();
+        for &inner in theory.args(pattern) {
+            if is_trigger(theory, inner) && theory.variables(&[inner]).len() == wanted {
+                self.rules.forwards.add(theory, lemma, vec![inner], clause);
+            }
         }
     }
 
@@ -198,6 +216,11 @@ impl Prover<'_> {
         }
         if alternatives.is_empty() {
             alternatives = self.normal_triggers(&lemma.clause);
+        } else if classes.forward_chaining {
+            for trigger in alternatives.clone() {
+                let &[only] = &trigger[..] else { continue };
+                self.install_beneath(lemma, only, &lemma.clause);
+            }
         }
         if alternatives.is_empty() {
             return Err(format!(

@@ -1,7 +1,7 @@
 //! The searches that close a goal.
 
 use super::goal::Goal;
-use super::{Runner, work_of};
+use super::{ROUND_OF_RULES, Runner, work_of};
 use crate::proof::{Fact, Proof, Reason};
 use crate::sequent::Sequent;
 use certes_base::{Induction, Inspect, Script};
@@ -137,9 +137,13 @@ impl Runner<'_, '_> {
 
     fn unroll(&mut self, goal: &Sequent, steps: Option<u32>, round: u32) -> Verdict<Rc<Proof>> {
         let allowed = steps.unwrap_or(6 << round);
+        // Theorems with no class may be what is missing, or may swamp the solver; rounds alternate.
+        let with_reserve = steps.is_none() && round >= ROUND_OF_RULES && round.is_multiple_of(2);
+        let outer = std::mem::replace(&mut self.prover.settings.use_reserve, with_reserve);
         let (proof, is_final) = self.prover.within(work_of(round), |prover| {
             (prover.unrolled(goal, allowed), steps.is_some() && !prover.budget.is_exhausted())
         });
+        self.prover.settings.use_reserve = outer;
         proof.map_or(if is_final { Verdict::Never } else { Verdict::Later }, Verdict::Proved)
     }
 

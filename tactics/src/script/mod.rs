@@ -22,7 +22,7 @@ use std::rc::Rc;
 use std::sync::Arc;
 
 const ROUNDS: u32 = 8;
-/// From this round on, the lemmas that a script cites are used wherever they match.
+/// From this round on, cited lemmas and theorems with no class are used wherever they match.
 const ROUND_OF_RULES: u32 = 2;
 
 /// What one engine gets for one goal.
@@ -69,6 +69,7 @@ impl Prover<'_> {
         for round in 0..ROUNDS {
             between_rounds(round, work_of(round));
             if round == ROUND_OF_RULES {
+                runner.prover.settings.use_reserve = true;
                 runner.cited.iter().for_each(|lemma| runner.prover.install_as_forward(lemma));
             }
             solution = runner.solve(&mut task, round);

@@ -352,7 +352,11 @@ impl<'a> Machine<'a> {
     ) -> Result<(), Stop> {
         let [left, right] = operands.map(Option::unwrap_or_default);
         let (left_words, right_words) = (bits(&left) as u64 / 64, bits(&right) as u64 / 64);
-        self.burn(4 + (left_words + right_words) / 8 + left_words * right_words / 256, 0)?;
+        let words = left_words + right_words;
+        // Bringing a fraction to lowest terms costs far more than the operation itself.
+        let is_whole = left.denominator().is_one() && right.denominator().is_one();
+        let reduction = if is_whole { 0 } else { 4 * words + words * words / 16 };
+        self.burn(4 + words / 8 + left_words * right_words / 256 + reduction, 0)?;
         let result = operation(left, right);
         if bits(&result) > MAX_BITS {
             return Err(Stop::HugeNumber);

@@ -134,13 +134,15 @@ fn narrowing_solves_a_puzzle() {
 
 #[test]
 fn a_long_trace_of_a_state_machine_is_found() {
-    let text = "type event = Up of int | Down of int | Swap
-                let step (a, b) = function
-                  | Up n -> if n = 1 || n = 2 then (a + n, b) else (a, b)
-                  | Down n -> if 0 < n && n <= a then (a - n, b + 2 * n) else (a, b)
-                  | Swap -> (b, a)
-                verify (fun trace -> List.fold_left step (0, 0) trace <> (17, 31))";
-    assert!(found_by(narrow, text)[0].matches(';').count() >= 7);
+    // Four lamps in a ring, under a cursor that a press moves two places on.
+    let text = "type event = Press | Turn | Reset
+                let step (a, b, c, d, (presses : int)) = function
+                  | Press -> (c, d, not a, b, presses + 1)
+                  | Turn -> (b, c, d, a, presses)
+                  | Reset -> (false, false, false, false, 0)
+                let start = (false, false, false, false, 0)
+                verify (fun trace -> List.fold_left step start trace <> (true, true, true, true, 14))";
+    assert!(found_by(narrow, text)[0].matches(';').count() >= 14);
 }
 
 #[test]
