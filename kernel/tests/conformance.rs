@@ -176,12 +176,14 @@ fn the_published_set_is_up_to_date() {
     let (mut wanted, mut expected) = (BTreeMap::new(), String::new());
     for (name, case) in cases() {
         let file = format!("{name}.cert");
-        let line = match check(&case.file, &Limits::default()) {
+        let mut line = match check(&case.file, &Limits::default()) {
             Ok(checked) => {
                 json!({"file": file, "outcome": "accepted", "results": results(&checked)})
             }
             Err(why) => json!({"file": file, "outcome": "rejected", "reason": why.to_string()}),
         };
+        // The order of keys would depend on the features that other crates ask of serde_json.
+        line.sort_all_objects();
         expected += &format!("{line}\n");
         wanted.insert(folder().join("certificates").join(file), case.file);
     }

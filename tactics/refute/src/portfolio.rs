@@ -56,7 +56,8 @@ fn search(theory: &mut Theory, claim: Term, with_tests: bool, budget: &Budget) -
         (!may_not_end).then(|| blast(Numbers::Assorted, share));
     }
     if with_tests {
-        engines.insert(1, (Engine::Testing(Campaign::new(&mut evaluator, theory, claim)), 1));
+        engines
+            .insert(1, (Engine::Testing(Campaign::new(&mut evaluator, theory, claim).into()), 1));
     }
     let mut portfolio = Portfolio { evaluator, subject: &subject, rejections: 0 };
     let witness = portfolio.run(engines, budget)?;
@@ -67,7 +68,7 @@ fn search(theory: &mut Theory, claim: Term, with_tests: bool, budget: &Budget) -
 }
 
 enum Engine<'a> {
-    Testing(Campaign),
+    Testing(Box<Campaign>),
     Narrowing(Box<Search<'a>>),
     Blasting(Blaster<'a>),
 }

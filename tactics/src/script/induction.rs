@@ -3,7 +3,7 @@
 
 use super::Runner;
 use super::goal::{Assumption, Goal, Step};
-use super::plan::tactics_of;
+use super::kinds::tactics_of;
 use crate::proof::{Fact, Reason};
 use crate::sequent::{Inductive, Sequent};
 use crate::waterfall::Scheme;

@@ -6,6 +6,7 @@ mod engines;
 mod evaluation;
 mod goal;
 mod induction;
+mod kinds;
 mod plan;
 mod rewriting;
 mod steps;
