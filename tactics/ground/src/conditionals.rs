@@ -80,7 +80,10 @@ impl Solver {
     pub(crate) fn bound_conditionals(&mut self, theory: &mut Theory) {
         for id in self.graph.ids().skip(self.envelopes.seen) {
             if self.graph[id].ty.is_numeric() {
-                self.envelope(theory, self.graph[id].term);
+                let term = self.graph[id].term;
+                if self.envelope(theory, term).is_none() {
+                    self.bound_extremum(theory, term);
+                }
             }
         }
         self.envelopes.seen = self.graph.len();

@@ -29,6 +29,7 @@ mod conditionals;
 mod connectives;
 mod datatypes;
 mod encoding;
+mod extrema;
 mod functions;
 mod graph;
 mod proof;

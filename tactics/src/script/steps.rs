@@ -2,7 +2,8 @@
 
 use super::Runner;
 use super::goal::{Assumption, Goal, Step, conjuncts, implication};
-use super::plan::{Reading, reshapes};
+use super::kinds::reshapes;
+use super::plan::Reading;
 use crate::proof::{Fact, Reason};
 use crate::sequent::{atoms, name_of, replace, signed};
 use crate::simplify::Terms;
