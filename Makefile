@@ -6,7 +6,8 @@ DEBUG = $(or $(CARGO_TARGET_DIR),target)/debug
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
-.PHONY: bench-checker bench-evaluator bench-peers bench-smt fuzz mutants
+.PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
+.PHONY: fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 
 build: z3
@@ -68,6 +69,14 @@ endif
 bench-smt: build
 	python3 scripts/benchmarks/smt.py "$(SMT)" --bin "$(RELEASE)" \
 	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
+
+# How much of some IML developments is proved. Each folder in IML is one development.
+bench-developments: build
+	python3 scripts/benchmarks/developments.py $(IML) --bin "$(RELEASE)" $(OPTIONS)
+
+# How time grows with lemmas, steps of unrolling and the size of the input.
+bench-scaling: build
+	python3 scripts/benchmarks/scaling.py "$(RELEASE)"
 
 # These two need `cargo install cargo-fuzz cargo-mutants`.
 FUZZ_SECONDS ?= 900

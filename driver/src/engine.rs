@@ -26,6 +26,8 @@ pub struct Settings {
     pub remember: bool,
     /// Whether to report the steps of each proof, and the measure of each recursion.
     pub trace: bool,
+    /// Whether an imported goal with no kept proof goes unsearched, and a theorem is then assumed.
+    pub assume_imports: bool,
 }
 
 impl Default for Settings {
@@ -37,6 +39,7 @@ impl Default for Settings {
             store: None,
             remember: false,
             trace: false,
+            assume_imports: false,
         }
     }
 }

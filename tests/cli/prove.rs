@@ -205,6 +205,18 @@ fn an_imported_goal_that_fails_is_searched_for_once_in_a_run() {
 }
 
 #[test]
+fn assumed_imports_are_not_searched_for_and_are_listed() {
+    let library =
+        "let f : int -> int = () [@@opaque]\ntheorem wrong x = f x > 0 [@@fc]\nverify false";
+    let main = "[@@@import \"lib.iml\"]\ntheorem t x = Lib.f x >= 0";
+    let project = Project::new(&[("lib.iml", library), ("a.iml", main)]);
+    let run = project.run("prove a.iml --assume-imports --json --stats");
+    assert_eq!(run.column("verdict"), ["assumed", "proved"]);
+    assert_eq!(run.column("assumes")[1], serde_json::json!(["Lib.wrong"]));
+    assert_eq!(searches(&run), 1);
+}
+
+#[test]
 fn a_stored_counterexample_gives_way_to_an_axiom_that_rules_out_its_picks() {
     let source = |class| {
         format!(

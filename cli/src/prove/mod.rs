@@ -50,15 +50,18 @@ pub struct Arguments {
     /// Search afresh; show the steps of each proof, and the measure of each recursion
     #[arg(long)]
     trace: bool,
+    /// Assume the imported theorems that have no stored proof; results that use one list it
+    #[arg(long)]
+    assume_imports: bool,
     /// Prove again whenever a file, or one that it imports, changes
     #[arg(short, long)]
     watch: bool,
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
-    let (trace, remember) = (arguments.trace, arguments.watch);
-    let engine =
-        arguments.proving.engine(Settings { trace, remember, ..arguments.proving.settings() })?;
+    let Arguments { trace, watch: remember, assume_imports, .. } = arguments;
+    let settings = Settings { trace, remember, assume_imports, ..arguments.proving.settings() };
+    let engine = arguments.proving.engine(settings)?;
     if arguments.watch {
         return watch::run(&arguments, &engine);
     }

@@ -25,7 +25,7 @@ pub(super) struct Pending {
 }
 
 enum Progress {
-    /// An axiom stays so.
+    /// An axiom stays so, and so does a theorem that is not to be searched for.
     Stated,
     Recalled(Arc<Attempt>),
     Searching(Ticket<Attempt>),
@@ -65,6 +65,9 @@ impl Reader<'_> {
         }
         let claim_key = self.state.ledger.claim_key(goal.claim);
         let is_citable = matches!(goal.kind, GoalKind::Theorem | GoalKind::Axiom);
+        if !is_citable && self.is_assumed(&self.phrase) {
+            return;
+        }
         let stand_in = match is_citable.then(|| self.state.ledger.stand_in(&goal, claim_key)) {
             Some(Err(error)) => {
                 let refusal = self.phrase.refusal(&goal.name, format!("this is refused: {error}"));
@@ -89,6 +92,7 @@ impl Reader<'_> {
         if pending.goal.kind != GoalKind::Axiom {
             pending.progress = match self.recall(&pending.phrase, pending.keys()) {
                 Some(attempt) => Progress::Recalled(attempt),
+                None if self.is_assumed(&pending.phrase) => Progress::Stated,
                 None => Progress::Searching(self.search(&pending)),
             };
         }
@@ -99,6 +103,10 @@ impl Reader<'_> {
         self.ahead += 1;
         self.queue.push_back(Entry::Goal(pending));
         warnings.unwrap_or_default()
+    }
+
+    fn is_assumed(&self, phrase: &Phrase) -> bool {
+        self.engine.settings.assume_imports && phrase.origin == Origin::Imported
     }
 
     fn search(&mut self, pending: &Pending) -> Ticket<Attempt> {
@@ -118,7 +126,7 @@ impl Reader<'_> {
         if let Some(finding) = &finding {
             answer.assumes = ledger.assumes(finding.theorem);
             answer.values = values(&ledger.theory, goal, finding);
-        } else if goal.kind == GoalKind::Axiom
+        } else if matches!(pending.progress, Progress::Stated)
             || (stand_in.is_some() && goal.hints.assume_on_failure)
         {
             (answer.verdict, answer.assumes) = (Verdict::Assumed, vec![goal.name.clone()]);
