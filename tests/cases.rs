@@ -1,4 +1,4 @@
-//! Runs `certes prove` on each file under tests/cases/, and checks its certificate.
+//! Runs `certes prove` on each file under tests/cases/ and corpus/rules/, and checks its certificate.
 //!
 //! `(* expect: VERDICT *)`, or `; expect: VERDICT` in SMT-LIB, stands on the first line of a
 //! phrase. `a|b` allows either, and `assuming` after it says that the result rests on an assumption.
@@ -25,6 +25,7 @@ fn main() -> ExitCode {
     let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
     let mut files = vec![root.join("corpus/demo.iml")];
     collect(&root.join("tests/cases"), &mut files);
+    collect(&root.join("corpus/rules"), &mut files);
     files.sort();
     let trials = files.into_iter().filter_map(|path| {
         let name = path.strip_prefix(&root).unwrap().display().to_string();
