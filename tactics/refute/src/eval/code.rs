@@ -59,7 +59,9 @@ pub(crate) enum Instruction {
     },
     Close(RoutineId, Box<[Slot]>),
     Unknown(SiteId, Box<[Slot]>),
-    Call(RoutineId, Box<[Slot]>),
+    /// The last part marks the slots that the caller may read again, a bit for each of the first 32.
+    /// The others are emptied, so that a deep recursion does not hold what it has consumed.
+    Call(RoutineId, Box<[Slot]>, u32),
     TailCall(RoutineId, Box<[Slot]>),
     /// A tail application is followed by a `Return`, for when it only makes a closure.
     Apply {
@@ -122,6 +124,8 @@ pub(crate) enum Instruction {
     Recall(Rc<OnceCell<Value>>, Target),
     Remember(Rc<OnceCell<Value>>),
 }
+
+pub(crate) const ALL_SLOTS: u32 = u32::MAX;
 
 impl Instruction {
     pub fn target_mut(&mut self) -> Option<&mut Target> {

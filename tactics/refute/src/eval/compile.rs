@@ -2,7 +2,7 @@
 //! once, and only when it is needed. Usually its slot is still in the frame. Where that depends on
 //! the path taken, the term is *outlined*: compiled apart, and forced through a reserved slot.
 
-use super::code::{Instruction, Library, Relation, RoutineId, SiteId, Slot};
+use super::code::{ALL_SLOTS, Instruction, Library, Relation, RoutineId, SiteId, Slot};
 use super::frame::{Assembler, Label};
 use crate::value::Value;
 use certes_base::Inspect;
@@ -373,7 +373,7 @@ impl Compiler<'_> {
                 Instruction::Select { of, constructor: constructor.index, field, site }
             }
             Op::Call(_) if self.theory.callee(term).is_some() => {
-                Instruction::Call(self.routine(term), self.values(&args))
+                Instruction::Call(self.routine(term), self.values(&args), ALL_SLOTS)
             }
             Op::Call(_) => Instruction::Close(self.routine(term), self.values(&args)),
             Op::Apply => {

@@ -1,6 +1,6 @@
 //! The assembler: it tracks what each slot of the frame holds, and reconciles that where paths meet.
 
-use super::code::{Instruction, Slot, Target};
+use super::code::{ALL_SLOTS, Instruction, Slot, Target};
 use certes_kernel::Term;
 use rustc_hash::FxHashMap;
 
@@ -114,6 +114,32 @@ impl Assembler {
         for target in self.code.iter_mut().filter_map(Instruction::target_mut) {
             *target = self.meetings[*target as usize].position;
         }
+        mark_slots_read_after_calls(&mut self.code);
         self.code
+    }
+}
+
+/// Only straight code that leaves the function is followed.
+fn mark_slots_read_after_calls(code: &mut [Instruction]) {
+    let mask = |slots: &[Slot]| {
+        slots.iter().fold(0, |all, &slot| all | 1u32.checked_shl(slot).unwrap_or(0))
+    };
+    let mut read = ALL_SLOTS;
+    for instruction in code.iter_mut().rev() {
+        read = match instruction {
+            Instruction::Return(result) => mask(&[*result]),
+            Instruction::TailCall(_, args) => mask(args),
+            Instruction::Constant(_) => read,
+            Instruction::AddSmall(of, _) | Instruction::Select { of, .. } => read | mask(&[*of]),
+            Instruction::Add(a, b) | Instruction::Subtract(a, b) | Instruction::Multiply(a, b) => {
+                read | mask(&[*a, *b])
+            }
+            Instruction::Construct(_, fields) => read | mask(fields),
+            Instruction::Call(_, args, kept) => {
+                *kept = read;
+                read | mask(args)
+            }
+            _ => ALL_SLOTS,
+        };
     }
 }

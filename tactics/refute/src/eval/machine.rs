@@ -2,7 +2,7 @@
 //! fuel and memory.
 
 use super::Stop;
-use super::code::{Instruction, Library, Relation, RoutineId, SiteId, Slot};
+use super::code::{ALL_SLOTS, Instruction, Library, Relation, RoutineId, SiteId, Slot};
 use super::oracle::Oracle;
 use crate::value::{Fields, Value, bits, live_bytes};
 use certes_base::Budget;
@@ -196,8 +196,11 @@ impl<'a> Machine<'a> {
                     self.stack.push(Value::Closure(routine.0, Fields::new(held)));
                 }
                 Instruction::Unknown(site, args) => self.push_unknown(*site, base, args)?,
-                Instruction::Call(routine, args) => {
+                Instruction::Call(routine, args, kept) => {
                     let start = self.push_copies(base, args);
+                    if *kept != ALL_SLOTS {
+                        release(&mut self.stack[base..start], *kept);
+                    }
                     enter!(*routine, start, false);
                 }
                 Instruction::TailCall(routine, args) => {
@@ -403,6 +406,15 @@ impl Relation {
             Self::Equal => left == right,
             Self::LessEqual => left <= right,
             Self::Less => left < right,
+        }
+    }
+}
+
+#[inline(always)]
+fn release(frame: &mut [Value], kept: u32) {
+    for (slot, value) in (0..u32::BITS).zip(frame) {
+        if kept >> slot & 1 == 0 && !matches!(value, Value::Int(_)) {
+            value.take();
         }
     }
 }

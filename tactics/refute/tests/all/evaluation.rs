@@ -83,3 +83,16 @@ fn a_runaway_evaluation_is_stopped() {
     assert_eq!(stop(1, u64::MAX), Some(Stop::Memory));
     assert_eq!(stop(2, u64::MAX), Some(Stop::HugeNumber));
 }
+
+#[test]
+fn a_deep_recursion_lets_go_of_what_it_has_consumed() {
+    let text = "let rec chain n l =
+                  if n <= 0 then List.length l else 1 + chain (n - 1) (n -- (n + 1000))
+                ;; eval chain 1000 []";
+    let mut loaded = on_large_stack(|| load("test.iml", text));
+    let mut evaluator = Evaluator::new();
+    evaluator.set_memory_limit(1 << 22);
+    let (term, budget) = (loaded.evaluated[0], Budget::unlimited());
+    let value = evaluator.evaluate(&mut loaded.theory, term, u64::MAX, &budget);
+    assert!(matches!(value, Ok(certes_refute::Value::Int(2000))), "{value:?}");
+}
