@@ -4,7 +4,7 @@ use crate::ledger::Ledger;
 use crate::reader::{Context, Reader};
 use crate::{Control, Engine, Event, Language, render};
 use certes_base::{Counterexample, Goal};
-use certes_certs::{Finding, Hash};
+use certes_certs::{Finding, Hash, Limits};
 use certes_frontend::iml::{self, Binding, BindingKind, Elaborator, Place, Source};
 use certes_frontend::smtlib;
 use certes_kernel::Theory;
@@ -182,6 +182,13 @@ impl Session {
     /// A self-contained certificate of the findings.
     pub fn certificate(&self) -> Vec<u8> {
         certes_library::certificate(self.theory(), &self.findings())
+    }
+
+    /// A `--max-work` for the certificate, given its size, if the checker's default may be too low.
+    /// Each proof is within that limit, but together they need not be.
+    pub fn work_to_allow(&self, bytes: usize) -> Option<u64> {
+        let spent = u64::MAX - self.theory().fuel();
+        (spent > Limits::default().fuel(bytes)).then(|| spent.saturating_mul(2))
     }
 
     /// Every path at which an import was sought, whether or not a file was there.

@@ -81,7 +81,8 @@ impl Fragment {
     }
 
     /// Has the kernel derive the roots again in `theory`, to which `index` belongs, within the
-    /// checker's default limits. What they then say and assume is for the caller to look at.
+    /// checker's default limits. What they then say and assume is for the caller to look at. The
+    /// theory's fuel pays for a replay that succeeds.
     pub fn replay(
         &self,
         theory: &mut Theory,
@@ -90,9 +91,11 @@ impl Fragment {
     ) -> Result<Roots, FragmentError> {
         index.update(theory);
         let (limits, fuel) = (Limits::default(), theory.fuel());
-        theory.set_fuel(fuel.min(limits.fuel(self.records.len())));
+        let allowance = fuel.min(limits.fuel(self.records.len()));
+        theory.set_fuel(allowance);
         let roots = self.run(Replay::new(theory, limits), index, premise);
-        theory.set_fuel(fuel);
+        let spent = if roots.is_ok() { allowance - theory.fuel() } else { 0 };
+        theory.set_fuel(fuel - spent);
         roots
     }
 

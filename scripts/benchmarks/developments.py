@@ -7,6 +7,7 @@ on nothing unproved if each name that it assumes is a theorem of which that is t
 import argparse
 import json
 import subprocess
+import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -21,9 +22,12 @@ def prove(source: Path, options: argparse.Namespace) -> list[Any]:
         command = [options.bin / "certes", "prove", source, "--json", "--no-cache", "--out", out]
         command += ["--assume-imports", "--jobs", "1", "--timeout", str(options.timeout)]
         command += [f"-I{folder}" for folder in options.include]
-        output = subprocess.run(command, capture_output=True, text=True, check=False).stdout
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+    if done.returncode not in (0, 1, 2):
+        sys.exit(f"{source}: certes died, so its theorems cannot be counted\n{done.stderr[-500:]}")
     lines = source.read_text(errors="replace").splitlines()
-    results = [it for it in map(json.loads, output.splitlines()) if it["file"] == str(source)]
+    results = [json.loads(line) for line in done.stdout.splitlines()]
+    results = [result for result in results if result["file"] == str(source)]
     for result in results:
         words = lines[result["line"] - 1].replace(";;", " ").split()
         result["is_theorem"] = (

@@ -20,6 +20,8 @@ pub struct Batch(Vec<Result<(Arc<Source>, PathBuf), InputError>>);
 
 pub enum Message {
     Event(Event),
+    /// Checking the certificate may take this `--max-work`.
+    Costly(u64),
     /// `written` says whether the certificate holds any result.
     Finished {
         written: io::Result<bool>,
@@ -100,7 +102,11 @@ fn prove(
     // One left by an earlier run would vouch for what this text may no longer say.
     let has_results = !session.findings().is_empty();
     let written = if has_results || certificate.exists() && !control.is_interrupted() {
-        certes_library::write_atomically(certificate, &session.certificate())
+        let bytes = session.certificate();
+        if let Some(work) = session.work_to_allow(bytes.len()) {
+            send(Message::Costly(work));
+        }
+        certes_library::write_atomically(certificate, &bytes)
     } else {
         Ok(())
     };

@@ -118,6 +118,7 @@ fn prove(
                 None => {}
                 Some(Message::Event(event)) => output.event(&event, &file.certificate)?,
                 Some(Message::Skipped) => break,
+                Some(Message::Costly(work)) => output.costly(&file.certificate, work),
                 Some(Message::Finished { written, imports: more }) => {
                     imports.extend(more);
                     output.certificate(&file.certificate, written);

@@ -84,6 +84,13 @@ impl Output {
         Ok(())
     }
 
+    pub fn costly(&mut self, certificate: &Path, work: u64) {
+        let path = escape(&certificate.display().to_string());
+        let warning =
+            format!("warning: {path} takes long to check, and may need --max-work {work}");
+        self.print(|| drop(writeln!(io::stderr(), "{warning}")));
+    }
+
     pub fn certificate(&mut self, path: &Path, written: io::Result<bool>) {
         match written {
             Ok(has_results) => self.certificates.extend(has_results.then(|| path.into())),

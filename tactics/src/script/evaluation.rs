@@ -12,6 +12,8 @@ use std::rc::Rc;
 
 /// The kernel cannot be interrupted, so it gets the fuel that it surely burns in the time left.
 const FUEL_PER_SECOND: f64 = 4e7;
+/// The checker's default allowance. A longer evaluation would be refused, and only fill the memory.
+const MAX_FUEL: u64 = 100_000_000;
 /// What a hypothesis gets to rule a case out, before the next variable is split.
 const PRUNING_FUEL: u64 = 20_000;
 const MAX_CASES: usize = 20_000;
@@ -20,6 +22,7 @@ impl Runner<'_, '_> {
     /// Closes a goal of which one closed literal evaluates to true.
     pub(super) fn evaluate(&mut self, goal: &Sequent) -> Verdict<Rc<Proof>> {
         let fuel = (self.prover.budget.time_left().as_secs_f64() * FUEL_PER_SECOND) as u64;
+        let fuel = fuel.min(MAX_FUEL);
         let theorem =
             self.true_literal(goal, PRUNING_FUEL).or_else(|| self.true_literal(goal, fuel));
         let leaf =
