@@ -1,4 +1,4 @@
-//! Append-only tables that are cheap to clone: old entries are shared, recent ones are copied.
+//! Tables that are cheap to clone: old entries are shared, recent ones are copied.
 
 use crate::error::{Error, Result, ensure};
 use hashbrown::{DefaultHashBuilder, HashTable};
@@ -96,6 +96,14 @@ impl<T: Clone> Table<T> {
     {
         let hash = self.hash(&entry);
         self.find(hash, |other| *other == entry).map_or_else(|| self.insert(hash, entry), Ok)
+    }
+
+    /// Goes back to a length that the table has had since the last `share`. No handle to a later
+    /// entry may survive, since its position is used again.
+    pub fn truncate(&mut self, length: usize) {
+        self.own.entries.truncate(length - self.shared.entries.len());
+        self.own.index.retain(|slot| (slot.1 as usize) < length);
+        self.own.index.shrink_to_fit(|slot| widen(slot.0));
     }
 
     /// Moves recent entries to the shared layer, unless that means copying a much larger one.

@@ -10,8 +10,8 @@ use hashbrown::HashMap;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
 
-/// Types, terms, definitions and theorems. It only grows. A clone keeps every handle made so far,
-/// and from then on the two are different theories.
+/// Types, terms, definitions and theorems. A handle that it gives out stays valid. A clone keeps
+/// every handle made so far, and from then on the two are different theories.
 #[derive(Clone)]
 pub struct Theory {
     pub(crate) names: Table<Box<str>>,

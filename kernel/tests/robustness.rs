@@ -244,3 +244,35 @@ fn endless_and_explosive_work_runs_out_of_fuel() {
         );
     }
 }
+
+#[test]
+fn a_long_evaluation_leaves_only_what_its_value_needs() {
+    let text = "(var int n a) (declare add (n a) int)
+                (define (assumed add) (add (if (<= n 0) a (add (- n 1) (+ a 1)))))";
+    let mut theory = check(&assemble(text), &Limits::default()).unwrap().theory;
+    let add = Op::Call(theory.functions().last().unwrap());
+    let number = |theory: &mut Theory, n: i32| theory.numeral(n.into(), Type::INT).unwrap();
+    // The value of `add 5000 start`, and how many terms are made on the way to stay.
+    let run = |theory: &mut Theory, start| {
+        let arguments = [number(theory, 5000), number(theory, start)];
+        let term = theory.term(add, &arguments, Type::INT).unwrap();
+        let theorem = theory.infer(Rule::Compute { term, equations: Vec::new() }).unwrap();
+        assert_eq!(theory.assumptions(theorem).len(), 1);
+        let equation = theory.clause(theorem)[0].atom();
+        let value = *theory.args(equation).iter().find(|&&side| side != term).unwrap();
+        (value, equation.index() - term.index())
+    };
+    let old = number(&mut theory, 15_000);
+    let mut fork = theory.fork();
+    assert_eq!(run(&mut theory, 10_000), (old, 1));
+    assert_eq!(run(&mut fork, 10_000), (old, 1));
+    // The freed positions go to other terms, and nothing that was dropped is found in them.
+    let (new, kept) = run(&mut theory, 100_000);
+    assert!(kept > 5000);
+    assert_eq!(theory.number(new), Some(&105_000.into()));
+    for n in (0..20_000).chain(100_000..=105_000) {
+        let term = number(&mut theory, n);
+        assert_eq!(theory.number(term), Some(&n.into()));
+    }
+    assert_eq!((number(&mut theory, 15_000), number(&mut theory, 105_000)), (old, new));
+}

@@ -31,6 +31,19 @@ impl Theory {
     /// ```
     /// Arguments are evaluated first, except that `if`, `&&` and `||` skip what cannot matter.
     pub(crate) fn compute(&mut self, term: Term, equations: &[Theorem]) -> Conclusion {
+        let (terms, numbers) = (self.terms.len(), self.numbers.len());
+        let value = self.evaluate(term, equations)?;
+        // Only new terms refer to the new terms and numbers, and only the value leaves `evaluate`.
+        // So if the value is old they can all go, which pays if they are many.
+        if value.index() < terms && self.terms.len() - terms > 4096.max(terms / 64) {
+            self.terms.truncate(terms);
+            self.numbers.truncate(numbers);
+        }
+        Ok(vec![self.atom(Op::Equal, &[term, value])?])
+    }
+
+    /// Of what it makes, it must keep no term anywhere but in the table of terms.
+    fn evaluate(&mut self, term: Term, equations: &[Theorem]) -> Result<Term> {
         let mut known = HashMap::new();
         for &equation in equations {
             let &[literal] = self.premise(equation)? else { return Err(Error::NotAnEquation) };
@@ -66,7 +79,7 @@ impl Theory {
                 }
             }
         }
-        Ok(vec![self.atom(Op::Equal, &[term, frame.values[&term]])?])
+        Ok(frame.values[&term])
     }
 
     fn advance(
