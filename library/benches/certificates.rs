@@ -1,5 +1,6 @@
 //! How fast certificates are checked and written, in steps a second. The input is every
 //! certificate in the folder `CERTIFICATES`, joined into one, and then ten copies of that.
+//! Both are left in the folder, as `1.joined` and `10.joined`, for measuring the checker's memory.
 
 use certes_certs::record::Record;
 use certes_certs::{Finding, Limits, Replay, check, open};
@@ -7,11 +8,15 @@ use certes_kernel::Theory;
 use certes_library::certificate;
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
 use std::fs;
+use std::path::PathBuf;
 use std::time::Duration;
 
+fn folder() -> PathBuf {
+    std::env::var_os("CERTIFICATES").expect("CERTIFICATES names a folder").into()
+}
+
 fn files() -> Vec<Vec<u8>> {
-    let folder = std::env::var_os("CERTIFICATES").expect("CERTIFICATES names a folder");
-    let mut paths: Vec<_> = fs::read_dir(folder).unwrap().map(|it| it.unwrap().path()).collect();
+    let mut paths: Vec<_> = fs::read_dir(folder()).unwrap().map(|it| it.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|extension| extension == "cert"));
     paths.sort();
     paths.into_iter().map(|path| fs::read(path).unwrap()).collect()
@@ -38,6 +43,7 @@ fn main() {
     for copies in [1, 10] {
         let (theory, findings) = joined(&files, copies);
         let file = certificate(&theory, &findings);
+        fs::write(folder().join(format!("{copies}.joined")), &file).unwrap();
         let steps = check(&file, &Limits::default()).unwrap().steps;
         println!(
             "{copies} copies: {} results, {steps} steps, {} bytes",
