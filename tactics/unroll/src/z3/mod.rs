@@ -4,6 +4,7 @@
 mod decode;
 mod encode;
 mod import;
+mod memory;
 mod thread;
 mod worker;
 

@@ -1,6 +1,7 @@
 //! Z3's side of a session: builds the items, and solves.
 
 use super::decode::Decoder;
+use super::memory::Allowance;
 use super::thread::Link;
 use super::{Head, Item, Reply, Request};
 use crate::solvers::Answer;
@@ -12,14 +13,14 @@ use z3::ast::{Ast, Bool, Dynamic, Int, Real};
 use z3::{Config, Context, DatatypeAccessor, DatatypeBuilder, DatatypeVariant, FuncDecl, Params};
 use z3::{SatResult, Solver, Sort, StatisticsValue};
 
-const MAX_MEGABYTES: u32 = 1_500;
-
 pub fn run(with_proofs: bool, link: Mutex<Link<Request, Reply>>) {
     let mut config = Config::new();
+    let allowance = Allowance::new();
+    let max_megabytes = allowance.megabytes;
     config.set_proof_generation(with_proofs);
     z3::with_z3_config(&config, move || {
         let Ok(link) = link.into_inner() else { return };
-        let (context, mut worker) = (Context::thread_local(), Worker::new());
+        let (context, mut worker) = (Context::thread_local(), Worker::new(max_megabytes));
         let handle = context.handle();
         link.serve(move || handle.interrupt(), |request| worker.answer(request));
     });
@@ -41,17 +42,24 @@ struct Worker {
     signature: Signature,
     terms: BTreeMap<Term, (Dynamic, Type)>,
     resources_used: u64,
+    max_megabytes: u32,
 }
 
 impl Worker {
-    fn new() -> Self {
+    fn new(max_megabytes: u32) -> Self {
         let mut signature = Signature::default();
         signature.sorts.extend([
             (Type::BOOL, Sort::bool()),
             (Type::INT, Sort::int()),
             (Type::REAL, Sort::real()),
         ]);
-        Self { solver: Solver::new(), signature, terms: BTreeMap::new(), resources_used: 0 }
+        Self {
+            solver: Solver::new(),
+            signature,
+            terms: BTreeMap::new(),
+            resources_used: 0,
+            max_megabytes,
+        }
     }
 
     fn answer(&mut self, request: Request) -> Reply {
@@ -91,7 +99,7 @@ impl Worker {
     fn check(&mut self, assumptions: &[Literal], resources: u32) -> Option<Answer> {
         let mut parameters = Params::new();
         parameters.set_u32("rlimit", resources);
-        parameters.set_u32("max_memory", MAX_MEGABYTES);
+        parameters.set_u32("max_memory", self.max_megabytes);
         // Otherwise Z3 replaces the program's handler of Ctrl-C while it solves.
         parameters.set_bool("ctrl_c", false);
         self.solver.set_params(&parameters);
