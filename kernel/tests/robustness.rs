@@ -264,7 +264,10 @@ fn a_long_evaluation_leaves_only_what_its_value_needs() {
     };
     let old = number(&mut theory, 15_000);
     let mut fork = theory.fork();
+    let recent = number(&mut theory, -1);
     assert_eq!(run(&mut theory, 10_000), (old, 1));
+    // A second handle for one number would be found unequal to the first.
+    assert_eq!(number(&mut theory, -1), recent);
     assert_eq!(run(&mut fork, 10_000), (old, 1));
     // The freed positions go to other terms, and nothing that was dropped is found in them.
     let (new, kept) = run(&mut theory, 100_000);

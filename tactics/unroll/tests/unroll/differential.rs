@@ -94,17 +94,17 @@ fn seeds() -> std::ops::Range<u64> {
 #[test]
 fn every_verdict_of_z3_is_certified() {
     on_large_stack(|| {
-        let (oracle, mut unsatisfiable, mut failures) = (Solver::new(), 0, Vec::new());
-        oracle.from_string(DECLARATIONS);
+        let (mut unsatisfiable, mut failures) = (0, Vec::new());
         for seed in seeds() {
             let assertions = assertions(seed);
+            // An old Z3 forgets declarations between two texts.
+            let oracle = Solver::new();
             oracle.push();
-            oracle.from_string(assertions.as_str());
+            oracle.from_string(format!("{DECLARATIONS} {assertions}"));
             let expected = match oracle.check() {
                 SatResult::Unsat => Verdict::Proved,
                 _ => Verdict::Refuted,
             };
-            oracle.pop(1);
             unsatisfiable += u64::from(expected == Verdict::Proved);
             let through_z3 = [Route::Core, Route::Hints].get(seed as usize % 16).copied();
             for route in through_z3.into_iter().chain([Route::Cheapest]) {
