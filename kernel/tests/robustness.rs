@@ -278,4 +278,15 @@ fn a_long_evaluation_leaves_only_what_its_value_needs() {
         assert_eq!(theory.number(term), Some(&n.into()));
     }
     assert_eq!((number(&mut theory, 15_000), number(&mut theory, 105_000)), (old, new));
+
+    // The value may be the very first term that the evaluation makes.
+    let [zero, count, start] = [0, 5000, 300_000].map(|n| number(&mut theory, n));
+    let first = theory.term(Op::Add, &[start, start], Type::INT).unwrap();
+    let long = theory.term(add, &[count, first], Type::INT).unwrap();
+    let test = theory.term(Op::Less, &[zero, long], Type::BOOL).unwrap();
+    let term = theory.term(Op::If, &[test, first, zero], Type::INT).unwrap();
+    let theorem = theory.infer(Rule::Compute { term, equations: Vec::new() }).unwrap();
+    let value = number(&mut theory, 600_000);
+    assert_eq!(value.index(), term.index() + 1);
+    assert!(theory.args(theory.clause(theorem)[0].atom()).contains(&value));
 }
