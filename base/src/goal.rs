@@ -35,7 +35,8 @@ pub struct Goal {
 #[derive(Clone, Debug, Default)]
 pub struct Hints {
     pub strategy: Strategy,
-    /// `[@@apply lemma a b]`: calls of the predicates of earlier theorems.
+    /// `[@@apply lemma a b]`: calls of the predicates of earlier theorems. It also carries
+    /// the [invariants](crate::supplied_invariants).
     pub apply: Vec<Term>,
     /// Definitions to keep folded, and predicates of rules to leave unused.
     pub disable: Vec<Function>,

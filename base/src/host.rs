@@ -11,6 +11,12 @@ pub trait Host {
     /// Proves that declared functions terminate, and defines them; or says why not.
     fn admit(&mut self, recursion: Recursion) -> Result<(), String>;
 
+    /// Defines declared functions with their equations as the assumption `definition:NAME`. It is for
+    /// those whose terms have a termination proof although the source may never return.
+    fn assume(&mut self, recursion: Recursion) -> Result<(), String> {
+        self.admit(recursion)
+    }
+
     /// States a goal. Its verdict may come later.
     fn state(&mut self, goal: Goal);
 

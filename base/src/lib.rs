@@ -7,6 +7,7 @@ mod builder;
 mod goal;
 mod host;
 mod inspect;
+mod invariants;
 mod maps;
 mod matching;
 pub mod names;
@@ -20,6 +21,7 @@ pub use goal::{
 };
 pub use host::{Directive, Host, MeasureHint, Recursion, RecursiveFunction};
 pub use inspect::{Arguments, Inspect};
+pub use invariants::supplied_invariants;
 pub use matching::match_term;
 pub use print::{escape, show, show_type};
 pub use script::{Induction, Scheme, Script};

@@ -17,3 +17,5 @@ pub const CHARACTER: &str = "LChar.Char";
 pub const MAP: &str = "Map.t";
 /// Every lifted lambda. Its first parameters are the variables it captures.
 pub const LAMBDA: &str = "fun";
+/// What carries an `[@@invariant]`: a function of the loop's state and then of the formula.
+pub const INVARIANT: &str = "invariant#";

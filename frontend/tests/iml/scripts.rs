@@ -170,3 +170,25 @@ let rec g (n : int) = g n [@@by [%use zero n]]";
     let termination = &recorder.recursions[1].hints;
     assert!(termination.assume_on_failure && matches!(termination.strategy, Strategy::Script(_)));
 }
+
+#[test]
+fn an_invariant_is_a_formula_over_the_state_and_leaves_the_claim_alone() {
+    let recorder = accepted(
+        "let ordered low high = low <= high
+        verify (fun start l -> List.fold_left max start l >= start)
+        [@@invariant fun s -> s >= start] [@@invariant ordered]",
+    );
+    let (theory, goal) = (&recorder.theory, &recorder.goals[0]);
+    let shown = |(state, body): (Vec<_>, _)| (state.len(), show(theory, body));
+    let invariants = certes_base::supplied_invariants(theory, &goal.hints);
+    let variable = |position: usize| show(theory, invariants[1].0[position]);
+    let (first, second) = (variable(0), variable(1));
+    assert_eq!(
+        invariants.iter().cloned().map(shown).collect::<Vec<_>>(),
+        [(1, format!("start <= {first}")), (2, format!("ordered {first} {second}"))]
+    );
+    assert!(matches!(goal.hints.strategy, Strategy::Auto));
+    refused("verify (fun x -> x > 0) [@@invariant x > 0]", "is not a predicate");
+    refused("verify (fun x -> x > 0) [@@invariant succ]", "is not a predicate");
+    refused("theorem same x = x = x [@@invariant fun s -> s > x]", "has type 'a");
+}

@@ -11,7 +11,7 @@ use crate::iml::driver::Origin;
 use crate::iml::error::{At, Error, Result, Span};
 use crate::iml::lower::{Abstraction, Lower, Primitive};
 use crate::iml::scope::{Deferred, Meaning, Scope, Template, Value};
-use crate::iml::script::{self, hints};
+use crate::iml::script::{self, hints, invariant};
 use crate::iml::syntax::ast::{Binding, Bindings, Expr, ExprKind, Identifier, Name, TypeExpr};
 use crate::iml::types::{Scheme, Type};
 
@@ -41,7 +41,10 @@ impl Naming {
 
 impl Run<'_> {
     pub(super) fn definitions(&mut self, group: &Bindings) -> Result<Scope> {
-        group.bindings.iter().for_each(|binding| self.note_unsupported(&binding.attributes));
+        for binding in &group.bindings {
+            self.note_unsupported(&binding.attributes);
+            self.warnings.extend(invariant::misplaced(&binding.attributes));
+        }
         let naming =
             Naming { prefix: self.prefix.clone(), is_prelude: self.origin == Origin::Prelude };
         let mut values = Vec::new();

@@ -10,7 +10,7 @@ use crate::iml::check::typed::{Pattern, PatternKind, Typed};
 use crate::iml::error::{At, Error, Result, Span};
 use crate::iml::lower::{Abstraction, Lower, renumbering, surface_type};
 use crate::iml::scope::{Meaning, Module, Scope, Template, Unusable, Value};
-use crate::iml::script::hints;
+use crate::iml::script::{hints, invariant};
 use crate::iml::syntax::ast::{Command, GoalItem};
 use crate::iml::types::{Scheme, Type};
 
@@ -151,8 +151,13 @@ fn state(
     lower.owner = name.into();
     let typed = lower.checker.infer(&item.claim)?;
     expect_boolean(lower, &typed)?;
-    let (scheme, Statement { function, arguments, hints, classes }) =
+    let (scheme, Statement { function, arguments, mut hints, classes }) =
         most_general(lower, item, &typed, defaults)?;
+    if matches!(item.command, Command::Theorem | Command::Verify) {
+        invariant::supply(lower, &item.attributes, &mut hints)?;
+    } else {
+        lower.warnings.extend(invariant::misplaced(&item.attributes));
+    }
     let predicate =
         item.name.as_ref().map(|_| function.define(lower.theory(), name)).transpose().at(span)?;
     let meaning = predicate.map(|it| citation(lower, it, &arguments, &function.parameters, span));

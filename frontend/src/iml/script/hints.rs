@@ -38,6 +38,7 @@ pub const NAMES: &[&str] = &[
     "induct",
     "induct_term",
     "inline",
+    "invariant",
     "logic",
     "macro",
     "max_induct",

@@ -3,6 +3,7 @@
 
 mod extension;
 pub mod hints;
+pub mod invariant;
 mod tactic;
 
 use std::rc::Rc;

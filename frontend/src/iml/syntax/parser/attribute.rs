@@ -17,6 +17,7 @@ fn payload_matters(name: &str) -> bool {
         "induct",
         "induct_term",
         "induct_unroll",
+        "invariant",
         "max_induct",
         "measure",
         "mod_use",
