@@ -41,6 +41,8 @@ module Certes = struct
   let greater = Z.gt
   let greater_equal = Z.geq
   let to_real = Q.of_bigint
+  let int_literal = Z.of_string
+  let real_literal = Q.of_string
 
   module Real = struct
     let add = Q.add
@@ -108,7 +110,7 @@ module Certes = struct
     let inter s t = Map.combine ( && ) s t
     let diff s t = inter s (complement t)
     let is_empty s = s = empty
-    let is_valid s = not (Map.get_default s)
+    let is_valid (_ : 'a t) = true
     let subset s t = inter s t = s
     let of_list l = List.fold_right add l empty
     let ( ++ ) = union

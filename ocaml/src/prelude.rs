@@ -74,8 +74,10 @@ impl Prelude {
 
     /// Whether the prelude's module of this name hides a value of OCaml's without replacing it.
     pub fn hides(&self, module: &str, name: &str) -> bool {
-        let is_standard =
-            matches!(module, "Either" | "Float" | "Int" | "List" | "Option" | "Result" | "String");
+        let is_standard = matches!(
+            module,
+            "Bool" | "Either" | "Float" | "Int" | "List" | "Option" | "Result" | "String"
+        );
         is_standard
             && name != "t"
             && self.modules.contains(module)

@@ -10,6 +10,9 @@ use certes_frontend::iml::syntax::ast::*;
 use certes_frontend::iml::{Source, Span};
 use std::sync::Arc;
 
+/// What the names of the prelude's `Z` and `Q` begin with, so that Zarith's stay in view.
+const LOGIC: &str = "Logic_";
+
 fn structures(module: &ModuleExpr) -> Vec<&[Item]> {
     match module {
         ModuleExpr::Path(_) => Vec::new(),
@@ -36,9 +39,6 @@ impl Exporter<'_> {
         let mut words = words::split(source.text(), item.span);
         let mut prefix = "";
         match &item.kind {
-            ItemKind::Module(name, _) if setting.is_prelude && matches!(&*name.name, "Z" | "Q") => {
-                return Ok(None);
-            }
             ItemKind::Module(name, _)
                 if setting.is_prelude && matches!(&*name.name, "Map" | "Set") =>
             {
@@ -84,8 +84,12 @@ impl Exporter<'_> {
             return Ok(None);
         }
         self.qualify(&mut words, setting);
-        if let ItemKind::Module(name, _) = &item.kind {
-            self.modules.insert(name.name.to_string());
+        match &item.kind {
+            ItemKind::Module(name, _) if setting.is_prelude && matches!(&*name.name, "Z" | "Q") => {
+                words::surround(&mut words, name.span, LOGIC, "");
+            }
+            ItemKind::Module(name, _) => _ = self.modules.insert(name.name.to_string()),
+            _ => {}
         }
         let is_shadowed = self.modules.contains("Z") || self.modules.contains("Q");
         let dialect = Dialect {
@@ -121,7 +125,7 @@ impl Exporter<'_> {
         }
     }
 
-    /// In the logic `Z` and `Q` are the prelude's `Int` and `Real`. In a program they are Zarith's,
+    /// In the logic `Z` and `Q` are the prelude's. In a program they are Zarith's,
     /// and what the prelude's modules lack comes from OCaml's.
     fn qualify(&mut self, words: &mut [Word], setting: Setting) {
         for position in 0..words.len() {
@@ -139,8 +143,7 @@ impl Exporter<'_> {
             }
             let is_value = words.get(position + 2).is_some_and(|word| word.kind == Kind::Lower);
             match (text(0), setting.is_program) {
-                ("Z", false) => words[position].text = "Int".into(),
-                ("Q", false) => words[position].text = "Real".into(),
+                ("Z" | "Q", false) => words[position].text.insert_str(0, LOGIC),
                 (module, true) if is_value && self.prelude.hides(module, text(2)) => {
                     words[position].before.push_str("Stdlib.")
                 }

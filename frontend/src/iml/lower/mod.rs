@@ -203,6 +203,9 @@ impl<'a> Lower<'a> {
             let operands = operands.collect::<Result<Vec<_>>>()?;
             return self.make(connective, &operands, ty, span);
         }
+        if let Some(numeral) = primitive::numeral(function, arguments, ty) {
+            return self.literal(&numeral?, ty, span);
+        }
         if let Some(term) = self.continued(function, arguments, ty)? {
             return Ok(term);
         }

@@ -5,7 +5,10 @@ use certes_kernel::{Function, Op, Result, Term, Theory, Type};
 use super::rewrite::select;
 use crate::iml::check::typed::{Kind, Typed};
 use crate::iml::environment::{Builtins, first_constructor};
+use crate::iml::error::{self, Error};
 use crate::iml::scope::Meaning;
+use crate::iml::syntax::ast::Literal;
+use crate::iml::syntax::spelled_number;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Primitive {
@@ -15,6 +18,8 @@ pub enum Primitive {
     Swapped(Op),
     NotEqual,
     Implies,
+    /// `Z.of_string` or `Q.of_string`, which only a string literal can follow.
+    Numeral,
 }
 
 impl Primitive {
@@ -40,6 +45,7 @@ impl Primitive {
             "greater_equal" => Swapped(Op::LessEqual),
             "to_real" => Unary(Op::ToReal),
             "floor" => Unary(Op::Floor),
+            "int_literal" | "real_literal" => Primitive::Numeral,
             "head" => Unary(Op::Select(builtins.cons(), 0)),
             "tail" => Unary(Op::Select(builtins.cons(), 1)),
             "string_of_list" => Unary(Op::Construct(string)),
@@ -51,7 +57,7 @@ impl Primitive {
     }
 
     pub fn arity(self) -> usize {
-        if matches!(self, Primitive::Unary(_)) { 1 } else { 2 }
+        if matches!(self, Primitive::Unary(_) | Primitive::Numeral) { 1 } else { 2 }
     }
 
     pub(super) fn build(self, theory: &mut Theory, arguments: &[Term], ty: Type) -> Result<Term> {
@@ -59,6 +65,7 @@ impl Primitive {
             Primitive::Unary(Op::Select(of, field)) => select(theory, of, field, arguments[0]),
             Primitive::Unary(op) | Primitive::Binary(op) => theory.term(op, arguments, ty),
             Primitive::Swapped(op) => theory.term(op, &[arguments[1], arguments[0]], ty),
+            Primitive::Numeral => Err(certes_kernel::Error::IllTyped),
             Primitive::NotEqual => {
                 let equal = theory.term(Op::Equal, arguments, ty)?;
                 theory.term(Op::Not, &[equal], ty)
@@ -91,4 +98,23 @@ pub(super) fn operands(op: Op, mut pair: &[Typed]) -> Vec<&Typed> {
     }
     operands.push(&pair[1]);
     operands
+}
+
+/// The number that `Z.of_string "12"` or `Q.of_string "1/2"` spells, if this is a use of either.
+pub(super) fn numeral(
+    function: &Typed,
+    arguments: &[Typed],
+    ty: Type,
+) -> Option<error::Result<Literal>> {
+    let Kind::Global(value) = &function.kind else { return None };
+    if !matches!(value.meaning, Meaning::Primitive(Primitive::Numeral)) {
+        return None;
+    }
+    Some(match arguments {
+        [Typed { kind: Kind::Literal(Literal::String(text)), span, .. }] => {
+            spelled_number(&String::from_utf8_lossy(text), ty == Type::REAL, *span)
+        }
+        _ => Err(Error::new(function.span, format!("`{}` takes only a literal", value.name))
+            .help("to read any string, use `String.to_int`, which returns an option")),
+    })
 }

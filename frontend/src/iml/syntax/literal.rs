@@ -59,6 +59,46 @@ fn number(text: &str, span: Span) -> Result<Literal> {
     }))
 }
 
+/// A number as Zarith reads it from a string: with a sign, and for a real perhaps as a fraction.
+pub fn spelled_number(text: &str, is_real: bool, span: Span) -> Result<Literal> {
+    let malformed = || {
+        let example =
+            if is_real { "a real, such as \"-1/2\"" } else { "an integer, such as \"-12\"" };
+        Error::new(span, format!("this string does not spell {example}"))
+    };
+    let signed = |text: &str| {
+        let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+        if !digits.starts_with(|first: char| first.is_ascii_digit())
+            || digits.ends_with(['i', 'n', 'z', 'I', 'N', 'Z'])
+        {
+            return Err(malformed());
+        }
+        let magnitude = number(digits, span)?;
+        Ok(if text.starts_with('-') { negated(magnitude) } else { magnitude })
+    };
+    match text.split_once('/') {
+        Some((above, below)) => match (signed(above)?, signed(below)?) {
+            (Literal::Int(above), Literal::Int(below)) if is_real && !below.is_zero() => {
+                Ok(Literal::Real(RBig::from_parts_signed(above, below)))
+            }
+            _ => Err(malformed()),
+        },
+        None => match (signed(text)?, is_real) {
+            (Literal::Int(integer), true) => Ok(Literal::Real(integer.into())),
+            (number @ Literal::Int(_), false) | (number @ Literal::Real(_), true) => Ok(number),
+            _ => Err(malformed()),
+        },
+    }
+}
+
+pub fn negated(number: Literal) -> Literal {
+    match number {
+        Literal::Int(integer) => Literal::Int(-integer),
+        Literal::Real(real) => Literal::Real(-real),
+        other => other,
+    }
+}
+
 fn unescape(text: &str, span: Span) -> Result<Vec<u8>> {
     let mut bytes = Vec::with_capacity(text.len());
     let mut rest = text;

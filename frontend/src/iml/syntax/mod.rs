@@ -8,4 +8,5 @@ mod parser;
 
 pub use comments::without_comments;
 pub use lexer::{Kind, Token, tokenize};
+pub(crate) use literal::spelled_number;
 pub use parser::parse;

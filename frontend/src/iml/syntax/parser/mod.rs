@@ -214,10 +214,6 @@ impl<'a> Parser<'a> {
 
     /// A number after its sign, as one literal.
     fn negated_number(&mut self) -> Result<Literal> {
-        Ok(match self.literal()? {
-            Literal::Int(integer) => Literal::Int(-integer),
-            Literal::Real(real) => Literal::Real(-real),
-            other => other,
-        })
+        self.literal().map(literal::negated)
     }
 }
