@@ -2,10 +2,11 @@
 
 use crate::pool::{Allowance, Lost};
 use crate::{Background, Prover};
-use certes_base::{Budget, Goal, Outcome, Recursion, show};
+use certes_base::{Budget, Goal, Outcome, Recursion};
 use certes_certs::Hash;
 use certes_kernel::{Term, Theorem, Theory};
 use certes_library::{Fragment, Index, Roots};
+use certes_printer::show_value;
 use certes_tactics::{Admission, Options, Report, TraceLine};
 use imbl::OrdMap;
 use std::time::{Duration, Instant};
@@ -113,5 +114,5 @@ impl Fork {
 /// The value of a closed term as IML, or the run-time error.
 pub(crate) fn evaluate(mut theory: Theory, term: Term, budget: &Budget) -> Result<String, String> {
     let value = certes_refute::evaluate(&mut theory, term, budget);
-    value.map(|value| show(&theory, value)).map_err(|stop| stop.explain(&theory))
+    value.map(|value| show_value(&theory, value)).map_err(|stop| stop.explain(&theory))
 }

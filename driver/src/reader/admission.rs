@@ -3,10 +3,11 @@
 use super::{Entry, Reader};
 use crate::search::{Attempt, Evidence};
 use crate::{Admitted, Event, Language};
-use certes_base::{Build, Inspect, Recursion, show};
+use certes_base::{Build, Inspect, Recursion};
 use certes_certs::Hash;
 use certes_frontend::iml::{Origin, Place};
 use certes_kernel::{Function, Term, Theory};
+use certes_printer::show;
 use std::sync::Arc;
 
 /// The share of an SMT-LIB problem's timeout that its termination proofs may take together.

@@ -5,10 +5,11 @@ use crate::cache::Keys;
 use crate::pool::Ticket;
 use crate::search::{Attempt, Evidence};
 use crate::{Answer, Language, Verdict, keys};
-use certes_base::{Counterexample, Goal, GoalKind, show};
+use certes_base::{Counterexample, Goal, GoalKind};
 use certes_certs::{Finding, Hash};
 use certes_frontend::iml::Origin;
 use certes_kernel::{Op, Theorem, Theory};
+use certes_printer::show_value;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -251,7 +252,7 @@ fn is_as_asked(goal: &Goal, verdict: Verdict) -> bool {
 fn values(theory: &Theory, goal: &Goal, finding: &Finding) -> Vec<(String, String)> {
     let named = |variable| {
         let Op::Variable(name) = theory.op(variable) else { return None };
-        Some((theory.name(name).into(), show(theory, *finding.values.terms.get(&variable)?)))
+        Some((theory.name(name).into(), show_value(theory, *finding.values.terms.get(&variable)?)))
     };
     goal.variables.iter().copied().filter_map(named).collect()
 }

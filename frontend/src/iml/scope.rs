@@ -79,11 +79,14 @@ pub struct Value {
     pub place: Option<Place>,
     /// What the name means in classic Imandra, which a call with labels selects.
     pub classic: Option<Arc<Value>>,
+    /// The recursive functions inside its definition, which `f.go` names.
+    pub locals: Map<Name, Arc<Value>>,
 }
 
 impl Value {
     pub fn new(name: Name, scheme: Scheme, meaning: Meaning, place: Option<Place>) -> Value {
-        Value { name, scheme, meaning, is_theorem: false, place, classic: None }
+        let locals = Map::default();
+        Value { name, scheme, meaning, is_theorem: false, place, classic: None, locals }
     }
 
     /// The function that a hint means by this name: itself, or the one that it renames.

@@ -64,11 +64,17 @@ impl Checker<'_> {
             ExprKind::Record(base, fields) => {
                 self.record(base.as_deref(), fields, expected, span)?
             }
-            ExprKind::Field(record, field) => {
-                let (kind, ty) = self.selection(record, field)?;
-                self.expect(span, &ty, expected)?;
-                kind
-            }
+            ExprKind::Field(record, field) => match self.local_function(expression) {
+                Some(function) => {
+                    let named = self.global(function, span)?;
+                    self.fitted(named, expected)?
+                }
+                None => {
+                    let (kind, ty) = self.selection(record, field)?;
+                    self.expect(span, &ty, expected)?;
+                    kind
+                }
+            },
             ExprKind::Annotated(inner, annotation) => {
                 let ty = self.annotation(annotation)?;
                 self.expect(span, &ty, expected)?;

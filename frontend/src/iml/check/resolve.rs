@@ -9,7 +9,8 @@ use crate::iml::error::{Cause, Error, Result};
 use crate::iml::limits;
 use crate::iml::scope::{Module, Scope, Table, Unusable, Value};
 use crate::iml::source::Place;
-use crate::iml::syntax::ast::{Identifier, Path};
+use crate::iml::syntax::ast::{Expr, ExprKind, Identifier, Path};
+use crate::iml::types::Type;
 
 pub enum Resolved {
     Local(Local),
@@ -152,6 +153,16 @@ impl Checker<'_> {
             Ok(Resolved::Global(value)) => Some(value),
             _ => None,
         }
+    }
+
+    /// What `f.go` means, if `f` is no record and has such a function inside it.
+    pub fn local_function(&self, expression: &Expr) -> Option<Arc<Value>> {
+        let ExprKind::Field(owner, name) = &expression.kind else { return None };
+        let ExprKind::Name(owner) = &owner.kind else { return None };
+        let (owner, name) = (self.known_value(owner)?, name.plain()?);
+        let is_field = matches!(owner.scheme.body, Type::Data(datatype, _)
+            if self.environment.datatype(datatype).is_record());
+        owner.locals.get(name).filter(|_| !is_field).cloned()
     }
 
     /// Whether the name means anything, even something that cannot be used.

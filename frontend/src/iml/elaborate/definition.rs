@@ -47,7 +47,7 @@ impl Run<'_> {
         }
         let naming =
             Naming { prefix: self.prefix.clone(), is_prelude: self.origin == Origin::Prelude };
-        let mut values = Vec::new();
+        let (mut values, older) = (Vec::new(), self.driver.theory().functions().size_hint().0);
         if group.recursive {
             let assume_on_failure = self.state.settings.hints.assume_on_failure;
             let defaults = Hints { assume_on_failure, ..Hints::default() };
@@ -65,6 +65,7 @@ impl Run<'_> {
             naming.is_prelude && hints::has(&group.bindings[0].attributes, &["classic"]);
         let mut defined = Scope::default();
         for (name, mut value) in values {
+            self.name_local_functions(&mut value, older);
             if is_classic && let Some(Ok(modern)) = self.exports.values.get(&name) {
                 value = Value { classic: Some(Arc::new(value)), ..(**modern).clone() };
             }

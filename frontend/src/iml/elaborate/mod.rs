@@ -8,6 +8,7 @@ mod describe;
 mod directive;
 mod goal;
 mod import;
+mod locals;
 mod module;
 mod prelude;
 mod signature;

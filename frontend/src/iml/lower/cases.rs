@@ -351,7 +351,7 @@ impl<'p> Tree<'_, '_, 'p> {
     fn missing_case(&mut self) -> Error {
         let decided = self.decided.iter().cloned().collect();
         let example = match self.example(WHOLE, &decided) {
-            Ok(example) => certes_base::show(self.lower.theory(), example),
+            Ok(example) => certes_printer::show_value(self.lower.theory(), example),
             Err(error) => return error,
         };
         Error::new(self.span, format!("this match has no case for `{example}`"))

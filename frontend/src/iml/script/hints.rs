@@ -174,6 +174,9 @@ pub fn count(lower: &mut Lower, expression: &Expr) -> Result<u32> {
 
 /// None for an operator or a macro, which has no definition to name.
 pub fn function_named(lower: &mut Lower, name: &Expr) -> Result<Option<Function>> {
+    if let Some(local) = lower.checker.local_function(name) {
+        return Ok(local.function(lower.theory()));
+    }
     if let ExprKind::Name(path) = &name.kind
         && let Resolved::Global(value) = lower.checker.value(path)?
     {
