@@ -2,6 +2,7 @@
 //! cancellation are the last stop.
 
 use std::cell::Cell;
+use std::panic::RefUnwindSafe;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 use std::time::{Duration, Instant};
@@ -13,6 +14,13 @@ const CLOCK_INTERVAL: u64 = 512;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Exhausted;
 
+/// Hears of the work that a budget and its forks spend, and may hold their thread back. This is how
+/// a scheduler pauses a search that knows nothing of it.
+pub trait Pace: std::fmt::Debug + Send + Sync + RefUnwindSafe {
+    /// Called every few hundred units, with the work since the last call, metered or not.
+    fn advance(&self, work: u64);
+}
+
 /// One thread's allowance. A unit of work is roughly a tenth of a microsecond.
 #[derive(Clone, Debug)]
 pub struct Budget {
@@ -22,6 +30,7 @@ pub struct Budget {
     /// Its own flag last, after those of the budgets it was forked from.
     cancelled: Vec<Arc<AtomicBool>>,
     statistics: Arc<Statistics>,
+    pace: Option<Arc<dyn Pace>>,
 }
 
 impl Budget {
@@ -34,6 +43,7 @@ impl Budget {
             deadline: Instant::now() + timeout.min(longest),
             cancelled: vec![Arc::default()],
             statistics: Arc::default(),
+            pace: None,
         }
     }
 
@@ -51,6 +61,11 @@ impl Budget {
     /// A fork whose work is neither limited nor charged, for a small job that must not be cut short.
     pub fn fork_unmetered(&self) -> Self {
         Self { work: Cell::new(u64::MAX), ..self.fork() }
+    }
+
+    /// A fork that tells `pace` of its work.
+    pub fn paced(&self, pace: Arc<dyn Pace>) -> Self {
+        Self { unclocked: Cell::new(0), pace: Some(pace), ..self.fork() }
     }
 
     /// A fork that ends no later than `timeout` from now.
@@ -71,12 +86,19 @@ impl Budget {
         self.work.set(left);
         self.unclocked.set(self.unclocked.get().saturating_add(work));
         if self.unclocked.get() >= CLOCK_INTERVAL {
-            if self.is_stopped() {
-                return Err(Exhausted);
-            }
-            self.unclocked.set(0);
+            self.report()?;
         }
         if left == 0 { Err(Exhausted) } else { Ok(()) }
+    }
+
+    #[cold]
+    fn report(&self) -> Result<(), Exhausted> {
+        if self.is_stopped() {
+            return Err(Exhausted);
+        }
+        let work = self.unclocked.take();
+        self.pace.iter().for_each(|pace| pace.advance(work));
+        Ok(())
     }
 
     /// Runs `job` with at most `work` of what is left, and charges what it used.

@@ -8,13 +8,16 @@ mod goal;
 mod host;
 mod inspect;
 mod invariants;
+pub mod laws;
 mod maps;
 mod matching;
 pub mod names;
 mod print;
 mod script;
+mod terms;
+mod triggers;
 
-pub use budget::{Budget, Exhausted, Phase, Statistics};
+pub use budget::{Budget, Exhausted, Pace, Phase, Statistics};
 pub use builder::{Build, with_fuel};
 pub use goal::{
     Counterexample, Goal, GoalKind, Hints, Model, Outcome, RuleClasses, Strategy, Trigger,
@@ -25,6 +28,8 @@ pub use invariants::supplied_invariants;
 pub use matching::match_term;
 pub use print::{escape, show, show_type};
 pub use script::{Induction, Scheme, Script};
+pub use terms::{disjuncts, is_value, is_value_head, map_term, replace};
+pub use triggers::Terms;
 
 /// Address space, of which only the part in use takes memory.
 pub const STACK_BYTES: usize = 1 << 30;

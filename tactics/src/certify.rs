@@ -94,7 +94,7 @@ impl Prover<'_> {
     ) -> Vec<&'f Fact> {
         let uncertified = |fact: &Fact| {
             matches!(fact, Fact::Instance(lemma, _)
-                if matches!(lemma.source, Source::Found(index) if self.found[index].theorem.is_none()))
+                if matches!(lemma.source, Source::Found(index) if self.learned.found[index].theorem.is_none()))
         };
         if !facts.iter().any(uncertified) {
             return facts.iter().collect();
@@ -142,11 +142,11 @@ impl Prover<'_> {
             Source::Theorem(theorem) => return Some(theorem),
             Source::Found(index) => index,
         };
-        if self.found[index].theorem.is_none() {
-            let proof = self.found[index].proof.clone();
-            self.found[index].theorem = Some(self.certify(&proof)?.theorem);
+        if self.learned.found[index].theorem.is_none() {
+            let proof = self.learned.found[index].proof.clone();
+            self.learned.found[index].theorem = Some(self.certify(&proof)?.theorem);
         }
-        self.found[index].theorem
+        self.learned.found[index].theorem
     }
 
     pub fn instantiated(

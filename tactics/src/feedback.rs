@@ -22,8 +22,8 @@ pub struct TraceLine {
 
 #[derive(Default)]
 pub(crate) struct Feedback {
-    /// How many conjectures are under way.
-    pub depth: usize,
+    /// How many rounds of the waterfall have begun.
+    pub rounds: u32,
     /// Stuck subgoals of the user's own goal.
     checkpoints: Vec<Vec<Literal>>,
     /// Conjectures that passed their tests and were not proved.
@@ -98,25 +98,20 @@ impl Prover<'_> {
     /// Whether IML can state the clause: it has no `size`, and no function that the search made.
     fn is_expressible(&self, clause: &[Literal]) -> bool {
         self.theory.subterms(&atoms(clause)).into_iter().all(|term| match self.theory.op(term) {
-            Op::Call(function) => !self.auxiliaries.contains(&function),
+            Op::Call(function) => !self.learned.auxiliaries.contains(&function),
             op => op != Op::Size,
         })
     }
 
     pub fn note_checkpoint(&mut self, goal: &Sequent) {
         let checkpoints = &mut self.feedback.checkpoints;
-        if self.feedback.depth == 0
-            && checkpoints.len() < MAX_CHECKPOINTS
-            && !checkpoints.contains(&goal.literals)
-        {
+        if checkpoints.len() < MAX_CHECKPOINTS && !checkpoints.contains(&goal.literals) {
             checkpoints.push(goal.literals.clone());
         }
     }
 
     pub fn note_wish(&mut self, clause: &[Literal]) {
-        if self.feedback.depth == 0
-            && self.is_expressible(clause)
-            && !self.feedback.wishes.iter().any(|known| known == clause)
+        if self.is_expressible(clause) && !self.feedback.wishes.iter().any(|known| known == clause)
         {
             self.feedback.wishes.push(clause.to_vec());
         }
@@ -142,7 +137,7 @@ impl Prover<'_> {
             let _ = write!(text, "\ncheckpoint: {}", self.show(checkpoint));
         }
         let mut wishes = self.feedback.wishes.clone();
-        wishes.retain(|wish| self.found.iter().all(|found| found.lemma.clause != *wish));
+        wishes.retain(|wish| self.learned.found.iter().all(|found| found.lemma.clause != *wish));
         wishes.sort_by_cached_key(|wish| {
             wish.iter().map(|literal| u64::from(self.weight(literal.atom()))).sum::<u64>()
         });
@@ -158,18 +153,18 @@ impl Prover<'_> {
 
     /// The discovered lemmas that the certified proof uses, each after those it needs.
     pub fn discovered_lemmas(&self) -> Vec<String> {
-        let used = self
-            .found
-            .iter()
-            .filter(|found| found.theorem.is_some() && self.is_expressible(&found.lemma.clause));
+        let used =
+            self.learned.found.iter().filter(|found| {
+                found.theorem.is_some() && self.is_expressible(&found.lemma.clause)
+            });
         used.map(|found| self.as_lemma(&found.lemma.name, &found.lemma.clause)).collect()
     }
 
     /// Values at which tests find the clause false.
     pub fn falsifying_values(&mut self, clause: &[Literal]) -> Option<String> {
         let (claim, budget) = (self.theory.disjunction(clause), self.budget.fork_unmetered());
-        let witness = self.testing.tester.falsify(self.theory, claim, 200, &budget)?;
-        let model = self.testing.tester.model(self.theory, claim, &witness, &budget)?;
+        let witness = self.caches.testing.tester.falsify(self.theory, claim, 200, &budget)?;
+        let model = self.caches.testing.tester.model(self.theory, claim, &witness, &budget)?;
         let values = self.theory.variables(&[claim]).into_iter().filter_map(|variable| {
             Some(format!(
                 "{} = {}",
@@ -183,7 +178,7 @@ impl Prover<'_> {
     /// The lemmas that were needed, then the goal, each with its steps.
     pub fn story(&self, proof: &Proof) -> Vec<TraceLine> {
         let mut lines = Vec::new();
-        for found in self.found.iter().filter(|found| found.theorem.is_some()) {
+        for found in self.learned.found.iter().filter(|found| found.theorem.is_some()) {
             lines.push(TraceLine {
                 depth: 0,
                 text: format!("Lemma {}: {}", found.lemma.name, self.show(&found.lemma.clause)),
@@ -248,7 +243,7 @@ impl Prover<'_> {
         let mut names = Vec::new();
         for fact in facts {
             let name = match fact {
-                Fact::Instance(lemma, _) if matches!(lemma.source, Source::Found(at) if self.found[at].theorem.is_none()) => {
+                Fact::Instance(lemma, _) if matches!(lemma.source, Source::Found(at) if self.learned.found[at].theorem.is_none()) => {
                     None
                 }
                 Fact::Instance(lemma, _) => Some(certes_base::escape(&lemma.name)),
@@ -273,12 +268,7 @@ impl Prover<'_> {
         static ENABLED: std::sync::LazyLock<bool> =
             std::sync::LazyLock::new(|| std::env::var_os("CERTES_DEBUG").is_some());
         if *ENABLED {
-            eprintln!(
-                "{:.3} {}{}",
-                self.budget.time_left().as_secs_f32(),
-                "  ".repeat(self.feedback.depth),
-                line(self)
-            );
+            eprintln!("{:.3} {}", self.budget.time_left().as_secs_f32(), line(self));
         }
     }
 }

@@ -33,8 +33,17 @@ impl Knowledge {
         {
             prover.install_in_reserve(&lemma);
         }
-        self.rules = prover.rules;
+        self.rules = prover.learned.rules;
         warnings
+    }
+
+    /// Whether a proof can rest on nothing that might be false: no earlier theorem, which may still
+    /// be unproved, and no definition that is only assumed.
+    pub(crate) fn assumes_nothing(&self, theory: &Theory) -> bool {
+        let mut groups = theory.functions().filter_map(|function| theory.group(function));
+        self.lemmas.is_empty()
+            && self.rules.is_empty()
+            && groups.all(|group| group.assumptions.is_empty())
     }
 
     pub fn direct(&mut self, directive: Directive) {

@@ -1,24 +1,28 @@
 //! Proof search. Nothing here is trusted: every answer is a theorem of the kernel.
 //!
-//! [`prove`] picks the engines for a goal. Proofs by induction come from the waterfall, which
-//! searches without proof objects; only the winning search is turned into kernel steps.
+//! [`prove`] runs the plan of methods that a goal gets. Proofs by induction come from the waterfall,
+//! which searches without proof objects; only the winning search is turned into kernel steps.
 #![forbid(unsafe_code)]
 
-mod auto;
 mod certify;
 mod discovery;
+mod effort;
+mod failure;
 mod feedback;
 mod knowledge;
+mod limits;
+mod methods;
+mod normal;
 mod order;
 mod proof;
+mod prove;
 mod prover;
 mod recursion;
-mod refutation;
 mod rules;
+mod schedule;
 mod script;
 mod sequent;
 mod simplify;
-mod strategy;
 mod termination;
 mod testing;
 mod unrolling;
@@ -26,5 +30,5 @@ mod waterfall;
 
 pub use feedback::TraceLine;
 pub use knowledge::Knowledge;
-pub use strategy::{Options, Report, prove};
+pub use prove::{Options, Report, prove};
 pub use termination::{Admission, terminate};

@@ -63,11 +63,11 @@ enum Class {
 
 impl Prover<'_> {
     pub fn weight(&mut self, term: Term) -> u32 {
-        self.weights.of(self.theory, term)
+        self.caches.weights.of(self.theory, term)
     }
 
     pub fn compare(&mut self, left: Term, right: Term) -> Ordering {
-        self.weights.compare(self.theory, left, right)
+        self.caches.weights.compare(self.theory, left, right)
     }
 
     fn class(&mut self, function: Function) -> Class {
@@ -78,7 +78,7 @@ impl Prover<'_> {
         match self.pattern(function) {
             Some(pattern) if pattern.accumulates => Class::Accumulating,
             _ if combining => Class::Combining,
-            _ if self.auxiliaries.contains(&function) => Class::Auxiliary,
+            _ if self.learned.auxiliaries.contains(&function) => Class::Auxiliary,
             _ => Class::Plain,
         }
     }
@@ -103,7 +103,7 @@ impl Prover<'_> {
             return false;
         } else if self.theory.is_variable(right) {
             return self.theory.occurs(right, left);
-        } else if let Some(&known) = self.above.get(&(left, right)) {
+        } else if let Some(&known) = self.caches.above.get(&(left, right)) {
             return known;
         }
         let (ours, theirs) = (self.theory.arguments(left), self.theory.arguments(right));
@@ -118,7 +118,7 @@ impl Prover<'_> {
         };
         let above = (head_above && theirs.iter().all(|&arg| self.path_above(left, arg)))
             || ours.iter().any(|&arg| arg == right || self.path_above(arg, right));
-        self.above.insert((left, right), above);
+        self.caches.above.insert((left, right), above);
         above
     }
 }

@@ -1,16 +1,17 @@
-//! The state of one search. The steps that use it live in their own modules.
+//! The state of one search, by owner. The steps that use it live in their own modules.
 
 use crate::Knowledge;
 use crate::discovery::Exploration;
+use crate::effort::Steering;
 use crate::feedback::Feedback;
 use crate::order::Weights;
 use crate::proof::{Fact, Proof};
 use crate::recursion::Pattern;
 use crate::rules::{Lemma, Rules};
 use crate::testing::Testing;
-use crate::waterfall::Attempt;
-use certes_base::{Budget, Hints};
-use certes_kernel::{Function, Literal, Term, Theorem, Theory, Type};
+use crate::waterfall::Conjectures;
+use certes_base::{Budget, Hints, match_term};
+use certes_kernel::{Function, Literal, Op, Substitution, Term, Theorem, Theory, Type};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -18,54 +19,57 @@ use std::sync::Arc;
 pub(crate) struct Prover<'a> {
     pub theory: &'a mut Theory,
     pub budget: &'a Budget,
-    /// The user's rules, then those of the lemmas found.
-    pub rules: Rules,
+    pub context: Rc<Context>,
+    pub learned: Learned,
+    pub caches: Caches,
+    /// The waterfall's.
+    pub conjectures: Conjectures,
+    /// Lemma discovery's.
+    pub exploration: Exploration,
+    /// For messages only: search writes it and never reads it.
+    pub feedback: Feedback,
+}
+
+/// What the user has stated and hinted. Search only reads it.
+#[derive(Clone)]
+pub(crate) struct Context {
+    /// The theorems that hints can cite.
     pub cited: imbl::OrdMap<Function, Arc<Lemma>>,
     pub disabled: imbl::OrdSet<Function>,
-    pub settings: Settings,
-    /// Called before each round, with its number and its allowance of work.
-    pub between_rounds: Box<dyn FnMut(u32, u64) + 'a>,
+    pub steering: Steering,
+}
+
+/// What is proved and defined so far. It only grows.
+#[derive(Default)]
+pub(crate) struct Learned {
+    /// The user's rules, then those of the lemmas found.
+    pub rules: Rules,
     pub found: Vec<Found>,
-    /// What became of each conjecture, by its clause with canonical variables.
-    pub attempts: FxHashMap<Vec<Literal>, Attempt>,
-    /// The claims being proved, outermost first, simplified and with canonical variables.
-    pub under_way: Vec<Vec<Literal>>,
-    pub tried_plainly: rustc_hash::FxHashSet<(u32, Vec<Literal>)>,
-    pub exploration: Exploration,
-    pub testing: Testing,
-    pub feedback: Feedback,
-    /// The clause that simplification has just finished with.
-    pub simple: Option<Vec<Literal>>,
     /// Functions that the search itself has defined.
     pub auxiliaries: Vec<Function>,
     /// For each type of Peano numbers, the lemma that equal sizes make equal values.
     pub peano: FxHashMap<Type, Arc<Lemma>>,
-    pub patterns: FxHashMap<Function, Option<Rc<Pattern>>>,
-    pub weights: Weights,
-    pub above: FxHashMap<(Term, Term), bool>,
-    /// Kernel steps that rewrite a term in any context.
-    pub unfoldings: FxHashMap<Term, Option<(Term, Theorem)>>,
-    pub normal_forms: FxHashMap<Term, Option<(Term, Theorem)>>,
-}
-
-#[derive(Clone, Default)]
-pub(crate) struct Settings {
-    /// Steps of the waterfall that the user turned off.
-    pub do_not: Vec<String>,
-    pub max_inductions: Option<u32>,
-    /// Which pass of the iterative deepening this is.
-    pub round: u32,
-    /// The work that the innermost claim under way was given.
-    pub allowance: u64,
-    pub use_reserve: bool,
-    /// Whether recursive calls stay folded and variables whole, so that only lemmas make progress.
-    pub is_frozen: bool,
+    /// The functions that are proved commutative, each with that lemma.
+    pub commutative: FxHashMap<Function, Arc<Lemma>>,
 }
 
 pub(crate) struct Found {
     pub lemma: Arc<Lemma>,
     pub proof: Rc<Proof>,
     pub theorem: Option<Theorem>,
+}
+
+/// What could be worked out again from the theory.
+#[derive(Default)]
+pub(crate) struct Caches {
+    pub testing: Testing,
+    pub patterns: FxHashMap<Function, Option<Rc<Pattern>>>,
+    pub weights: Weights,
+    pub above: FxHashMap<(Term, Term), bool>,
+    /// Kernel steps that rewrite a term in any context.
+    pub unfoldings: FxHashMap<Term, Option<(Term, Theorem)>>,
+    pub normal_forms: FxHashMap<Term, Option<(Term, Theorem)>>,
+    pub positive_sizes: FxHashMap<Type, Option<Arc<Lemma>>>,
 }
 
 impl<'a> Prover<'a> {
@@ -80,40 +84,40 @@ impl<'a> Prover<'a> {
         for function in &hints.enable {
             disabled.remove(function);
         }
+        let steering = Steering { max_inductions: hints.max_induct, ..Steering::default() };
         Self {
             theory,
             budget,
-            rules: knowledge.rules.clone(),
-            cited: knowledge.lemmas.clone(),
-            disabled,
-            settings: Settings { max_inductions: hints.max_induct, ..Settings::default() },
-            between_rounds: Box::new(|_, _| {}),
-            found: Vec::new(),
-            attempts: FxHashMap::default(),
-            under_way: Vec::new(),
-            tried_plainly: Default::default(),
-            exploration: Exploration::default(),
-            testing: Testing::default(),
+            context: Rc::new(Context { cited: knowledge.lemmas.clone(), disabled, steering }),
+            learned: Learned { rules: knowledge.rules.clone(), ..Learned::default() },
+            caches: Caches::default(),
+            conjectures: Conjectures::default(),
+            exploration: Default::default(),
             feedback: Feedback::default(),
-            simple: None,
-            auxiliaries: Vec::new(),
-            peano: FxHashMap::default(),
-            patterns: FxHashMap::default(),
-            weights: Weights::default(),
-            above: FxHashMap::default(),
-            unfoldings: FxHashMap::default(),
-            normal_forms: FxHashMap::default(),
         }
     }
 
     pub fn is_enabled(&self, lemma: &Lemma) -> bool {
-        lemma.predicate.is_none_or(|predicate| !self.disabled.contains(&predicate))
+        lemma.predicate.is_none_or(|predicate| !self.context.disabled.contains(&predicate))
     }
 
     /// Runs a part of the search on at most `work` of the budget.
     pub fn within<T>(&mut self, work: u64, job: impl FnOnce(&mut Self) -> T) -> T {
         let budget = self.budget;
         budget.limited(work, || job(self))
+    }
+
+    /// Runs a part of the search with other functions disabled.
+    pub fn disabling<T>(
+        &mut self,
+        disabled: imbl::OrdSet<Function>,
+        job: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let inner = Rc::new(Context { disabled, ..Context::clone(&self.context) });
+        let outer = std::mem::replace(&mut self.context, inner);
+        let result = job(self);
+        self.context = outer;
+        result
     }
 
     /// The facts from which the clause follows without quantifiers, if it does.
@@ -123,5 +127,22 @@ impl<'a> Prover<'a> {
             certes_ground::core(prover.theory, clause, &clauses, prover.budget)
         });
         Some(core.ok()?.into_iter().map(|index| facts[index].clone()).collect())
+    }
+
+    pub fn instance_of(&self, pattern: Term, term: Term) -> Option<Substitution> {
+        let mut instance = Substitution::default();
+        match_term(self.theory, pattern, term, &mut instance).then_some(instance)
+    }
+
+    /// None unless the call is of a theorem's predicate. Parameters without arguments stay.
+    pub fn citation(&mut self, call: Term) -> Option<Fact> {
+        let Op::Call(predicate) = self.theory.op(call) else { return None };
+        let (lemma, mut instance) =
+            (self.context.cited.get(&predicate)?.clone(), Substitution::default());
+        let mut pairs =
+            self.theory.function(predicate).parameters.iter().zip(self.theory.args(call));
+        pairs
+            .all(|(&parameter, &arg)| match_term(self.theory, parameter, arg, &mut instance))
+            .then_some(Fact::Instance(lemma, instance))
     }
 }

@@ -154,7 +154,8 @@ impl Prover<'_> {
     /// None unless the function is defined by recursion.
     pub fn pattern(&mut self, function: Function) -> Option<Rc<Pattern>> {
         let theory = &*self.theory;
-        self.patterns
+        self.caches
+            .patterns
             .entry(function)
             .or_insert_with(|| Pattern::of(theory, function).map(Rc::new))
             .clone()

@@ -1,6 +1,6 @@
 //! Goals inside a proof: a clause, and the induction hypotheses that it may still instantiate.
 
-use certes_base::{Build, Inspect};
+use certes_base::{Build, Inspect, disjuncts, replace};
 use certes_kernel::*;
 use std::rc::Rc;
 
@@ -58,6 +58,11 @@ impl Hypothesis {
 impl Sequent {
     pub fn new(literals: Vec<Literal>) -> Self {
         Self { literals, hypotheses: Vec::new() }
+    }
+
+    /// The goal of proving a claim.
+    pub fn of(theory: &Theory, claim: Term) -> Self {
+        Self::new(disjuncts(theory, &[theory.literal(claim)]))
     }
 
     /// The same hypotheses under another clause.
@@ -139,39 +144,11 @@ pub(crate) fn instantiate(
     instances.into_iter().zip(literals).map(|(atom, &old)| signed(theory, atom, old)).collect()
 }
 
-/// Appends the disjuncts of a literal, each once, leaving out `false`.
+/// Appends the disjuncts of a literal that the clause lacks.
 pub(crate) fn push_disjuncts(theory: &Theory, literal: Literal, clause: &mut Vec<Literal>) {
-    match (theory.op(literal.atom()), literal.is_positive()) {
-        (Op::Or, true) | (Op::And, false) => {
-            for &operand in theory.args(literal.atom()) {
-                push_disjuncts(theory, signed(theory, operand, literal), clause);
-            }
-        }
-        _ if literal == Literal::FALSE || clause.contains(&literal) => {}
-        _ => clause.push(literal),
-    }
-}
-
-pub(crate) fn disjuncts(theory: &Theory, claim: Term) -> Vec<Literal> {
-    let mut clause = Vec::new();
-    push_disjuncts(theory, theory.literal(claim), &mut clause);
-    clause
-}
-
-/// Puts the value of each key in `map` for that term, wherever it stands.
-pub(crate) fn replace(
-    theory: &mut Theory,
-    term: Term,
-    map: &mut rustc_hash::FxHashMap<Term, Term>,
-) -> Term {
-    if let Some(&done) = map.get(&term) {
-        return done;
-    }
-    let mut args = theory.arguments(term);
-    args.iter_mut().for_each(|arg| *arg = replace(theory, *arg, map));
-    let result = theory.rebuild(term, &args);
-    map.insert(term, result);
-    result
+    let mut parts = disjuncts(theory, &[literal]);
+    parts.retain(|part| !clause.contains(part));
+    clause.extend(parts);
 }
 
 pub(crate) fn replace_in(
@@ -197,13 +174,4 @@ pub(crate) fn sides(theory: &Theory, term: Term) -> Option<(Term, Term)> {
 
 pub(crate) fn is_construction(theory: &Theory, term: Term) -> bool {
     matches!(theory.op(term), Op::Construct(_))
-}
-
-/// Whether the term is made of literals, constructors and closures alone.
-pub(crate) fn is_value(theory: &Theory, term: Term) -> bool {
-    theory.subterms(&[term]).into_iter().all(|part| match theory.op(part) {
-        Op::Bool(_) | Op::Number(_) | Op::Construct(_) => true,
-        Op::Call(_) => theory.callee(part).is_none(),
-        _ => false,
-    })
 }

@@ -23,17 +23,17 @@ pub(crate) type Column = Vec<Option<Value>>;
 impl Prover<'_> {
     /// Whether no test falsifies the clause.
     pub fn is_plausible(&mut self, clause: &[Literal]) -> bool {
-        if let Some(&known) = self.testing.plausible.get(clause) {
+        if let Some(&known) = self.caches.testing.plausible.get(clause) {
             return known;
         }
         let claim = self.theory.disjunction(clause);
         let tests = TESTS * clause.len().clamp(1, 4) as u32;
         let plausible =
-            self.testing.tester.falsify(self.theory, claim, tests, self.budget).is_none();
+            self.caches.testing.tester.falsify(self.theory, claim, tests, self.budget).is_none();
         if self.budget.is_exhausted() {
             return false;
         }
-        self.testing.plausible.insert(clause.to_vec(), plausible);
+        self.caches.testing.plausible.insert(clause.to_vec(), plausible);
         plausible
     }
 
@@ -51,7 +51,7 @@ impl Prover<'_> {
 
     /// A column of small values for each variable.
     pub fn samples(&mut self, variables: &[Term]) -> Vec<Column> {
-        let evaluator = &mut self.testing.tester.evaluator;
+        let evaluator = &mut self.caches.testing.tester.evaluator;
         let sorts: Vec<_> = variables
             .iter()
             .map(|&variable| evaluator.sort(self.theory, self.theory.type_of(variable)))
@@ -69,7 +69,7 @@ impl Prover<'_> {
     }
 
     pub fn compile(&mut self, term: Term, variables: &[Term]) -> Program {
-        self.testing.tester.evaluator.compile(self.theory, term, variables)
+        self.caches.testing.tester.evaluator.compile(self.theory, term, variables)
     }
 
     pub fn run_on(
@@ -81,7 +81,7 @@ impl Prover<'_> {
         let arguments: Option<Vec<_>> =
             inputs.iter().map(|column| column[sample].clone()).collect();
         self.budget.spend(1).ok()?;
-        let evaluator = &mut self.testing.tester.evaluator;
+        let evaluator = &mut self.caches.testing.tester.evaluator;
         evaluator.set_picks(Some(0));
         evaluator.run(program, &arguments?, SAMPLE_FUEL, self.budget).ok()
     }

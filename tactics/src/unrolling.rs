@@ -11,11 +11,17 @@ use std::rc::Rc;
 
 impl Prover<'_> {
     /// The options for a claim: its `[@@apply]` instances, and the rules that match a term of the
-    /// claim or of a definition beneath it.
-    pub fn unrolling_options(&mut self, claim: Term, cited: &[Term], steps: u32) -> Options {
+    /// claim or of a definition beneath it. With `use_reserve`, theorems with no class count as rules.
+    pub fn unrolling_options(
+        &mut self,
+        claim: Term,
+        cited: &[Term],
+        steps: u32,
+        use_reserve: bool,
+    ) -> Options {
         let mut options = Options {
             steps,
-            disabled: self.disabled.iter().copied().collect(),
+            disabled: self.context.disabled.iter().copied().collect(),
             ..Options::default()
         };
         for &call in cited {
@@ -26,8 +32,10 @@ impl Prover<'_> {
                     .extend(theorem.and_then(|theorem| self.instantiated(theorem, instance)));
             }
         }
-        let use_reserve = self.settings.use_reserve;
-        if self.rules.forwards.is_empty() && self.rules.rewrites.is_empty() && !use_reserve {
+        if self.learned.rules.forwards.is_empty()
+            && self.learned.rules.rewrites.is_empty()
+            && !use_reserve
+        {
             return options;
         }
         let functions = self.theory.reachable_functions(&[claim]).into_iter();
@@ -44,14 +52,14 @@ impl Prover<'_> {
             }
         };
         for term in self.theory.subterms(&bodies.chain([claim]).collect::<Vec<_>>()) {
-            let mut forwards = self.rules.forwards.candidates(self.theory, term);
+            let mut forwards = self.learned.rules.forwards.candidates(self.theory, term);
             if use_reserve {
-                forwards.extend(self.rules.reserve.candidates(self.theory, term));
+                forwards.extend(self.learned.rules.reserve.candidates(self.theory, term));
             }
             for rule in forwards {
                 add(&rule.lemma, rule.triggers.clone());
             }
-            for rule in self.rules.rewrites.candidates(self.theory, term) {
+            for rule in self.learned.rules.rewrites.candidates(self.theory, term) {
                 add(&rule.lemma, vec![rule.left]);
             }
         }
@@ -59,9 +67,9 @@ impl Prover<'_> {
     }
 
     /// Proves a goal by expanding at most so many calls.
-    pub fn unrolled(&mut self, goal: &Sequent, steps: u32) -> Option<Rc<Proof>> {
+    pub fn unrolled(&mut self, goal: &Sequent, steps: u32, use_reserve: bool) -> Option<Rc<Proof>> {
         let claim = self.theory.disjunction(&goal.literals);
-        let options = self.unrolling_options(claim, &[], steps);
+        let options = self.unrolling_options(claim, &[], steps, use_reserve);
         match unroll(self.theory, claim, &options, self.budget) {
             Unrolled::Proved(theorem) => {
                 Some(Proof::leaf(goal, Reason::Unrolling, vec![Fact::Theorem(theorem)]))

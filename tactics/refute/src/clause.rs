@@ -2,9 +2,8 @@
 
 use crate::eval::{Evaluator, Program, Stop};
 use crate::value::Value;
-use certes_base::{Budget, Inspect};
+use certes_base::{Budget, Inspect, disjuncts};
 use certes_kernel::{Literal, Op, Term, Theory};
-use rustc_hash::FxHashSet;
 
 pub(crate) struct Clause {
     pub literals: Vec<Literal>,
@@ -17,7 +16,7 @@ pub(crate) struct Definitions(Vec<(usize, Program)>);
 
 impl Clause {
     pub fn new(theory: &Theory, claim: Term) -> Self {
-        let mut literals = disjuncts(theory, claim);
+        let mut literals = disjuncts(theory, &[theory.literal(claim)]);
         let definitions = take_definitions(theory, &mut literals);
         Self { literals, definitions }
     }
@@ -61,22 +60,6 @@ impl Definitions {
         }
         Ok(())
     }
-}
-
-/// The literals of a formula read as a clause.
-fn disjuncts(theory: &Theory, claim: Term) -> Vec<Literal> {
-    let (mut found, mut pending) = (Vec::new(), vec![theory.literal(claim)]);
-    let mut seen = FxHashSet::default();
-    while let Some(literal) = pending.pop() {
-        let operands = theory.args(literal.atom()).iter().rev().map(|&arg| theory.literal(arg));
-        match (theory.op(literal.atom()), literal.is_positive()) {
-            _ if !seen.insert(literal) => {}
-            (Op::Or, true) => pending.extend(operands),
-            (Op::And, false) => pending.extend(operands.map(|operand| !operand)),
-            _ => found.push(literal),
-        }
-    }
-    found
 }
 
 /// Takes the hypotheses `x = t` out of a clause, and orders them so that each `t` mentions no

@@ -50,12 +50,12 @@ impl Prover<'_> {
         if let (Some(function), &[a, b]) = (self.theory.callee(left), self.theory.args(left))
             && self.theory.args(right) == [b, a]
         {
-            self.exploration.commutative.insert(function, lemma.clone());
+            self.learned.commutative.insert(function, lemma.clone());
         }
     }
 
     /// Proves functions equal that are copies of one definition.
-    pub fn recognize_copies(&mut self) {
+    pub fn recognize_copies(&mut self, effort: Effort) {
         let mut operators = self.exploration.signature.operators.clone();
         operators.retain(|operator| self.theory.callee(operator.generic).is_some());
         // Rules lead from the newer function to the older.
@@ -67,7 +67,7 @@ impl Prover<'_> {
             });
             if let Some(original) = original {
                 let law = self.theory.equal(newer.generic, original.generic);
-                self.establish(law, Effort::new(1, false), &mut false);
+                self.establish(law, effort.nested(1, false), &mut false);
             }
         }
     }

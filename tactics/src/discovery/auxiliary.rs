@@ -74,11 +74,11 @@ impl List {
 
 impl Prover<'_> {
     /// Adds the auxiliary functions that suit the types and operators seen so far.
-    pub fn invent_auxiliaries(&mut self) {
+    pub fn invent_auxiliaries(&mut self, effort: Effort) {
         if std::mem::replace(&mut self.exploration.invented, true) {
             return;
         }
-        self.within(RECOGNITION_WORK, |prover| prover.recognize_multisets(Effort::new(3, true)));
+        self.within(RECOGNITION_WORK, |prover| prover.recognize_multisets(effort.nested(3, true)));
         let mut types = Vec::new();
         for &call in &self.exploration.signature.calls {
             for &term in self.theory.args(call).iter().chain([&call]) {
@@ -96,7 +96,7 @@ impl Prover<'_> {
             .iter()
             .filter(|list| {
                 !is_recursive_type(self.theory, list.element)
-                    || self.peano.contains_key(&list.element)
+                    || self.learned.peano.contains_key(&list.element)
             })
             .collect::<Vec<_>>()
         {
@@ -114,7 +114,7 @@ impl Prover<'_> {
                 self.lift_order(list);
             }
         }
-        if !self.auxiliaries.is_empty() {
+        if !self.learned.auxiliaries.is_empty() {
             self.exploration.guesses.clear();
         }
     }
@@ -152,7 +152,7 @@ impl Prover<'_> {
         self.theory
             .define_functions(admission.definitions, Termination::Proved(admission.theorem))
             .ok()?;
-        self.auxiliaries.push(function);
+        self.learned.auxiliaries.push(function);
         Some(self.theory.generic_call(function))
     }
 
@@ -273,8 +273,11 @@ impl Prover<'_> {
         let items = self.theory.var("items", list.ty);
         for operator in self.exploration.signature.operators.clone() {
             let generic = operator.generic;
-            if self.theory.callee(generic).is_none_or(|callee| self.auxiliaries.contains(&callee))
-                || self.peano.contains_key(&list.element)
+            if self
+                .theory
+                .callee(generic)
+                .is_none_or(|callee| self.learned.auxiliaries.contains(&callee))
+                || self.learned.peano.contains_key(&list.element)
             {
                 continue;
             }

@@ -47,7 +47,7 @@ impl Prover<'_> {
             let facts = vec![Fact::Instance(lemma.clone(), instance.into())];
             let goal = Sequent::new(injective.to_vec());
             let lemma = prover.record(Proof::leaf(&goal, Reason::Generalization, facts));
-            prover.rules.forwards.add(prover.theory, &lemma, outputs.to_vec(), &injective);
+            prover.learned.rules.forwards.add(prover.theory, &lemma, outputs.to_vec(), &injective);
             new = true;
         });
         Some(new)

@@ -16,6 +16,7 @@ mod sorted;
 mod survey;
 mod synthesis;
 
+use crate::proof::Proof;
 use crate::prover::Prover;
 use crate::rules::Lemma;
 use crate::sequent::Sequent;
@@ -43,13 +44,12 @@ pub(crate) struct Exploration {
     lifted: FxHashMap<(Type, Term, bool), Term>,
     /// For each type of lists, the order by which two can be compared, if one has been found.
     sortings: FxHashMap<Type, Option<sorted::Sorting>>,
-    /// The functions that are proved commutative, each with that lemma.
-    pub commutative: FxHashMap<certes_kernel::Function, Arc<Lemma>>,
+    /// The goals whose numbers and copies have been looked for.
+    recognized: FxHashSet<Vec<Term>>,
     /// Whether the auxiliary functions have been defined.
     invented: bool,
     /// Auxiliary functions that no guess should mention.
     hidden: Vec<certes_kernel::Function>,
-    positive_sizes: FxHashMap<Type, Option<Arc<Lemma>>>,
 }
 
 #[derive(Clone)]
@@ -83,6 +83,34 @@ impl Step for Discover {
 }
 
 impl Prover<'_> {
+    /// What is looked for before a round of the waterfall.
+    pub fn open_round(&mut self, roots: &[Term], effort: Effort) {
+        if effort.round > 0 && self.exploration.recognized.insert(roots.to_vec()) {
+            self.recognize_numbers(roots, effort);
+            self.recognize_copies(effort);
+        }
+        if effort.round == 2 {
+            self.invent_auxiliaries(effort);
+        }
+        if effort.round >= 2 && effort.steering.max_inductions.is_none() {
+            let surveying = effort.nested(effort.round, true);
+            self.within(effort.allowance, |prover| prover.survey(roots, surveying));
+        }
+    }
+
+    /// Proves a claim by way of another that says the same.
+    pub fn by_schema(&mut self, simple: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
+        if let Some(counted) = self.by_counting(simple) {
+            let (left, prove) = (self.budget.work_left(), |prover: &mut Self| {
+                counted.complete(simple, |goal| prover.prove_whole(&goal, effort))
+            });
+            if let Some(proof) = self.within(left / 4 * 3, prove) {
+                return Some(proof);
+            }
+        }
+        self.prove_by_sorting(simple, effort)
+    }
+
     /// Whether a new lemma about a term of the goal has been proved.
     pub fn discover(&mut self, goal: &Sequent, effort: Effort) -> bool {
         if !effort.discover || effort.inductions == 0 {
@@ -95,7 +123,7 @@ impl Prover<'_> {
             return true;
         }
         let ((general, special), (others, _)) =
-            (self.patterns_of(essential), self.patterns_of(goal));
+            (self.patterns_of(essential, effort), self.patterns_of(goal, effort));
         let patterns = [general, special, others].concat();
         // A guess that has failed before waits until all the others have had their turn.
         let mut explore =
@@ -125,9 +153,9 @@ impl Prover<'_> {
     }
 
     fn try_guesses(&mut self, pattern: Term, guesses: &[Guess], effort: Effort) -> bool {
-        let (mut new, round) = (false, self.settings.round);
+        let (mut new, round) = (false, effort.round);
         for guess in guesses.iter().filter(|guess| guess.round <= round) {
-            if guess.usage == Usage::Inform && self.is_redundant(&guess.clause) {
+            if guess.usage == Usage::Inform && self.is_redundant(&guess.clause, effort) {
                 continue;
             }
             let proved = self.lemma(&guess.clause, effort, |prover, lemma, renaming| {
@@ -143,9 +171,9 @@ impl Prover<'_> {
     }
 
     /// Whether the solver needs no new fact to see the clause.
-    fn is_redundant(&mut self, clause: &[Literal]) -> bool {
+    fn is_redundant(&mut self, clause: &[Literal], effort: Effort) -> bool {
         if !self.exploration.redundant.contains(clause)
-            && self.decide(&Sequent::new(clause.to_vec())).is_some()
+            && self.decide(&Sequent::new(clause.to_vec()), effort).is_some()
         {
             self.exploration.redundant.insert(clause.to_vec());
         }
@@ -166,7 +194,8 @@ impl Prover<'_> {
             self.install_oriented(lemma);
         }
         // A fact about the size of a Peano number also bears on the number where it stands alone.
-        if usage == Usage::Inform || self.peano.contains_key(&self.theory.type_of(pattern)) {
+        if usage == Usage::Inform || self.learned.peano.contains_key(&self.theory.type_of(pattern))
+        {
             self.install_forward(lemma, pattern);
         }
     }

@@ -59,7 +59,7 @@ impl Prover<'_> {
                 continue;
             };
             if class.ty == Type::INT
-                || (self.peano.contains_key(&class.ty) && !self.is_peano_arithmetic(term))
+                || (self.learned.peano.contains_key(&class.ty) && !self.is_peano_arithmetic(term))
             {
                 quantities.extend(self.quantity(term, &class.column, target));
             } else if self.theory.op(target.term) == Op::Size

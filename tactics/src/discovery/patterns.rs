@@ -1,5 +1,6 @@
 //! The shapes that a stuck goal shows, each a candidate for the left side of a lemma.
 
+use crate::effort::Effort;
 use crate::prover::Prover;
 use crate::sequent::{Sequent, is_construction};
 use certes_base::{Build, Inspect};
@@ -30,7 +31,7 @@ impl Cut {
 impl Prover<'_> {
     /// One function on the result of another, and then shapes that keep more of the goal. Inner
     /// terms come first.
-    pub(super) fn patterns_of(&mut self, goal: &Sequent) -> (Vec<Term>, Vec<Term>) {
+    pub(super) fn patterns_of(&mut self, goal: &Sequent, effort: Effort) -> (Vec<Term>, Vec<Term>) {
         let (mut general, mut special) = (Vec::new(), Vec::new());
         let mut roots = goal.atoms();
         for size in self.circular_sizes(goal) {
@@ -44,14 +45,16 @@ impl Prover<'_> {
         for term in self.theory.subterms(&roots) {
             let sized = self.theory.op(term) == Op::Size
                 && self.pattern_at(self.theory.args(term)[0]).is_some();
-            if sized && !self.peano.contains_key(&self.theory.type_of(self.theory.args(term)[0])) {
+            if sized
+                && !self.learned.peano.contains_key(&self.theory.type_of(self.theory.args(term)[0]))
+            {
                 general.push(self.cut(term, Cut::at(2), None));
             }
             let Some(recursion) = self.pattern_at(term) else { continue };
             if recursion.accumulates
                 || !recursion.structural
                 || self.theory.type_of(term).is_numeric()
-                || self.settings.round >= 2
+                || effort.round >= 2
             {
                 general.push(self.cut(term, Cut::at(1), None));
             }

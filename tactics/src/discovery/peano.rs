@@ -4,15 +4,11 @@
 use super::Guess;
 use super::fit::comparison;
 use super::synthesis::{Target, mask};
-use crate::proof::Fact;
 use crate::prover::Prover;
-use crate::rules::{Lemma, Source};
 use crate::sequent::is_construction;
-use crate::simplify::Terms;
 use crate::waterfall::Effort;
 use certes_base::{Build, Inspect};
-use certes_kernel::{Op, Rule, Term, Type};
-use std::sync::Arc;
+use certes_kernel::{Term, Type};
 
 const WORK_PER_FUNCTION: u64 = 3_000_000;
 
@@ -30,7 +26,7 @@ impl Prover<'_> {
     }
 
     /// Finds closed forms for the functions on Peano numbers that the terms can reach.
-    pub fn recognize_numbers(&mut self, roots: &[Term]) {
+    pub fn recognize_numbers(&mut self, roots: &[Term], effort: Effort) {
         self.extend_signature(roots);
         for call in self.exploration.signature.calls.clone() {
             let types: Vec<_> = self
@@ -41,7 +37,7 @@ impl Prover<'_> {
                 .map(|&term| self.theory.type_of(term))
                 .collect();
             types.iter().for_each(|&ty| self.admit_peano(ty));
-            let numeric = |ty: &Type| *ty == Type::INT || self.peano.contains_key(ty);
+            let numeric = |ty: &Type| *ty == Type::INT || self.learned.peano.contains_key(ty);
             let (result, arguments) = (self.theory.type_of(call), &types[..types.len() - 1]);
             let arithmetic = arguments.iter().all(numeric)
                 && arguments.iter().any(|&ty| ty != Type::INT)
@@ -52,9 +48,9 @@ impl Prover<'_> {
                 && !self.exploration.settled.contains(&pattern)
             {
                 self.within(WORK_PER_FUNCTION, |prover| {
-                    prover.settings.allowance = WORK_PER_FUNCTION;
+                    let effort = Effort { allowance: WORK_PER_FUNCTION, ..effort };
                     let guesses = prover.closed_forms(pattern);
-                    prover.try_guesses(pattern, &guesses, Effort::new(2, false))
+                    prover.try_guesses(pattern, &guesses, effort.nested(2, false))
                 });
             }
         }
@@ -62,19 +58,21 @@ impl Prover<'_> {
 
     /// Whether the term is a successor, or a call of a function that has a closed form.
     pub(super) fn is_peano_arithmetic(&mut self, term: Term) -> bool {
-        if !self.peano.contains_key(&self.theory.type_of(term)) || self.theory.is_variable(term) {
+        if !self.learned.peano.contains_key(&self.theory.type_of(term))
+            || self.theory.is_variable(term)
+        {
             return false;
         }
         let generic = self.generic(term);
         let pattern = self.with_canonical_variables(generic);
-        let numeric = |&arg: &Term| self.peano.contains_key(&self.theory.type_of(arg));
+        let numeric = |&arg: &Term| self.learned.peano.contains_key(&self.theory.type_of(arg));
         is_construction(self.theory, term)
             || (self.exploration.settled.contains(&pattern)
                 && self.theory.args(term).iter().all(numeric))
     }
 
     fn admit_peano(&mut self, ty: Type) {
-        if self.peano.contains_key(&ty) || !self.is_peano(ty) {
+        if self.learned.peano.contains_key(&ty) || !self.is_peano(ty) {
             return;
         }
         let (x, y) = (self.theory.var("x", ty), self.theory.var("y", ty));
@@ -94,7 +92,7 @@ impl Prover<'_> {
         });
         if let Some(proof) = proof {
             let lemma = self.record(proof);
-            self.peano.insert(ty, lemma);
+            self.learned.peano.insert(ty, lemma);
         }
     }
 
@@ -131,62 +129,5 @@ impl Prover<'_> {
             .and_then(|right| self.replacement(pattern, right))
             .into_iter()
             .collect()
-    }
-
-    /// That the sizes among the terms are positive, and so is that of a tested number's predecessor.
-    pub fn size_facts(&mut self, terms: &Terms) -> Vec<Fact> {
-        let mut facts = Vec::new();
-        for &size in terms.headed(Op::Size) {
-            let sized = self.theory.args(size)[0];
-            let ty = self.theory.type_of(sized);
-            let Some(lemma) =
-                self.positive_size(ty).filter(|_| !is_construction(self.theory, sized))
-            else {
-                continue;
-            };
-            facts.push(Fact::Instance(lemma.clone(), lemma.at(self.theory, &[sized])));
-            let constructors = if self.peano.contains_key(&ty) {
-                self.theory.constructors(ty)
-            } else {
-                Vec::new()
-            };
-            let tested = constructors.iter().any(|&constructor| {
-                terms
-                    .headed(Op::Test(constructor))
-                    .iter()
-                    .any(|&test| self.theory.args(test) == [sized])
-            });
-            let successor = constructors.into_iter().find(|&constructor| {
-                self.theory.variant(constructor).is_some_and(|variant| !variant.fields.is_empty())
-            });
-            if let Some(successor) = successor.filter(|_| tested) {
-                let predecessor = self.theory.select(successor, 0, sized);
-                facts.push(Fact::Instance(lemma.clone(), lemma.at(self.theory, &[predecessor])));
-            }
-        }
-        facts
-    }
-
-    fn positive_size(&mut self, ty: Type) -> Option<Arc<Lemma>> {
-        if !self.exploration.positive_sizes.contains_key(&ty) {
-            let (x, one) = (self.theory.var("x", ty), self.theory.int(1));
-            let size = self.theory.size(x);
-            let positive = self.theory.less_equal(one, size);
-            let clause = vec![self.theory.literal(positive)];
-            let budget = self.budget.fork_unmetered();
-            let theorem = self.theory.infer(Rule::Exhaustive(x)).ok().and_then(|cases| {
-                certes_ground::prove(self.theory, &clause, &[cases], &budget).ok()
-            });
-            let lemma = theorem.map(|theorem| {
-                Arc::new(Lemma {
-                    name: "size_positive".into(),
-                    predicate: None,
-                    clause,
-                    source: Source::Theorem(theorem),
-                })
-            });
-            self.exploration.positive_sizes.insert(ty, lemma);
-        }
-        self.exploration.positive_sizes[&ty].clone()
     }
 }

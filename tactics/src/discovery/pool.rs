@@ -162,7 +162,7 @@ impl Prover<'_> {
                 let invented = self
                     .theory
                     .callee(operator.generic)
-                    .is_some_and(|callee| self.auxiliaries.contains(&callee));
+                    .is_some_and(|callee| self.learned.auxiliaries.contains(&callee));
                 if invented
                     && args.last().is_some_and(|&arg| is_construction(self.theory, arg))
                     && is_construction(self.theory, args[0])

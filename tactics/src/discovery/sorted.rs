@@ -30,7 +30,7 @@ impl Prover<'_> {
     pub fn prove_by_sorting(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
         let &[claim] = &goal.literals[..] else { return None };
         let (left, right) = sides(self.theory, claim.atom()).filter(|_| claim.is_positive())?;
-        if self.settings.round < FIRST_ROUND || self.feedback.depth > 0 || !effort.discover {
+        if effort.round < FIRST_ROUND || effort.depth > 0 || !effort.discover {
             return None;
         }
         let list = List::of(self.theory, self.theory.type_of(left))?;

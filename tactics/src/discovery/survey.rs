@@ -58,7 +58,7 @@ impl Prover<'_> {
     }
 
     fn is_invented(&self, call: Term) -> bool {
-        self.theory.callee(call).is_some_and(|callee| self.auxiliaries.contains(&callee))
+        self.theory.callee(call).is_some_and(|callee| self.learned.auxiliaries.contains(&callee))
     }
 
     /// The functions of the goal, and the invented ones, that sum a structure up in a number or a
@@ -67,8 +67,9 @@ impl Prover<'_> {
         let used: Vec<_> =
             self.theory.subterms(roots).into_iter().map(|term| self.theory.op(term)).collect();
         let operators = self.exploration.signature.operators.iter().filter(|operator| {
-            let structure =
-                |&ty: &_| is_recursive_type(self.theory, ty) && !self.peano.contains_key(&ty);
+            let structure = |&ty: &_| {
+                is_recursive_type(self.theory, ty) && !self.learned.peano.contains_key(&ty)
+            };
             let wanted = used.contains(&self.theory.op(operator.generic))
                 || self.is_invented(operator.generic);
             wanted
@@ -87,7 +88,7 @@ impl Prover<'_> {
         let mut args = self.theory.arguments(outer);
         let position = args.iter().position(|&arg| {
             self.theory.type_of(arg) == ty
-                && !self.peano.contains_key(&ty)
+                && !self.learned.peano.contains_key(&ty)
                 && is_recursive_type(self.theory, ty)
         })?;
         for (at, arg) in args.iter_mut().enumerate() {

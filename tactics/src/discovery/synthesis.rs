@@ -85,7 +85,7 @@ impl Prover<'_> {
     /// With `thorough`, the pool is the largest there will be.
     fn guesses_in(&mut self, target: &Target, thorough: bool) -> Vec<Guess> {
         let ty = self.theory.type_of(target.term);
-        let numeric = ty == Type::INT || self.peano.contains_key(&ty);
+        let numeric = ty == Type::INT || self.learned.peano.contains_key(&ty);
         let mut guesses: Vec<_> = self.equal_class(target).into_iter().collect();
         if ty == Type::BOOL {
             guesses.extend(self.logical_guesses(target, guesses.is_empty(), thorough));

@@ -86,7 +86,7 @@ impl Prover<'_> {
     pub fn install_in_reserve(&mut self, lemma: &Arc<Lemma>) {
         let lemma = &self.without_definitions(lemma, &mut []);
         for triggers in self.normal_triggers(&lemma.clause) {
-            self.rules.reserve.add(self.theory, lemma, triggers, &lemma.clause);
+            self.learned.rules.reserve.add(self.theory, lemma, triggers, &lemma.clause);
         }
     }
 
@@ -94,7 +94,7 @@ impl Prover<'_> {
     pub fn install_as_forward(&mut self, lemma: &Arc<Lemma>) {
         let lemma = &self.without_definitions(lemma, &mut []);
         for triggers in self.normal_triggers(&lemma.clause) {
-            self.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
+            self.learned.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
         }
     }
 
@@ -110,7 +110,7 @@ impl Prover<'_> {
     }
 
     pub fn install_forward(&mut self, lemma: &Arc<Lemma>, trigger: Term) {
-        self.rules.forwards.add(self.theory, lemma, vec![trigger], &lemma.clause);
+        self.learned.rules.forwards.add(self.theory, lemma, vec![trigger], &lemma.clause);
     }
 
     fn as_equation(&self, conclusion: Literal) -> (Term, Term) {
@@ -148,12 +148,12 @@ impl Prover<'_> {
                 false => self.normal_triggers(&clause),
             };
             for triggers in alternatives {
-                self.rules.forwards.add(self.theory, &rule.lemma, triggers, &clause);
+                self.learned.rules.forwards.add(self.theory, &rule.lemma, triggers, &clause);
             }
         }
         self.install_beneath(&rule.lemma, rule.left, &part.clause());
         if usable {
-            self.rules.add_rewrite(self.theory, rule);
+            self.learned.rules.add_rewrite(self.theory, rule);
         }
     }
 
@@ -169,7 +169,7 @@ impl Prover<'_> {
         let wanted = theory.variables(&atoms(clause)).len();
         for &inner in theory.args(pattern) {
             if is_trigger(theory, inner) && theory.variables(&[inner]).len() == wanted {
-                self.rules.forwards.add(theory, lemma, vec![inner], clause);
+                self.learned.rules.forwards.add(theory, lemma, vec![inner], clause);
             }
         }
     }
@@ -193,7 +193,7 @@ impl Prover<'_> {
         }
         let clause = part.clause();
         for triggers in self.normal_triggers(&clause) {
-            self.rules.forwards.add(self.theory, lemma, triggers, &clause);
+            self.learned.rules.forwards.add(self.theory, lemma, triggers, &clause);
         }
     }
 
@@ -230,10 +230,15 @@ impl Prover<'_> {
         }
         for triggers in alternatives {
             if classes.generalization {
-                self.rules.generalizations.add(self.theory, lemma, triggers.clone(), &lemma.clause);
+                self.learned.rules.generalizations.add(
+                    self.theory,
+                    lemma,
+                    triggers.clone(),
+                    &lemma.clause,
+                );
             }
             if classes.forward_chaining {
-                self.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
+                self.learned.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
             }
         }
         Ok(())
@@ -271,7 +276,7 @@ impl Prover<'_> {
             destructors,
         });
         for &destructor in &rule.destructors {
-            self.rules.eliminations.insert(theory, destructor, rule.clone());
+            self.learned.rules.eliminations.insert(theory, destructor, rule.clone());
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! A discrimination tree: finds the few patterns that may match a term among very many. It is
 //! persistent, so that each goal can hold the rules of its own moment.
 
+use certes_base::Terms;
 use certes_kernel::{Op, Term, Theory};
 use rustc_hash::FxBuildHasher;
 use std::sync::Arc;
@@ -74,26 +75,39 @@ impl<T> Index<T> {
 
     /// The entries whose patterns may match the term, newest first.
     pub fn candidates(&self, theory: &Theory, term: Term) -> Vec<Arc<T>> {
+        self.candidates_among(theory, term, &Terms::default())
+    }
+
+    /// The same, modulo the equations that `terms` assumes.
+    pub fn candidates_among(&self, theory: &Theory, term: Term, terms: &Terms) -> Vec<Arc<T>> {
         let key = (theory.op(term), theory.args(term).len());
         if self.0.variable.is_none() && !self.0.symbols.contains_key(&key) {
             return Vec::new();
         }
         let mut found = Vec::new();
-        self.collect(theory, &mut vec![term], &mut found);
+        self.collect(theory, terms, &mut vec![term], &mut found);
         found.sort_unstable_by_key(|(serial, _)| std::cmp::Reverse(*serial));
+        found.dedup_by_key(|(serial, _)| *serial);
         found.into_iter().map(|(_, entry)| entry).collect()
     }
 
-    fn collect(&self, theory: &Theory, pending: &mut Vec<Term>, found: &mut Vec<(usize, Arc<T>)>) {
+    fn collect(
+        &self,
+        theory: &Theory,
+        terms: &Terms,
+        pending: &mut Vec<Term>,
+        found: &mut Vec<(usize, Arc<T>)>,
+    ) {
         found.extend(self.0.entries.iter().cloned());
         let Some(term) = pending.pop() else { return };
         if let Some(next) = &self.0.variable {
-            next.collect(theory, pending, found);
+            next.collect(theory, terms, pending, found);
         }
-        let args = theory.args(term);
-        if let Some(next) = self.0.symbols.get(&(theory.op(term), args.len())) {
+        for &equal in terms.equals(&term) {
+            let args = theory.args(equal);
+            let Some(next) = self.0.symbols.get(&(theory.op(equal), args.len())) else { continue };
             pending.extend(args.iter().rev());
-            next.collect(theory, pending, found);
+            next.collect(theory, terms, pending, found);
             pending.truncate(pending.len() - args.len());
         }
         pending.push(term);

@@ -20,6 +20,18 @@ pub(crate) struct Lemma {
     pub source: Source,
 }
 
+impl Lemma {
+    /// A lemma that no hint can cite.
+    pub fn proved(name: &str, clause: Vec<Literal>, theorem: Theorem) -> Arc<Self> {
+        Arc::new(Self {
+            name: name.into(),
+            predicate: None,
+            clause,
+            source: Source::Theorem(theorem),
+        })
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Source {
     Theorem(Theorem),
@@ -68,9 +80,14 @@ pub(crate) struct Rules {
     pub generalizations: Index<Forward>,
     /// Theorems with no rule class, which only a search that is running out of ideas consults.
     pub reserve: Index<Forward>,
+    pub is_reserve_open: bool,
 }
 
 impl Rules {
+    pub fn is_empty(&self) -> bool {
+        self.rewrites.is_empty() && self.forwards.is_empty() && self.reserve.is_empty()
+    }
+
     pub fn add_rewrite(&mut self, theory: &Theory, rule: Rewrite) {
         self.rewrites.insert(theory, rule.left, Arc::new(rule));
     }

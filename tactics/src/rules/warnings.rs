@@ -3,8 +3,8 @@
 use super::Rewrite;
 use crate::prover::Prover;
 use crate::sequent::{atoms, instantiate};
-use certes_base::{Build, Inspect, match_term, show};
-use certes_kernel::{Op, Substitution, Term};
+use certes_base::{Build, Inspect, show};
+use certes_kernel::Op;
 
 impl Prover<'_> {
     pub(super) fn rewrite_warning(&mut self, rule: &Rewrite) -> Option<String> {
@@ -47,7 +47,7 @@ impl Prover<'_> {
             if self.instance_of(rule.left, part).is_some() {
                 return Some("its left side matches a part of its right side".into());
             }
-            for other in self.rules.rewrites.candidates(self.theory, part) {
+            for other in self.learned.rules.rewrites.candidates(self.theory, part) {
                 let undoes = other.conditions.is_empty()
                     && !other.permutative
                     && self.instance_of(other.left, part).is_some_and(|instance| {
@@ -63,7 +63,7 @@ impl Prover<'_> {
     }
 
     fn subsumed_by(&mut self, rule: &Rewrite) -> Option<String> {
-        let earlier = self.rules.rewrites.candidates(self.theory, rule.left);
+        let earlier = self.learned.rules.rewrites.candidates(self.theory, rule.left);
         let subsuming = earlier.iter().find(|other| {
             self.is_enabled(&other.lemma)
                 && self.instance_of(other.left, rule.left).is_some_and(|instance| {
@@ -73,10 +73,5 @@ impl Prover<'_> {
                 })
         });
         subsuming.map(|other| other.lemma.name.clone())
-    }
-
-    pub fn instance_of(&self, pattern: Term, term: Term) -> Option<Substitution> {
-        let mut instance = Substitution::default();
-        match_term(self.theory, pattern, term, &mut instance).then_some(instance)
     }
 }

@@ -1,16 +1,17 @@
 //! The searches that close a goal.
 
+use super::evaluation::evaluate;
 use super::goal::Goal;
-use super::{ROUND_OF_RULES, Runner, work_of};
+use super::{ROUND_OF_RULES, Runner};
+use crate::limits;
 use crate::proof::{Fact, Proof, Reason};
+use crate::prover::Prover;
 use crate::sequent::Sequent;
 use certes_base::{Induction, Inspect, Script};
 use certes_ground::Failure;
 use certes_kernel::Literal;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
-
-const TESTING_WORK: u64 = 50_000;
 
 #[derive(Clone, Copy)]
 pub(super) enum Engine<'s> {
@@ -39,6 +40,16 @@ struct Attempt {
     engine: &'static str,
     unfolds_all: bool,
     clause: Vec<Literal>,
+}
+
+impl Failures {
+    /// That the waterfall is not to be tried on this goal.
+    pub fn of_waterfall(goal: &Sequent) -> Self {
+        let mut clause = goal.literals.clone();
+        clause.sort_unstable();
+        let attempt = Attempt { engine: "waterfall", unfolds_all: false, clause };
+        Self([(attempt, u32::MAX)].into_iter().collect())
+    }
 }
 
 impl<'s> Engine<'s> {
@@ -79,19 +90,22 @@ impl Runner<'_, '_> {
             _ if self.prover.budget.is_exhausted() => return Verdict::Later,
             _ => {}
         }
-        let disabled = self.prover.disabled.clone();
+        let context = self.prover.context.clone();
+        let mut disabled = context.disabled.clone();
         if goal.unfolds_all {
-            self.prover.disabled =
-                disabled.iter().copied().filter(|it| self.prover.cited.contains_key(it)).collect();
+            disabled = disabled.into_iter().filter(|it| context.cited.contains_key(it)).collect();
         }
-        let verdict = match engine {
-            _ if round > 0 && self.is_false(&sequent) => Verdict::Never,
-            Engine::Ground => self.decide(&sequent, work_of(round)),
-            Engine::Unroll(steps) => self.unroll(&sequent, steps, round),
-            Engine::Evaluation => self.evaluate(&sequent),
-            Engine::Waterfall(induction) => self.waterfall(&sequent, induction, round),
-        };
-        self.prover.disabled = disabled;
+        let verdict = self.prover.disabling(disabled, |prover| match engine {
+            _ if round > 0 && is_false(prover, &sequent) => Verdict::Never,
+            Engine::Ground => decide(prover, &sequent, limits::script_round(round)),
+            Engine::Unroll(steps) => unroll(prover, &sequent, steps, round),
+            Engine::Evaluation => evaluate(prover, &sequent),
+            Engine::Waterfall(induction) => {
+                let steering = induction.map_or(context.steering, |it| context.steering.with(it));
+                let proof = prover.in_rounds(&sequent, round..round + 1, steering, None);
+                proof.map_or(Verdict::Later, Verdict::Proved)
+            }
+        });
         let (failed, outcome) = match verdict {
             Verdict::Proved(_) => (None, "proved"),
             Verdict::Later => (Some(round), "later"),
@@ -107,59 +121,47 @@ impl Runner<'_, '_> {
 
     /// Whether the goal rests on a definition that the user has disabled.
     pub(super) fn has_disabled(&self, goal: &Goal) -> bool {
-        let (theory, disabled) = (&*self.prover.theory, &self.prover.disabled);
+        let (theory, disabled) = (&*self.prover.theory, &self.prover.context.disabled);
         let is_folded = |it: &_| disabled.contains(it) && theory.definition(*it).is_some();
         !goal.unfolds_all
             && !disabled.is_empty()
             && theory.reachable_functions(&goal.atoms()).iter().any(is_folded)
     }
+}
 
-    /// A cut, a generalisation or a dropped hypothesis can leave a goal that is false.
-    fn is_false(&mut self, goal: &Sequent) -> bool {
-        goal.hypotheses.is_empty()
-            && self.prover.within(TESTING_WORK, |prover| {
-                !prover.may_hold(&goal.literals) && !prover.budget.is_exhausted()
-            })
-    }
+/// A cut, a generalisation or a dropped hypothesis can leave a goal that is false.
+fn is_false(prover: &mut Prover, goal: &Sequent) -> bool {
+    goal.hypotheses.is_empty()
+        && prover.within(limits::SCRIPT_TESTING, |prover| {
+            !prover.may_hold(&goal.literals) && !prover.budget.is_exhausted()
+        })
+}
 
-    pub(super) fn decide(&mut self, goal: &Sequent, work: u64) -> Verdict<Rc<Proof>> {
-        let proved = self.prover.within(work, |prover| {
-            certes_ground::prove(prover.theory, &goal.literals, &[], prover.budget)
-        });
-        match proved {
-            Ok(theorem) => {
-                Verdict::Proved(Proof::leaf(goal, Reason::Decision, vec![Fact::Theorem(theorem)]))
-            }
-            Err(Failure::Exhausted) => Verdict::Later,
-            Err(_) => Verdict::Never,
+pub(super) fn decide(prover: &mut Prover, goal: &Sequent, work: u64) -> Verdict<Rc<Proof>> {
+    let budget = prover.budget;
+    match budget.limited(work, || certes_ground::prove(prover.theory, &goal.literals, &[], budget))
+    {
+        Ok(theorem) => {
+            Verdict::Proved(Proof::leaf(goal, Reason::Decision, vec![Fact::Theorem(theorem)]))
         }
+        Err(Failure::Exhausted) => Verdict::Later,
+        Err(_) => Verdict::Never,
     }
+}
 
-    fn unroll(&mut self, goal: &Sequent, steps: Option<u32>, round: u32) -> Verdict<Rc<Proof>> {
-        let allowed = steps.unwrap_or(6 << round);
-        // Theorems with no class may be what is missing, or may swamp the solver; rounds alternate.
-        let with_reserve = steps.is_none() && round >= ROUND_OF_RULES && round.is_multiple_of(2);
-        let outer = std::mem::replace(&mut self.prover.settings.use_reserve, with_reserve);
-        let (proof, is_final) = self.prover.within(work_of(round), |prover| {
-            (prover.unrolled(goal, allowed), steps.is_some() && !prover.budget.is_exhausted())
-        });
-        self.prover.settings.use_reserve = outer;
-        proof.map_or(if is_final { Verdict::Never } else { Verdict::Later }, Verdict::Proved)
-    }
-
-    fn waterfall(
-        &mut self,
-        goal: &Sequent,
-        induction: Option<&Induction>,
-        round: u32,
-    ) -> Verdict<Rc<Proof>> {
-        let settings = self.prover.settings.clone();
-        if let Some(induction) = induction {
-            self.prover.settings.do_not.clone_from(&induction.do_not);
-            self.prover.settings.max_inductions = induction.max_induct.or(settings.max_inductions);
+fn unroll(
+    prover: &mut Prover,
+    goal: &Sequent,
+    steps: Option<u32>,
+    round: u32,
+) -> Verdict<Rc<Proof>> {
+    // Theorems with no class may be what is missing, or may swamp the solver; rounds alternate.
+    let use_reserve = steps.is_none() && round >= ROUND_OF_RULES && round.is_multiple_of(2);
+    prover.within(limits::script_round(round), |prover| {
+        match prover.unrolled(goal, steps.unwrap_or(6 << round), use_reserve) {
+            Some(proof) => Verdict::Proved(proof),
+            None if steps.is_some() && !prover.budget.is_exhausted() => Verdict::Never,
+            None => Verdict::Later,
         }
-        let proof = self.prover.prove_in_rounds(goal, round..round + 1);
-        self.prover.settings = settings;
-        proof.map_or(Verdict::Later, Verdict::Proved)
-    }
+    })
 }

@@ -4,13 +4,14 @@ use super::Runner;
 use super::engines::Verdict;
 use super::goal::{Goal, Step};
 use crate::proof::{Fact, Proof, Reason};
+use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
-use crate::sequent::{Sequent, name_of, sides};
-use certes_base::{Build, Inspect, with_fuel};
-use certes_kernel::{Literal, Op, Rule, Term, Theorem, Type};
+use crate::sequent::{Sequent, name_of};
+use certes_base::{Build, Inspect};
+use certes_kernel::{Op, Term, Theorem, Type};
 use std::rc::Rc;
 
-/// The kernel cannot be interrupted, so it gets the fuel that it surely burns in the time left.
+/// What the kernel burns on a slow machine.
 const FUEL_PER_SECOND: f64 = 4e7;
 /// The checker's default allowance. A longer evaluation would be refused, and only fill the memory.
 const MAX_FUEL: u64 = 100_000_000;
@@ -18,38 +19,24 @@ const MAX_FUEL: u64 = 100_000_000;
 const PRUNING_FUEL: u64 = 20_000;
 const MAX_CASES: usize = 20_000;
 
-impl Runner<'_, '_> {
-    /// Closes a goal of which one closed literal evaluates to true.
-    pub(super) fn evaluate(&mut self, goal: &Sequent) -> Verdict<Rc<Proof>> {
-        let fuel = (self.prover.budget.time_left().as_secs_f64() * FUEL_PER_SECOND) as u64;
-        let fuel = fuel.min(MAX_FUEL);
-        let theorem =
-            self.true_literal(goal, PRUNING_FUEL).or_else(|| self.true_literal(goal, fuel));
-        let leaf =
-            |theorem| Proof::leaf(goal, Reason::Simplification, vec![Fact::Theorem(theorem)]);
-        theorem.map(leaf).map_or(Verdict::Never, Verdict::Proved)
-    }
+/// Closes a goal of which one closed literal evaluates to true.
+pub(super) fn evaluate(prover: &mut Prover, goal: &Sequent) -> Verdict<Rc<Proof>> {
+    let theorem =
+        [PRUNING_FUEL, MAX_FUEL].into_iter().find_map(|fuel| true_literal(prover, goal, fuel));
+    let leaf = |theorem| Proof::leaf(goal, Reason::Simplification, vec![Fact::Theorem(theorem)]);
+    theorem.map(leaf).map_or(Verdict::Never, Verdict::Proved)
+}
 
-    fn true_literal(&mut self, goal: &Sequent, fuel: u64) -> Option<Theorem> {
-        goal.literals.iter().find_map(|&literal| self.computed(literal, fuel))
-    }
-
-    fn computed(&mut self, literal: Literal, fuel: u64) -> Option<Theorem> {
-        let (theory, term) = (&mut *self.prover.theory, literal.atom());
-        if !theory.is_closed(term) {
-            return None;
-        }
-        let (computed, spent) = with_fuel(theory, fuel, |theory| {
-            let before = theory.fuel();
-            (theory.infer(Rule::Compute { term, equations: Vec::new() }), before - theory.fuel())
-        });
-        // A result that has been paid for is kept, even where that was the last of the work.
-        let _ = self.prover.budget.spend(spent / 4);
-        let theorem = computed.ok()?;
-        let (_, value) = sides(theory, theory.clause(theorem)[0].atom())?;
+fn true_literal(prover: &mut Prover, goal: &Sequent, fuel: u64) -> Option<Theorem> {
+    // The kernel cannot be interrupted, so it gets no more fuel than it can burn before the timeout.
+    let fuel = fuel.min((prover.budget.time_left().as_secs_f64() * FUEL_PER_SECOND) as u64);
+    goal.literals.iter().find_map(|literal| {
+        let (value, theorem) = prover.computed(literal.atom(), fuel)?;
         (value == Term::from_bool(literal.is_positive())).then_some(theorem)
-    }
+    })
+}
 
+impl Runner<'_, '_> {
     /// The variable of that name, if the goal still has it.
     pub(super) fn variable(&self, goal: &Goal, name: &str) -> Option<Term> {
         let theory = &*self.prover.theory;
@@ -60,7 +47,7 @@ impl Runner<'_, '_> {
     pub(super) fn enumerate(&mut self, goal: &Goal, name: &str) -> Result<Step, String> {
         let mut sequent = goal.sequent(self.prover.theory);
         sequent.literals.pop();
-        if let Some(theorem) = self.true_literal(&sequent, PRUNING_FUEL) {
+        if let Some(theorem) = true_literal(self.prover, &sequent, PRUNING_FUEL) {
             let facts = vec![Fact::Theorem(theorem)];
             return Ok(goal.step(self.prover.theory, Reason::Simplification, facts, Vec::new()));
         }

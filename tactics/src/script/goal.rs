@@ -1,8 +1,8 @@
 //! Goals as a script sees them: hypotheses and conclusions, each in their order.
 
 use crate::proof::{Fact, Reason};
-use crate::sequent::{Hypothesis, Sequent, push_disjuncts, signed};
-use certes_base::Build;
+use crate::sequent::{Hypothesis, Sequent, signed};
+use certes_base::{Build, disjuncts};
 use certes_kernel::{Bindings, Literal, Op, Term, Theory};
 
 #[derive(Clone, Default)]
@@ -41,9 +41,7 @@ impl From<Literal> for Assumption {
 
 /// The operands of a conjunction, however they nest.
 pub(super) fn conjuncts(theory: &Theory, literal: Literal) -> Vec<Literal> {
-    let mut denied = Vec::new();
-    push_disjuncts(theory, !literal, &mut denied);
-    denied.into_iter().map(|literal| !literal).collect()
+    disjuncts(theory, &[!literal]).into_iter().map(|literal| !literal).collect()
 }
 
 /// The premises of an implication, and what it concludes.
@@ -64,12 +62,9 @@ pub(super) fn implication(theory: &mut Theory, mut literal: Literal) -> (Vec<Lit
 
 impl Goal {
     pub fn sequent(&self, theory: &Theory) -> Sequent {
-        let mut literals = Vec::new();
         let denied = self.hypotheses.iter().map(|hypothesis| !hypothesis.literal);
-        for literal in denied.chain(self.conclusions.iter().copied()) {
-            push_disjuncts(theory, literal, &mut literals);
-        }
-        Sequent { literals, hypotheses: self.inductions.clone() }
+        let clause: Vec<_> = denied.chain(self.conclusions.iter().copied()).collect();
+        Sequent { literals: disjuncts(theory, &clause), hypotheses: self.inductions.clone() }
     }
 
     /// The atoms in the order in which they are shown.

@@ -4,6 +4,7 @@
 use super::Runner;
 use super::goal::{Assumption, Goal, Step};
 use super::kinds::tactics_of;
+use crate::limits;
 use crate::proof::{Fact, Reason};
 use crate::sequent::{Inductive, Sequent};
 use crate::waterfall::Scheme;
@@ -12,8 +13,6 @@ use certes_kernel::{Bindings, Op, Term};
 use rustc_hash::FxHashSet;
 use std::cmp::Reverse;
 
-/// What opening a goal's definitions may take.
-const OPENING_WORK: u64 = 500_000;
 /// No further definitions are opened once they have this many terms.
 const MAX_OPENED: usize = 2_000;
 const MAX_INSTANCES: usize = 8;
@@ -64,7 +63,9 @@ impl Runner<'_, '_> {
         rank: usize,
         branches: &[Script],
     ) -> Option<Scheme> {
-        let opened = self.prover.within(OPENING_WORK, |prover| prover.simplify_literals(goal));
+        let opened = self
+            .prover
+            .within(limits::SCRIPT_OPENING, |prover| prover.simplify_literals(goal, false));
         let opened = opened.and_then(|mut reduction| reduction.subgoals.pop());
         let both = goal.with(
             [&goal.literals[..], &opened.map_or(Vec::new(), |it| it.goal.literals)[..]].concat(),
@@ -101,7 +102,7 @@ impl Runner<'_, '_> {
             let terms = prover.theory.subterms(&roots[std::mem::replace(&mut next, roots.len())..]);
             for term in terms.into_iter().filter(|&term| seen.insert(term)) {
                 let is_plain =
-                    |it| !prover.theory.is_recursive(it) && !prover.disabled.contains(&it);
+                    |it| !prover.theory.is_recursive(it) && !prover.context.disabled.contains(&it);
                 if prover.theory.callee(term).is_some_and(is_plain)
                     && !prover.theory.is_closed(term)
                 {

@@ -388,7 +388,7 @@ impl Runner<'_, '_> {
         let mut ways = Vec::new();
         if !goal.inductions.is_empty() {
             ways.push(way(0, &[Item::Unroll]));
-        } else if self.prover.settings.max_inductions != Some(0) {
+        } else if self.prover.context.steering.max_inductions != Some(0) {
             ways.extend(
                 (0..MAX_SCHEMES).map(|rank| way(rank as u32, &[Item::Induct(rank), Item::Unroll])),
             );

@@ -2,18 +2,17 @@
 //! that follow may mention it.
 
 use super::Runner;
-use super::engines::Verdict;
+use super::engines::{Verdict, decide};
 use super::goal::{Assumption, Goal, Step, conjuncts, implication};
+use crate::limits;
 use crate::proof::{Fact, Reason};
-use crate::sequent::{push_disjuncts, replace, sides};
+use crate::sequent::{push_disjuncts, sides};
 use crate::simplify::{Simplifier, Terms};
-use certes_base::{Build, Inspect, show};
+use certes_base::{Build, Inspect, replace, show};
 use certes_kernel::{Function, Literal, Op, Rule, Term};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
-const SIMPLIFICATION_WORK: u64 = 2_000_000;
-const DECISION_WORK: u64 = 100_000;
 const MAX_PASSES: usize = 8;
 /// Conditionals are split until there are this many goals.
 const MAX_SPLITS: usize = 32;
@@ -120,7 +119,7 @@ impl Runner<'_, '_> {
 
     fn gives(&mut self, goal: &Goal, literal: Literal) -> bool {
         let claim = Goal { conclusions: vec![literal], ..goal.clone() }.sequent(self.prover.theory);
-        self.prover.follows(&claim.literals, &[], DECISION_WORK).is_some()
+        self.prover.follows(&claim.literals, &[], limits::SCRIPT_DECISION).is_some()
     }
 
     /// `[%rewrite lemma]`: from left to right, where the hypotheses give the lemma's premises.
@@ -154,7 +153,7 @@ impl Runner<'_, '_> {
         let others = goal.sequent(self.prover.theory).literals.into_iter();
         let others: Vec<_> =
             others.filter(|it| !self.prover.theory.occurs(term, it.atom())).collect();
-        let (normal, mut facts) = self.prover.within(SIMPLIFICATION_WORK, |prover| {
+        let (normal, mut facts) = self.prover.within(limits::SCRIPT_SIMPLIFICATION, |prover| {
             let mut simplifier = Simplifier::denying(prover, &others);
             (simplifier.simplify(term), simplifier.facts)
         });
@@ -172,7 +171,7 @@ impl Runner<'_, '_> {
         only: bool,
         split: bool,
     ) -> Step {
-        let before = (self.prover.rules.clone(), self.prover.disabled.clone());
+        let before = (self.prover.learned.rules.clone(), self.prover.context.clone());
         if let Some(rules) = rules {
             self.restrict(goal, rules, only);
         }
@@ -188,19 +187,22 @@ impl Runner<'_, '_> {
                 None => subgoals.push(simple),
             }
         }
-        (self.prover.rules, self.prover.disabled) = before;
+        (self.prover.learned.rules, self.prover.context) = before;
         goal.step(self.prover.theory, Reason::Simplification, facts, subgoals)
     }
 
     fn restrict(&mut self, goal: &Goal, allowed: &[Function], only: bool) {
         let prover = &mut *self.prover;
-        prover.rules = Default::default();
+        prover.learned.rules = Default::default();
+        let context = Rc::make_mut(&mut prover.context);
         if only {
-            prover.disabled.extend(prover.theory.reachable_functions(&goal.atoms()));
+            context.disabled.extend(prover.theory.reachable_functions(&goal.atoms()));
         }
         for function in allowed {
-            prover.disabled.remove(function);
-            if let Some(lemma) = prover.cited.get(function).cloned() {
+            context.disabled.remove(function);
+        }
+        for function in allowed {
+            if let Some(lemma) = prover.context.cited.get(function).cloned() {
                 prover.install_oriented(&lemma);
             }
         }
@@ -210,12 +212,13 @@ impl Runner<'_, '_> {
     fn simplified(&mut self, mut goal: Goal, facts: &mut Vec<Fact>) -> Option<Goal> {
         for _ in 0..MAX_PASSES {
             let before = goal.sequent(self.prover.theory);
-            if let Verdict::Proved(proof) = self.decide(&before, DECISION_WORK) {
+            if let Verdict::Proved(proof) = decide(self.prover, &before, limits::SCRIPT_DECISION) {
                 facts.extend(proof.facts.iter().cloned());
                 return None;
             }
             let budget = self.prover.budget;
-            goal = budget.limited(SIMPLIFICATION_WORK, || self.simplify_once(&goal, facts));
+            goal =
+                budget.limited(limits::SCRIPT_SIMPLIFICATION, || self.simplify_once(&goal, facts));
             if goal.sequent(self.prover.theory).literals == before.literals {
                 break;
             }

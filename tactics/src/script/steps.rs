@@ -5,9 +5,9 @@ use super::goal::{Assumption, Goal, Step, conjuncts, implication};
 use super::kinds::reshapes;
 use super::plan::Reading;
 use crate::proof::{Fact, Reason};
-use crate::sequent::{atoms, name_of, replace, signed};
-use crate::simplify::Terms;
-use certes_base::{Build, Inspect, Script};
+use crate::sequent::{atoms, name_of, signed};
+use crate::simplify::{MAX_MATCHES, Terms};
+use certes_base::{Build, Inspect, Script, replace};
 use certes_kernel::{Bindings, Literal, Op, Term};
 use std::sync::Arc;
 
@@ -46,7 +46,8 @@ impl Runner<'_, '_> {
             }
             Script::Generalize(term, name) => return self.generalize(goal, *term, name, loose),
             Script::Simplify { rules, .. } if loose => {
-                let lemmas = rules.iter().flatten().filter_map(|rule| self.prover.cited.get(rule));
+                let lemmas =
+                    rules.iter().flatten().filter_map(|rule| self.prover.context.cited.get(rule));
                 lemmas.cloned().collect::<Vec<_>>().iter().for_each(|lemma| self.remember(lemma));
                 vec![goal.clone()]
             }
@@ -99,9 +100,15 @@ impl Runner<'_, '_> {
         let variables = self.prover.theory.variables(&atoms(&lemma.clause));
         if variables.iter().any(|variable| !given.terms.contains_key(variable)) {
             let roots = self.opened(goal.atoms());
-            let terms = Terms::under(self.prover.theory, &roots);
+            let mut terms = Terms::under(self.prover.theory, &roots);
+            terms.deny(self.prover.theory, &goal.sequent(self.prover.theory).literals);
             for trigger in self.prover.triggers(&lemma.clause) {
-                instances.extend(terms.matches(self.prover.theory, &trigger, given.clone()));
+                instances.extend(terms.matches(
+                    self.prover.theory,
+                    &trigger,
+                    given.clone(),
+                    MAX_MATCHES,
+                ));
             }
         }
         instances.dedup();

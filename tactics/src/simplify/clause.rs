@@ -10,15 +10,15 @@ use std::rc::Rc;
 
 impl Prover<'_> {
     /// One pass; none if the goal is simple already.
-    pub fn simplify_goal(&mut self, goal: &Sequent) -> Option<Reduction> {
+    pub fn simplify_goal(&mut self, goal: &Sequent, is_frozen: bool) -> Option<Reduction> {
         self.substitute_variable(goal)
-            .or_else(|| (!self.settings.is_frozen).then(|| self.eliminate_known(goal))?)
-            .or_else(|| self.simplify_literals(goal))
+            .or_else(|| if is_frozen { None } else { self.eliminate_known(goal) })
+            .or_else(|| self.simplify_literals(goal, is_frozen))
     }
 
-    pub fn simplify_literals(&mut self, goal: &Sequent) -> Option<Reduction> {
-        let terms = Rc::new(Terms::of(self.theory, &goal.literals));
-        let mut simplifier = Simplifier::new(self, terms);
+    pub fn simplify_literals(&mut self, goal: &Sequent, is_frozen: bool) -> Option<Reduction> {
+        let terms = Rc::new(Terms::under(self.theory, &goal.atoms()));
+        let mut simplifier = Simplifier::new(self, terms).frozen(is_frozen);
         let mut done = Vec::new();
         for (position, &literal) in goal.literals.iter().enumerate() {
             simplifier.deny(done.iter().chain(&goal.literals[position + 1..]).copied());

@@ -1,8 +1,8 @@
 //! Boolean structure.
 
 use super::Simplifier;
-use certes_base::Build;
-use certes_kernel::{Op, Term, Type};
+use certes_base::{Build, Inspect, laws};
+use certes_kernel::{Op, Term};
 use rustc_hash::FxHashSet;
 
 impl Simplifier<'_, '_> {
@@ -58,18 +58,13 @@ impl Simplifier<'_, '_> {
         if theory.op(condition) == Op::Not {
             let positive = theory.args(condition)[0];
             return self.choose(positive, otherwise, then);
-        } else if then == otherwise {
-            return then;
-        } else if theory.type_of(then) != Type::BOOL {
-            return theory.ite(condition, then, otherwise);
         }
-        let denied = theory.not(condition);
-        match (then, otherwise) {
-            (Term::TRUE, _) => self.join(Op::Or, &[condition, otherwise]),
-            (Term::FALSE, _) => self.join(Op::And, &[denied, otherwise]),
-            (_, Term::TRUE) => self.join(Op::Or, &[denied, then]),
-            (_, Term::FALSE) => self.join(Op::And, &[condition, then]),
-            _ => theory.ite(condition, then, otherwise),
+        match laws::conditional(theory, [condition, then, otherwise]) {
+            Some(plain) if then != otherwise => {
+                let (op, operands) = (theory.op(plain), theory.arguments(plain));
+                self.join(op, &operands)
+            }
+            plain => plain.unwrap_or_else(|| theory.ite(condition, then, otherwise)),
         }
     }
 

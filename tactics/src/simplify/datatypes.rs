@@ -3,7 +3,7 @@
 use super::Simplifier;
 use crate::proof::Fact;
 use crate::sequent::is_construction;
-use certes_base::{Build, Inspect};
+use certes_base::{Build, Inspect, laws};
 use certes_kernel::{Constructor, Op, Term, Theory, Type};
 
 /// Whether `part` stands in `whole` under constructors alone.
@@ -27,16 +27,10 @@ impl Simplifier<'_, '_> {
         let Op::Construct(constructor) = theory.op(right) else {
             return self.by_sizes(left, right).or_else(|| self.reordered(left, right));
         };
-        if let Op::Construct(other) = theory.op(left) {
-            if other != constructor {
-                return Some(Term::FALSE);
-            }
-            let pairs = theory.arguments(right).into_iter().zip(theory.arguments(left));
-            let equations: Vec<_> = pairs.map(|(a, b)| theory.equal(a, b)).collect();
-            return Some(self.junction(Op::And, &equations));
-        } else if theory.args(right).is_empty() {
-            let test = theory.test(constructor, left);
-            return Some(self.reduce(test));
+        let (first, second) =
+            if is_construction(theory, left) { (right, left) } else { (left, right) };
+        if let Some(parts) = laws::construction_equation(theory, first, second) {
+            return Some(self.simplify(parts));
         } else if is_inside(theory, left, right)
             || self.context.constructor(left).is_some_and(|known| known != constructor)
         {
@@ -58,7 +52,7 @@ impl Simplifier<'_, '_> {
     /// An equation between Peano numbers becomes one between integers, once arithmetic has
     /// something to say about a side.
     fn by_sizes(&mut self, left: Term, right: Term) -> Option<Term> {
-        let injective = self.prover.peano.get(&self.prover.theory.type_of(left))?.clone();
+        let injective = self.prover.learned.peano.get(&self.prover.theory.type_of(left))?.clone();
         if self.is_masked(&injective)
             || ![left, right].into_iter().any(|side| self.has_closed_form(side))
         {
@@ -79,7 +73,7 @@ impl Simplifier<'_, '_> {
         }
         let size = theory.size(term);
         self.context.rewrite(size).is_some()
-            || !self.prover.rules.rewrites.candidates(theory, size).is_empty()
+            || !self.prover.learned.rules.rewrites.candidates(theory, size).is_empty()
     }
 
     /// A type of two constructors is always tested for its first.
@@ -109,10 +103,9 @@ impl Simplifier<'_, '_> {
         let theory = &*self.prover.theory;
         let inner = theory.args(term)[0];
         match (theory.op(term), theory.op(inner)) {
-            (Op::Select(wanted, field), Op::Construct(built)) if wanted == built => {
-                Some(theory.args(inner)[field as usize])
+            (Op::Select(..), _) => {
+                laws::projection(theory, term).or_else(|| self.through_conditional(term))
             }
-            (Op::Select(..), _) => self.through_conditional(term),
             (Op::Apply, Op::Variable(_)) => None,
             _ => match self.unfolding(term) {
                 Some(reduct) => Some(self.proceed(reduct)),
@@ -123,18 +116,9 @@ impl Simplifier<'_, '_> {
 
     /// Moves an operator into the branches of an `if` in its first argument.
     fn through_conditional(&mut self, term: Term) -> Option<Term> {
-        let mut args = self.prover.theory.arguments(term);
-        let (Op::If, &[condition, then, otherwise]) =
-            (self.prover.theory.op(args[0]), self.prover.theory.args(args[0]))
-        else {
-            return None;
-        };
-        let [then, otherwise] = [then, otherwise].map(|branch| {
-            args[0] = branch;
-            let moved = self.prover.theory.rebuild(term, &args);
-            // An assumed equation may turn the branch into this `if` again.
-            self.proceed(moved)
-        });
+        let [condition, then, otherwise] = laws::into_branches(self.prover.theory, term)?;
+        // An assumed equation may turn a branch into this `if` again.
+        let (then, otherwise) = (self.proceed(then), self.proceed(otherwise));
         Some(self.choose(condition, then, otherwise))
     }
 }

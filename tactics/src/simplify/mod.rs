@@ -13,7 +13,7 @@ mod unfold;
 use crate::proof::Fact;
 use crate::prover::Prover;
 use crate::rules::Lemma;
-use crate::sequent::signed;
+use crate::sequent::{atoms, signed};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Literal, Op, Term, Theorem};
 use context::Context;
@@ -21,7 +21,8 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
-pub(crate) use instances::Terms;
+pub(crate) use certes_base::Terms;
+pub(crate) use instances::MAX_MATCHES;
 
 /// How many rewrites may be under way, one inside another. It stops rules that loop.
 const MAX_DEPTH: u32 = 400;
@@ -41,6 +42,8 @@ pub(crate) struct Simplifier<'p, 'a> {
     pub masked: Option<Arc<Lemma>>,
     /// Whether a function that does not recur on constructors is being unfolded on trial.
     speculating: bool,
+    /// Whether recursive calls stay folded.
+    is_frozen: bool,
 }
 
 impl<'p, 'a> Simplifier<'p, 'a> {
@@ -56,12 +59,17 @@ impl<'p, 'a> Simplifier<'p, 'a> {
             relieving: Vec::new(),
             masked: None,
             speculating: false,
+            is_frozen: false,
         }
+    }
+
+    pub fn frozen(self, is_frozen: bool) -> Self {
+        Self { is_frozen, ..self }
     }
 
     /// A simplifier that takes the whole clause to be false.
     pub fn denying(prover: &'p mut Prover<'a>, clause: &[Literal]) -> Self {
-        let terms = Rc::new(Terms::of(prover.theory, clause));
+        let terms = Rc::new(Terms::under(prover.theory, &atoms(clause)));
         let mut simplifier = Self::new(prover, terms);
         simplifier.deny(clause.iter().copied());
         simplifier

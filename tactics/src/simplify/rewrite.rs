@@ -1,6 +1,7 @@
 //! Conditional rewriting with lemmas.
 
-use super::Simplifier;
+use super::{MAX_MATCHES, Simplifier};
+use crate::limits;
 use crate::proof::Fact;
 use crate::rules::{Lemma, Rewrite};
 use crate::sequent::{instantiate, sides};
@@ -10,7 +11,6 @@ use std::sync::Arc;
 
 /// How many conditions may be relieved one inside another.
 const MAX_BACKCHAIN: usize = 4;
-const ENTAILMENT_WORK: u64 = 10_000;
 
 impl Simplifier<'_, '_> {
     pub(super) fn is_masked(&self, lemma: &Arc<Lemma>) -> bool {
@@ -19,13 +19,13 @@ impl Simplifier<'_, '_> {
     }
 
     pub(super) fn rewrite(&mut self, term: Term) -> Option<Term> {
-        if self.prover.rules.rewrites.is_empty() || self.depth >= super::MAX_DEPTH {
+        if self.prover.learned.rules.rewrites.is_empty() || self.depth >= super::MAX_DEPTH {
             return None;
         }
         let mirrored = sides(self.prover.theory, term)
             .map(|(left, right)| self.prover.theory.equal(right, left));
         for term in [term].into_iter().chain(mirrored) {
-            for rule in self.prover.rules.rewrites.candidates(self.prover.theory, term) {
+            for rule in self.prover.learned.rules.rewrites.candidates(self.prover.theory, term) {
                 if let Some(result) = self.apply(&rule, term) {
                     return Some(self.proceed(result));
                 }
@@ -36,14 +36,14 @@ impl Simplifier<'_, '_> {
 
     fn rewrite_commuted(&mut self, call: Term) -> Option<Term> {
         let theory = &mut *self.prover.theory;
-        let lemma = self.prover.exploration.commutative.get(&theory.callee(call)?)?.clone();
+        let lemma = self.prover.learned.commutative.get(&theory.callee(call)?)?.clone();
         let [a, b] = [0, 1].map(|at| theory.args(call)[at]);
         if theory.type_of(a) != theory.type_of(b) {
             return None;
         }
         let (commuted, law) = (theory.rebuild(call, &[b, a]), lemma.clause[0].atom());
         let instance = self.prover.instance_of(self.prover.theory.args(law)[0], call)?;
-        let rules = self.prover.rules.rewrites.candidates(self.prover.theory, commuted);
+        let rules = self.prover.learned.rules.rewrites.candidates(self.prover.theory, commuted);
         // An ordered rule, or one that brackets a nest, would undo what another has done.
         let nests = |rule: &Rewrite, theory: &Theory| {
             theory.args(rule.left).iter().any(|&arg| theory.op(arg) == theory.op(call))
@@ -59,7 +59,10 @@ impl Simplifier<'_, '_> {
         self.prover.budget.spend(8).ok()?;
         let instance =
             self.prover.instance_of(rule.left, term).filter(|_| !self.is_masked(&rule.lemma))?;
-        let mut bound = self.terms.matches(self.prover.theory, &rule.binders, instance).into_iter();
+        let mut bound = self
+            .terms
+            .matches(self.prover.theory, &rule.binders, instance, MAX_MATCHES)
+            .into_iter();
         let instance = bound.find_map(|instance| self.relieve(&rule.conditions, instance))?;
         if !self.binds(rule.right, &instance) {
             return None;
@@ -174,7 +177,8 @@ impl Simplifier<'_, '_> {
             theory.args(atom).first().is_some_and(|&side| theory.type_of(side).is_numeric());
         let decidable = matches!(theory.op(atom), Op::And | Op::Or | Op::If)
             || (numeric && !matches!(theory.op(atom), Op::Call(_)));
-        if !decidable && (self.prover.rules.forwards.is_empty() || self.relieving.len() > 1) {
+        if !decidable && (self.prover.learned.rules.forwards.is_empty() || self.relieving.len() > 1)
+        {
             return false;
         }
         let clause: Vec<_> =
@@ -183,7 +187,7 @@ impl Simplifier<'_, '_> {
         if !decidable && facts.is_empty() {
             return false;
         }
-        let needed = self.prover.follows(&clause, &facts, ENTAILMENT_WORK);
+        let needed = self.prover.follows(&clause, &facts, limits::ENTAILMENT);
         needed.map(|needed| self.facts.extend(needed)).is_some()
     }
 }

@@ -2,10 +2,11 @@
 //! recursion are settled, so that unfolding comes to an end.
 
 use super::Simplifier;
+use crate::prover::Prover;
 use crate::recursion::Pattern;
-use crate::sequent::{is_construction, is_value, sides};
-use certes_base::{Inspect, with_fuel};
-use certes_kernel::{Op, Rule, Term};
+use crate::sequent::{is_construction, sides};
+use certes_base::{Inspect, is_value, with_fuel};
+use certes_kernel::{Op, Rule, Term, Theorem};
 
 const EVALUATION_FUEL: u64 = 400_000;
 
@@ -17,6 +18,23 @@ enum Path {
     Open(Vec<Term>),
 }
 
+impl Prover<'_> {
+    /// What the kernel makes of a closed term with so much fuel, and the equation that says so.
+    pub fn computed(&mut self, term: Term, fuel: u64) -> Option<(Term, Theorem)> {
+        if !self.theory.is_closed(term) {
+            return None;
+        }
+        let (computed, spent) = with_fuel(self.theory, fuel, |theory| {
+            let before = theory.fuel();
+            (theory.infer(Rule::Compute { term, equations: Vec::new() }), before - theory.fuel())
+        });
+        // A result that has been paid for is kept, even where that was the last of the work.
+        let _ = self.budget.spend(spent / 2);
+        let theorem = computed.ok()?;
+        Some((sides(self.theory, self.theory.clause(theorem)[0].atom())?.1, theorem))
+    }
+}
+
 impl Simplifier<'_, '_> {
     /// The value of a closed term.
     pub(super) fn evaluate(&mut self, term: Term) -> Option<Term> {
@@ -24,19 +42,12 @@ impl Simplifier<'_, '_> {
         if !prover.theory.is_closed(term) || is_value(prover.theory, term) {
             return None;
         }
-        if !prover.normal_forms.contains_key(&term) {
-            let (computed, spent) = with_fuel(prover.theory, EVALUATION_FUEL, |theory| {
-                let computed = theory.infer(Rule::Compute { term, equations: Vec::new() });
-                (computed, EVALUATION_FUEL.saturating_sub(theory.fuel()))
-            });
-            prover.budget.spend(spent / 2).ok()?;
-            let result = computed.ok().and_then(|theorem| {
-                let (_, value) = sides(prover.theory, prover.theory.clause(theorem)[0].atom())?;
-                is_value(prover.theory, value).then_some((value, theorem))
-            });
-            prover.normal_forms.insert(term, result);
+        if !prover.caches.normal_forms.contains_key(&term) {
+            let result = prover.computed(term, EVALUATION_FUEL);
+            let result = result.filter(|&(value, _)| is_value(prover.theory, value));
+            prover.caches.normal_forms.insert(term, result);
         }
-        let (value, theorem) = prover.normal_forms[&term]?;
+        let (value, theorem) = prover.caches.normal_forms[&term]?;
         self.note(theorem);
         Some(value)
     }
@@ -46,10 +57,11 @@ impl Simplifier<'_, '_> {
         if let Some(rewritten) = self.rewrite(call) {
             return Some(rewritten);
         }
-        let open = !self.prover.disabled.contains(&function)
-            && self.prover.pattern(function).is_none_or(|pattern| {
-                !self.prover.settings.is_frozen && self.should_unfold(call, &pattern)
-            });
+        let open = !self.prover.context.disabled.contains(&function)
+            && self
+                .prover
+                .pattern(function)
+                .is_none_or(|pattern| !self.is_frozen && self.should_unfold(call, &pattern));
         let body = if open { self.unfolding(call) } else { None };
         Some(body.map_or(call, |body| self.proceed(body)))
     }
@@ -61,17 +73,17 @@ impl Simplifier<'_, '_> {
         Some(reduct)
     }
 
-    fn step(&mut self, term: Term) -> Option<(Term, certes_kernel::Theorem)> {
+    fn step(&mut self, term: Term) -> Option<(Term, Theorem)> {
         let prover = &mut *self.prover;
-        if !prover.unfoldings.contains_key(&term) {
+        if !prover.caches.unfoldings.contains_key(&term) {
             let before = prover.theory.fuel();
             let step = prover.theory.infer(Rule::Unfold(term)).ok().and_then(|theorem| {
                 Some((sides(prover.theory, prover.theory.clause(theorem)[0].atom())?.1, theorem))
             });
-            prover.unfoldings.insert(term, step);
+            prover.caches.unfoldings.insert(term, step);
             prover.budget.spend((before - prover.theory.fuel()) / 2).ok()?;
         }
-        prover.unfoldings[&term]
+        prover.caches.unfoldings[&term]
     }
 
     fn should_unfold(&mut self, call: Term, pattern: &Pattern) -> bool {
@@ -99,7 +111,14 @@ impl Simplifier<'_, '_> {
         let familiar = calls.into_iter().any(|next| {
             let mut args = self.prover.theory.arguments(next);
             args.iter_mut().for_each(|arg| *arg = self.simplify(*arg));
-            self.terms.has_call(self.prover.theory, next, &args, &pattern.measured)
+            let theory = &*self.prover.theory;
+            let agree = |others: &[Term]| {
+                let mut measured = pattern.measured.iter();
+                others == &args[..]
+                    || (!pattern.measured.is_empty()
+                        && measured.all(|&at| at < args.len() && others.get(at) == args.get(at)))
+            };
+            self.terms.headed(theory.op(next)).iter().any(|&other| agree(theory.args(other)))
         });
         (self.speculating, self.cache) = (false, cache);
         familiar

@@ -1,7 +1,7 @@
 //! The recursive calls of a group, each with the condition under which it is reached.
 
 use crate::recursion::holding_calls;
-use crate::sequent::disjuncts;
+use crate::sequent::Sequent;
 use certes_base::{Build, Inspect, Recursion};
 use certes_kernel::{Literal, Op, Substitution, Term, Theory};
 use rustc_hash::FxHashMap;
@@ -60,7 +60,7 @@ pub(super) fn edges(theory: &mut Theory, recursion: &Recursion) -> Vec<Edge> {
                         caller,
                         callee,
                         call: term,
-                        unreached: disjuncts(theory, unreached),
+                        unreached: Sequent::of(theory, unreached).literals,
                         arguments,
                     },
                 );

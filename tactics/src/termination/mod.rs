@@ -42,7 +42,7 @@ pub fn terminate(
         .map_err(|error| format!("the definition is refused: {error}"))?;
     let edges = graph::edges(theory, recursion);
     let mut prover = Prover::new(theory, knowledge, &recursion.hints, budget);
-    prover.settings.use_reserve = matches!(recursion.hints.strategy, Strategy::Script(_));
+    prover.learned.rules.is_reserve_open = matches!(recursion.hints.strategy, Strategy::Script(_));
     match prover.given_measures(recursion)? {
         Some(measures) => {
             prover.check_measures(recursion, &edges, &measures).or_else(|complaint| {
@@ -157,6 +157,7 @@ impl Prover<'_> {
             if rigour == Rigour::Induction {
                 self.recognize_numbers(
                     &recursion.functions.iter().map(|member| member.body).collect::<Vec<_>>(),
+                    Effort::SHALLOW,
                 );
             }
             if rigour == Rigour::Induction {

@@ -3,9 +3,10 @@
 //! that stays folded is unrolled once.
 
 use super::{Effort, Step, Verdict};
+use crate::limits;
 use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
-use crate::sequent::{Sequent, atoms, disjuncts, is_construction, sides};
+use crate::sequent::{Sequent, atoms, is_construction, sides};
 use crate::simplify::{Simplifier, Terms};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term};
@@ -20,24 +21,23 @@ const MAX_PEANO_TERMS: usize = 6;
 pub(super) struct Decide;
 
 impl Step for Decide {
-    fn apply(&self, prover: &mut Prover, goal: &Sequent, _: Effort) -> Verdict {
-        let facts = prover.decide(goal);
+    fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
+        let facts = prover.decide(goal, effort);
         Verdict::or_pass(facts.map(|facts| Proof::leaf(goal, Reason::Decision, facts)))
     }
 }
 
 impl Prover<'_> {
     /// The facts from which the goal follows, if the solver finds that it does.
-    pub fn decide(&mut self, goal: &Sequent) -> Option<Vec<Fact>> {
-        let work = 100_000 << (2 * self.settings.round.min(6));
-        let mut simplifier = Simplifier::denying(self, &goal.literals);
+    pub fn decide(&mut self, goal: &Sequent, effort: Effort) -> Option<Vec<Fact>> {
+        let mut simplifier = Simplifier::denying(self, &goal.literals).frozen(effort.is_frozen);
         let mut roots = goal.atoms();
         for (hypothesis, values) in simplifier.prover.hypothesis_instances(goal) {
             let claim = simplifier
                 .prover
                 .theory
                 .instance(hypothesis.inductive.claim, &hypothesis.inductive.at(&values));
-            for literal in disjuncts(simplifier.prover.theory, claim) {
+            for literal in Sequent::of(simplifier.prover.theory, claim).literals {
                 roots.push(simplifier.literal(literal).atom());
             }
             simplifier.facts.push(Fact::Hypothesis(hypothesis, values));
@@ -50,7 +50,7 @@ impl Prover<'_> {
                     .prover
                     .theory
                     .callee(call)
-                    .is_some_and(|callee| !simplifier.prover.disabled.contains(&callee))
+                    .is_some_and(|callee| !simplifier.prover.context.disabled.contains(&callee))
             {
                 roots.extend(simplifier.unfolding(call).map(|body| simplifier.simplify(body)));
             }
@@ -60,7 +60,8 @@ impl Prover<'_> {
         }
         let mut seen = FxHashSet::default();
         for _ in 0..ROUNDS {
-            let (terms, before) = (Terms::under(simplifier.prover.theory, &roots), seen.len());
+            let (mut terms, before) = (Terms::under(simplifier.prover.theory, &roots), seen.len());
+            terms.deny(simplifier.prover.theory, &goal.literals);
             for (rule, instance) in simplifier.prover.triggered(&terms) {
                 if seen.len() < MAX_INSTANCES
                     && seen.insert((Arc::as_ptr(&rule.lemma), instance.clone()))
@@ -76,7 +77,7 @@ impl Prover<'_> {
         let terms = Terms::under(self.theory, &roots);
         facts.extend(self.size_facts(&terms));
         facts.extend(self.injectivity_facts(goal));
-        self.follows(&goal.literals, &facts, work)
+        self.follows(&goal.literals, &facts, limits::decision(effort.round))
     }
 
     /// The sizes of the sides of each assumed equation that has one side inside the other.
@@ -96,15 +97,18 @@ impl Prover<'_> {
 
     /// Peano numbers of one size are equal, which matters where they are arguments or compared.
     fn injectivity_facts(&mut self, goal: &Sequent) -> Vec<Fact> {
-        let subterms =
-            if self.peano.is_empty() { Vec::new() } else { self.theory.subterms(&goal.atoms()) };
+        let subterms = if self.learned.peano.is_empty() {
+            Vec::new()
+        } else {
+            self.theory.subterms(&goal.atoms())
+        };
         let (mut pairs, mut arguments): (Vec<(Term, Term)>, Vec<Term>) = Default::default();
         for &term in &subterms {
             let args = self
                 .theory
                 .args(term)
                 .iter()
-                .filter(|&&arg| self.peano.contains_key(&self.theory.type_of(arg)));
+                .filter(|&&arg| self.learned.peano.contains_key(&self.theory.type_of(arg)));
             match (self.theory.op(term), &args.copied().collect::<Vec<_>>()[..]) {
                 (Op::Equal, &[a, b]) => pairs.push((a, b)),
                 (Op::Size, _) => {}
@@ -124,7 +128,7 @@ impl Prover<'_> {
         }
         let mut facts = Vec::new();
         for &(a, b) in &pairs {
-            let lemma = self.peano[&self.theory.type_of(a)].clone();
+            let lemma = self.learned.peano[&self.theory.type_of(a)].clone();
             facts.push(Fact::Instance(lemma.clone(), lemma.at(self.theory, &[a, b])));
         }
         let sizes: Vec<_> =

@@ -7,6 +7,7 @@ use crate::rules::{Lemma, Source};
 use crate::sequent::{Sequent, atoms, instantiate};
 use certes_base::{Build, Inspect, RuleClasses};
 use certes_kernel::{Bindings, Literal, Op, Term, Theory};
+use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -17,6 +18,25 @@ const SMALL_WEIGHT: u32 = 16;
 
 /// What a conjecture gets however deep it stands.
 const MIN_WORK: u64 = 150_000;
+
+/// What the waterfall has tried.
+#[derive(Default)]
+pub(crate) struct Conjectures {
+    /// What became of each, by its clause with canonical variables.
+    pub(super) attempts: FxHashMap<Vec<Literal>, Attempt>,
+    /// The claims being proved, outermost first, simplified and with canonical variables.
+    under_way: Vec<Vec<Literal>>,
+    /// The claims that induction without discovery has had its turn at, each with the round.
+    pub(super) tried_plainly: FxHashSet<(u32, Vec<Literal>)>,
+}
+
+impl Conjectures {
+    /// With a new rule, what has failed may succeed.
+    pub fn forget_failures(&mut self) {
+        self.attempts.retain(|_, attempt| matches!(attempt, Attempt::Proved(_)));
+        self.tried_plainly.clear();
+    }
+}
 
 #[derive(Clone)]
 pub(crate) enum Attempt {
@@ -80,11 +100,11 @@ impl Prover<'_> {
         install: impl FnOnce(&mut Self, &Arc<Lemma>, &Bindings),
     ) -> Option<(Arc<Lemma>, Bindings)> {
         let (clause, renaming) = self.canonical(clause);
-        match self.attempts.get(&clause) {
+        match self.conjectures.attempts.get(&clause) {
             Some(Attempt::Proved(lemma)) => return Some((lemma.clone(), renaming)),
             Some(Attempt::UnderWay) => return None,
             Some(&Attempt::Failed { round, inductions, discover })
-                if round == self.settings.round
+                if round == effort.round
                     && inductions >= effort.inductions
                     && discover >= effort.discover =>
             {
@@ -94,19 +114,14 @@ impl Prover<'_> {
             _ => {}
         }
         self.debug(|prover| format!("try[{}] {}", effort.inductions, prover.show(&clause)));
-        self.attempts.insert(clause.clone(), Attempt::UnderWay);
-        self.feedback.depth += 1;
+        self.conjectures.attempts.insert(clause.clone(), Attempt::UnderWay);
         // Several conjectures may fail before the one that is needed comes up.
-        let (goal, outer) = (Sequent::new(clause.clone()), self.settings.allowance);
-        let work = (outer / 4).max(MIN_WORK);
-        self.settings.allowance = work;
-        let was_frozen = std::mem::take(&mut self.settings.is_frozen);
-        let proof = self.within(work, |prover| {
-            prover.prove_whole(&goal, Effort::new(effort.inductions, effort.discover))
+        let (goal, allowance) =
+            (Sequent::new(clause.clone()), (effort.allowance / 4).max(MIN_WORK));
+        let own = Effort { allowance, depth: effort.depth + 1, is_frozen: false, ..effort };
+        let proof = self.within(allowance, |prover| {
+            prover.prove_whole(&goal, own.nested(effort.inductions, effort.discover))
         });
-        self.settings.is_frozen = was_frozen;
-        self.feedback.depth -= 1;
-        self.settings.allowance = outer;
         self.debug(|prover| {
             format!(
                 "{} {}",
@@ -115,35 +130,37 @@ impl Prover<'_> {
             )
         });
         let Some(proof) = proof else {
-            self.note_wish(&clause);
+            if effort.depth == 0 {
+                self.note_wish(&clause);
+            }
             let failed = Attempt::Failed {
-                round: self.settings.round,
+                round: effort.round,
                 inductions: effort.inductions,
                 discover: effort.discover,
             };
-            self.attempts.insert(clause, failed);
+            self.conjectures.attempts.insert(clause, failed);
             return None;
         };
         let lemma = self.record(proof);
-        self.attempts.insert(clause, Attempt::Proved(lemma.clone()));
+        self.conjectures.attempts.insert(clause, Attempt::Proved(lemma.clone()));
         install(self, &lemma, &renaming);
         Some((lemma, renaming))
     }
 
     pub fn has_failed(&mut self, clause: &[Literal]) -> bool {
         let (clause, _) = self.canonical(clause);
-        matches!(self.attempts.get(&clause), Some(Attempt::Failed { .. }))
+        matches!(self.conjectures.attempts.get(&clause), Some(Attempt::Failed { .. }))
     }
 
     /// Keeps the goal of the search from being conjectured on the way to itself.
     pub fn mark_under_way(&mut self, clause: &[Literal]) {
         let (clause, _) = self.canonical(clause);
-        self.attempts.entry(clause).or_insert(Attempt::UnderWay);
+        self.conjectures.attempts.entry(clause).or_insert(Attempt::UnderWay);
     }
 
     pub(super) fn is_under_way(&mut self, clause: &[Literal]) -> bool {
         let (clause, _) = self.canonical(clause);
-        self.under_way.contains(&clause)
+        self.conjectures.under_way.contains(&clause)
     }
 
     pub(super) fn while_under_way<T>(
@@ -152,36 +169,36 @@ impl Prover<'_> {
         job: impl FnOnce(&mut Self) -> T,
     ) -> T {
         let (clause, _) = self.canonical(clause);
-        self.under_way.push(clause);
+        self.conjectures.under_way.push(clause);
         let result = job(self);
-        self.under_way.pop();
+        self.conjectures.under_way.pop();
         result
     }
 
     /// Whether a conjecture is a claim under way with more terms wrapped round its parts. Induction
     /// on it tends to lead to a still larger one.
-    pub(super) fn diverges(&mut self, clause: &[Literal]) -> bool {
+    pub(super) fn diverges(&mut self, clause: &[Literal], effort: Effort) -> bool {
         let Some(conclusion) = clause.last().map(|last| last.atom()) else { return false };
         let weight = self.weight(conclusion);
-        let earlier = self.under_way.iter().filter_map(|claim| claim.last());
+        let earlier = self.conjectures.under_way.iter().filter_map(|claim| claim.last());
         let embedded = earlier
             .filter(|last| {
                 weight <= 4 * MAX_RULE_WEIGHT
                     && embeds(self.theory, last.atom(), conclusion, &mut 2_000)
             })
             .count();
-        embedded > usize::from(weight <= SMALL_WEIGHT || self.settings.round >= 3)
+        embedded > usize::from(weight <= SMALL_WEIGHT || effort.round >= 3)
     }
 
     pub fn record(&mut self, proof: Rc<Proof>) -> Arc<Lemma> {
-        let (index, clause) = (self.found.len(), proof.goal.literals.clone());
+        let (index, clause) = (self.learned.found.len(), proof.goal.literals.clone());
         let lemma = Arc::new(Lemma {
             name: format!("found_{}", index + 1),
             predicate: None,
             clause,
             source: Source::Found(index),
         });
-        self.found.push(Found { lemma: lemma.clone(), proof, theorem: None });
+        self.learned.found.push(Found { lemma: lemma.clone(), proof, theorem: None });
         lemma
     }
 }

@@ -4,15 +4,15 @@ use super::{Effort, Step, Verdict};
 use crate::proof::{Fact, Reason, Reduction, Subgoal};
 use crate::prover::Prover;
 use crate::rules::Elimination;
-use crate::sequent::{Sequent, instantiate, name_of, replace, replace_in};
-use certes_base::{Build, Inspect};
+use crate::sequent::{Sequent, instantiate, name_of, replace_in};
+use certes_base::{Build, Inspect, replace};
 use certes_kernel::{Op, Substitution};
 
 pub(super) struct EliminateDestructors;
 
 impl Step for EliminateDestructors {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
-        let is_allowed = prover.is_allowed("delim") && !prover.settings.is_frozen;
+        let is_allowed = !effort.steering.skips_elimination && !effort.is_frozen;
         let Some(effort) = effort.retry().filter(|_| is_allowed) else {
             return Verdict::Pass;
         };
@@ -52,7 +52,7 @@ impl Prover<'_> {
 
     fn eliminate_by_rule(&mut self, goal: &Sequent) -> Option<Reduction> {
         for term in self.theory.subterms(&goal.atoms()) {
-            for rule in self.rules.eliminations.candidates(self.theory, term) {
+            for rule in self.learned.rules.eliminations.candidates(self.theory, term) {
                 let instance = rule
                     .destructors
                     .iter()

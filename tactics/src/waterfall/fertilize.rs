@@ -5,8 +5,8 @@ use super::{Effort, Step, Verdict};
 use crate::proof::{Fact, Reason, Reduction};
 use crate::prover::Prover;
 use crate::rules::is_trigger;
-use crate::sequent::{Hypothesis, Sequent, disjuncts, is_construction, push_disjuncts, sides};
-use crate::simplify::{Simplifier, Terms};
+use crate::sequent::{Hypothesis, Sequent, is_construction, push_disjuncts, sides};
+use crate::simplify::{MAX_MATCHES, Simplifier, Terms};
 use certes_base::{Build, Inspect, match_term};
 use certes_kernel::{Literal, Op, Shape, Substitution, Term, Theory};
 
@@ -16,13 +16,13 @@ pub(super) struct UseHypotheses;
 
 impl Step for UseHypotheses {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
-        let Some(effort) = effort.retry().filter(|_| prover.is_allowed("fert")) else {
+        let Some(effort) = effort.retry().filter(|_| !effort.steering.skips_fertilization) else {
             return Verdict::Pass;
         };
         let first = effort.retries + 1 == Effort::RETRIES;
         let instances = prover.hypothesis_instances(goal);
-        let terms = Terms::of(prover.theory, &goal.literals);
-        let mut simplifier = Simplifier::denying(prover, &goal.literals);
+        let terms = Terms::under(prover.theory, &goal.atoms());
+        let mut simplifier = Simplifier::denying(prover, &goal.literals).frozen(effort.is_frozen);
         let mut subgoal = goal.clone();
         for (hypothesis, values) in instances {
             let theory = &mut *simplifier.prover.theory;
@@ -32,7 +32,7 @@ impl Step for UseHypotheses {
             let claim =
                 theory.instance(hypothesis.inductive.claim, &hypothesis.inductive.at(&values));
             let mut clause = Vec::new();
-            for literal in disjuncts(theory, claim) {
+            for literal in Sequent::of(theory, claim).literals {
                 let simple = simplifier.literal(literal);
                 push_disjuncts(simplifier.prover.theory, simple, &mut clause);
             }
@@ -123,7 +123,7 @@ impl Prover<'_> {
     pub(super) fn hypothesis_instances(&mut self, goal: &Sequent) -> Vec<(Hypothesis, Vec<Term>)> {
         let mut found = Vec::new();
         for hypothesis in &goal.hypotheses {
-            let terms = Terms::of(self.theory, &goal.literals);
+            let terms = Terms::under(self.theory, &goal.atoms());
             let inductive = &hypothesis.inductive;
             let mut patterns = self.theory.subterms(&[inductive.claim]);
             patterns.retain(|&pattern| is_trigger(self.theory, pattern));
@@ -133,7 +133,12 @@ impl Prover<'_> {
             let measured = theory.variables(&inductive.measure);
             for &pattern in &patterns {
                 if measured.iter().any(|&variable| theory.occurs(variable, pattern)) {
-                    seeds.extend(terms.matches(theory, &[pattern], Substitution::default()));
+                    seeds.extend(terms.matches(
+                        theory,
+                        &[pattern],
+                        Substitution::default(),
+                        MAX_MATCHES,
+                    ));
                 }
             }
             let mut instances: Vec<Vec<Term>> = Vec::new();
@@ -169,7 +174,7 @@ fn premise_matches(theory: &Theory, claim: Term, goal: &Sequent) -> Vec<Substitu
         assumed.filter_map(|literal| sides(theory, literal.atom())).collect()
     };
     let (assumed, mut found) = (equations(&goal.literals), Vec::new());
-    for (left, right) in equations(&disjuncts(theory, claim)) {
+    for (left, right) in equations(&Sequent::of(theory, claim).literals) {
         for (a, b) in assumed.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
             let mut instance = Substitution::default();
             if [left, right].into_iter().all(|side| is_trigger(theory, side))

@@ -30,14 +30,16 @@ impl Step for Generalize {
         if effort.inductions == 0 {
             return Verdict::Pass;
         }
-        prover.note_checkpoint(goal);
+        if effort.depth == 0 {
+            prover.note_checkpoint(goal);
+        }
         prover.debug(|prover| format!("stuck: {}", prover.show(&goal.literals)));
         if !prover.may_hold(&goal.literals) {
             return Verdict::Failed;
         }
         let mut tried = Vec::new();
-        for Candidate { clause, bindings, mut facts } in prover.candidates(goal) {
-            if tried.contains(&clause) || prover.diverges(&clause) {
+        for Candidate { clause, bindings, mut facts } in prover.candidates(goal, effort) {
+            if tried.contains(&clause) || prover.diverges(&clause, effort) {
                 continue;
             }
             if let Some((lemma, renaming)) = prover.conjecture(&clause, effort) {
@@ -57,20 +59,22 @@ impl Step for Generalize {
 
 impl Prover<'_> {
     /// The most promising first.
-    fn candidates(&mut self, goal: &Sequent) -> Vec<Candidate> {
+    fn candidates(&mut self, goal: &Sequent, effort: Effort) -> Vec<Candidate> {
         let whole = Candidate {
             clause: goal.literals.clone(),
             bindings: Bindings::new(),
             facts: Vec::new(),
         };
-        if !self.is_allowed("gen") {
+        if effort.steering.skips_generalization {
             return vec![whole];
         }
         let mut names = goal.names(self.theory);
         let lean = self.drop_literals(whole.clone());
         let mut bases: Vec<_> =
             self.cancel_context(&lean).into_iter().chain([lean.clone()]).collect();
-        bases.extend(self.fertilize_backwards(&whole));
+        if !effort.steering.skips_fertilization {
+            bases.extend(self.fertilize_backwards(&whole));
+        }
         let mut candidates = Vec::new();
         let mut cautious = Vec::new();
         for base in bases {
@@ -82,9 +86,9 @@ impl Prover<'_> {
         }
         candidates.extend(cautious);
         // A hypothesis that seemed idle may be what lets a subterm go: it says what matters of that.
-        let guarded = self.settings.round >= 2 && lean.clause.len() < whole.clause.len();
-        let guarded = (guarded || self.settings.round >= 3)
-            .then(|| self.replace_subterms(whole, &mut names, true));
+        let guarded = effort.round >= 2 && lean.clause.len() < whole.clause.len();
+        let guarded =
+            (guarded || effort.round >= 3).then(|| self.replace_subterms(whole, &mut names, true));
         match guarded {
             Some(guarded)
                 if !guarded.bindings.is_empty()
@@ -161,9 +165,8 @@ impl Prover<'_> {
     /// The simplifier used an assumed equation one way. This uses it the other way, and drops it.
     fn fertilize_backwards(&mut self, whole: &Candidate) -> Option<Candidate> {
         whole.clause.iter().filter(|literal| !literal.is_positive()).find_map(|&assumed| {
-            let (from, to) = self
-                .oriented(assumed.atom())
-                .filter(|&(_, to)| !self.theory.is_closed(to) && self.is_allowed("fert"))?;
+            let (from, to) =
+                self.oriented(assumed.atom()).filter(|&(_, to)| !self.theory.is_closed(to))?;
             let rest: Vec<_> =
                 whole.clause.iter().copied().filter(|&other| other != assumed).collect();
             let clause = replace_in(self.theory, &rest, &[(to, from)]);
@@ -177,7 +180,7 @@ impl Prover<'_> {
     pub(super) fn restrictions(&mut self, terms: &[Term]) -> (Vec<Literal>, Vec<Fact>) {
         let (mut literals, mut facts) = (Vec::new(), Vec::new());
         for &term in terms {
-            for rule in self.rules.generalizations.candidates(self.theory, term) {
+            for rule in self.learned.rules.generalizations.candidates(self.theory, term) {
                 if let Some(instance) = self
                     .instance_of(rule.triggers[0], term)
                     .filter(|_| self.is_enabled(&rule.lemma))
@@ -237,7 +240,8 @@ impl Prover<'_> {
     /// Heaviest first.
     fn replaceable(&mut self, clause: &[Literal], common: bool) -> Vec<Term> {
         let theory = &*self.theory;
-        let terms = Terms::of(theory, clause).all;
+        let terms = Terms::under(theory, &atoms(clause));
+        let terms = terms.all();
         let uses = |term: Term| {
             terms
                 .iter()

@@ -1,6 +1,7 @@
 //! Induction: applies a scheme, and backtracks to the next if a case fails.
 
 use super::{Effort, Scheme};
+use crate::limits;
 use crate::proof::{Fact, Proof, Reason, Reduction};
 use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
@@ -15,35 +16,26 @@ impl Prover<'_> {
     /// Proves a claim that stands on its own. Induction comes before any case split, which would
     /// weaken its hypothesis.
     pub fn prove_whole(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
-        self.simplified(goal, |prover, simple| {
+        self.simplified(goal, effort, |prover, simple| {
             let Some(inductions) = effort.inductions.checked_sub(1) else {
-                return prover.solve(simple, effort);
+                return prover.solve_simple(simple, effort);
             };
             if prover.is_under_way(&simple.literals) {
                 return None;
             }
             let direct = Effort { inductions: 0, discover: false, ..effort };
-            if let Some(proof) = prover
-                .within(200_000 << prover.settings.round, |prover| prover.solve(simple, direct))
-            {
+            if let Some(proof) = prover.within(limits::direct_proof(effort.round), |prover| {
+                prover.solve_simple(simple, direct)
+            }) {
                 return Some(proof);
             }
-            if let Some(counted) = prover.by_counting(simple) {
-                let (left, prove) = (prover.budget.work_left(), |prover: &mut Self| {
-                    counted.complete(simple, |goal| prover.prove_whole(&goal, effort))
-                });
-                if let Some(proof) = prover.within(left / 4 * 3, prove) {
-                    return Some(proof);
-                }
-            }
-            if let Some(proof) = prover.prove_by_sorting(simple, effort) {
+            if let Some(proof) = prover.by_schema(simple, effort) {
                 return Some(proof);
             }
             let below = Effort { inductions, ..effort };
-            let (plain, share) =
-                (Effort { discover: false, ..below }, prover.settings.allowance / 10);
+            let (plain, share) = (Effort { discover: false, ..below }, effort.allowance / 10);
             let outcome = prover.while_under_way(&simple.literals, |prover| {
-                let proof = (effort.discover && !prover.has_tried_plainly(simple))
+                let proof = (effort.discover && !prover.has_tried_plainly(simple, effort))
                     .then(|| prover.within(share, |prover| prover.induct(simple, plain)))
                     .flatten();
                 // New lemmas may leave a simpler claim to induct on.
@@ -56,13 +48,13 @@ impl Prover<'_> {
 
     /// Says whether induction without discovery has had its turn at this goal in this round, and
     /// notes that it has.
-    fn has_tried_plainly(&mut self, goal: &Sequent) -> bool {
-        !self.tried_plainly.insert((self.settings.round, goal.literals.clone()))
+    fn has_tried_plainly(&mut self, goal: &Sequent, effort: Effort) -> bool {
+        !self.conjectures.tried_plainly.insert((effort.round, goal.literals.clone()))
     }
 
     fn induct(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
         let mut schemes = self.schemes(goal);
-        schemes.truncate(2 + (self.settings.round as usize).div_ceil(2));
+        schemes.truncate(2 + (effort.round as usize).div_ceil(2));
         // The hypothesis is seldom needed at the same other side of an equation, and then its cases
         // only get in the way.
         let equates_calls = goal.literals.iter().filter(|it| !it.is_positive()).any(|it| {
@@ -98,13 +90,13 @@ impl Prover<'_> {
             )
         });
         let reduction = self.induction(goal, scheme);
-        let effort = Effort::new(effort.inductions, effort.discover);
+        let effort = effort.nested(effort.inductions, effort.discover);
         let intricate =
             scheme.call.filter(|&call| self.pattern_at(call).is_some_and(|it| !it.structural));
         let mut cases = scheme.cases.iter();
         reduction.complete(goal, |case| {
             let is_step = cases.next().is_some_and(|case| !case.instances.is_empty());
-            let call = intricate.filter(|_| is_step && !self.settings.is_frozen);
+            let call = intricate.filter(|_| is_step && !effort.is_frozen);
             call.and_then(|call| self.solve_frozen(&case, call, effort))
                 .or_else(|| self.solve(&case, effort))
         })
@@ -121,12 +113,9 @@ impl Prover<'_> {
             facts: vec![Fact::Theorem(unfolding)],
             subgoals: vec![opened.into()],
         };
-        self.settings.is_frozen = true;
-        let proof = self.within(self.budget.work_left() / 2, |prover| {
-            prover.solve_all(case, reduction, Effort { splits: 0, ..effort })
-        });
-        self.settings.is_frozen = false;
-        proof
+        self.within(self.budget.work_left() / 2, |prover| {
+            prover.solve_all(case, reduction, Effort { splits: 0, is_frozen: true, ..effort })
+        })
     }
 
     /// A goal for each case, which assumes the claim at the case's instances and may use it at any

@@ -5,7 +5,9 @@ mod conjecture;
 mod eliminate;
 mod fertilize;
 mod generalize;
+mod hints;
 mod induct;
+mod rounds;
 mod schemes;
 mod simplify;
 mod split;
@@ -15,35 +17,9 @@ use crate::prover::Prover;
 use crate::sequent::Sequent;
 use std::rc::Rc;
 
-pub(crate) use conjecture::Attempt;
+pub(crate) use crate::effort::Effort;
+pub(crate) use conjecture::Conjectures;
 pub(crate) use schemes::Scheme;
-
-/// What a goal may still try.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Effort {
-    /// How many inductions may nest below here.
-    pub inductions: u32,
-    /// How many more times a blocked call may be given its cases.
-    pub splits: u32,
-    /// How many more times the goal may be reshaped by hypotheses, eliminations and new lemmas.
-    pub retries: u32,
-    pub discover: bool,
-}
-
-impl Effort {
-    /// Simplification and decision procedures alone.
-    pub const SHALLOW: Self = Self { inductions: 0, splits: 0, retries: 0, discover: false };
-
-    const RETRIES: u32 = 4;
-
-    pub fn new(inductions: u32, discover: bool) -> Self {
-        Self { inductions, splits: 2, retries: Self::RETRIES, discover }
-    }
-
-    fn retry(self) -> Option<Self> {
-        Some(Self { retries: self.retries.checked_sub(1)?, ..self })
-    }
-}
 
 pub(crate) enum Verdict {
     /// The step does not apply, or did not help; the next may.
@@ -63,8 +39,8 @@ pub(crate) trait Step {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict;
 }
 
+/// What follows simplification.
 const WATERFALL: &[&dyn Step] = &[
-    &simplify::Simplify,
     &closure::Decide,
     &split::Propositions,
     &fertilize::UseHypotheses,
@@ -77,6 +53,10 @@ const WATERFALL: &[&dyn Step] = &[
 
 impl Prover<'_> {
     pub fn solve(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
+        self.simplified(goal, effort, |prover, simple| prover.solve_simple(simple, effort))
+    }
+
+    fn solve_simple(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
         for step in WATERFALL {
             self.budget.spend(20).ok()?;
             match step.apply(self, goal, effort) {
@@ -102,9 +82,5 @@ impl Prover<'_> {
     /// For a step that loses nothing.
     fn commit(&mut self, goal: &Sequent, reduction: Reduction, effort: Effort) -> Verdict {
         self.solve_all(goal, reduction, effort).map_or(Verdict::Failed, Verdict::Proved)
-    }
-
-    fn is_allowed(&self, step: &str) -> bool {
-        !self.settings.do_not.iter().any(|name| name == step)
     }
 }

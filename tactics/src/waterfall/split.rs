@@ -1,6 +1,7 @@
 //! Case analysis: on the conditions in a goal, and on what keeps a call from unfolding.
 
 use super::{Effort, Step, Verdict};
+use crate::limits;
 use crate::proof::{Reason, Reduction};
 use crate::prover::Prover;
 use crate::sequent::{Sequent, is_construction, signed};
@@ -19,7 +20,7 @@ pub(super) struct Constructors;
 impl Step for Propositions {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
         prover
-            .split_proposition(goal)
+            .split_proposition(goal, effort)
             .map_or(Verdict::Pass, |cases| prover.commit(goal, cases, effort))
     }
 }
@@ -28,10 +29,10 @@ impl Step for Unroll {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
         let Some(splits) = effort.splits.checked_sub(1) else { return Verdict::Pass };
         let effort = Effort { inductions: 0, splits, discover: false, ..effort };
-        let mut blockers = prover.blockers(goal).into_iter().take(2);
+        let mut blockers = prover.blockers(goal, effort).into_iter().take(2);
         Verdict::or_pass(blockers.find_map(|blocker| {
-            let cases = prover.cases(goal, blocker);
-            prover.within(100_000 << prover.settings.round, |prover| {
+            let cases = prover.cases(goal, blocker, effort);
+            prover.within(limits::blocked_call(effort.round), |prover| {
                 prover.solve_all(goal, cases, effort)
             })
         }))
@@ -42,13 +43,13 @@ impl Step for Constructors {
     fn apply(&self, prover: &mut Prover, goal: &Sequent, effort: Effort) -> Verdict {
         let Some(splits) = effort
             .splits
-            .checked_sub(if prover.settings.round < 3 { 2 } else { 1 })
+            .checked_sub(if effort.round < 3 { 2 } else { 1 })
             .filter(|_| effort.inductions > 0)
         else {
             return Verdict::Pass;
         };
-        let Some(&blocker) = prover.blockers(goal).first() else { return Verdict::Pass };
-        let cases = prover.cases(goal, blocker);
+        let Some(&blocker) = prover.blockers(goal, effort).first() else { return Verdict::Pass };
+        let cases = prover.cases(goal, blocker, effort);
         prover.commit(goal, cases, Effort { splits, ..effort })
     }
 }
@@ -87,7 +88,7 @@ fn outermost_condition(theory: &Theory, term: Term) -> Option<Term> {
 
 impl Prover<'_> {
     /// Splits on the condition of an `if`, else into conjuncts, else on an atom under a connective.
-    pub fn split_proposition(&mut self, goal: &Sequent) -> Option<Reduction> {
+    pub fn split_proposition(&mut self, goal: &Sequent, effort: Effort) -> Option<Reduction> {
         let theory = &*self.theory;
         let condition = goal
             .literals
@@ -106,7 +107,10 @@ impl Prover<'_> {
         };
         let atom = first_atom(self.theory, formula);
         // Simplification removes an atom that is assumed, unless its budget ran out.
-        goal.literals.iter().all(|literal| literal.atom() != atom).then(|| self.cases(goal, atom))
+        goal.literals
+            .iter()
+            .all(|literal| literal.atom() != atom)
+            .then(|| self.cases(goal, atom, effort))
     }
 
     pub fn split_conjunction(&self, goal: &Sequent, position: usize) -> Option<Reduction> {
@@ -127,10 +131,10 @@ impl Prover<'_> {
     }
 
     /// A goal for each constructor of a tested variable, or for each truth value of another atom.
-    pub fn cases(&mut self, goal: &Sequent, atom: Term) -> Reduction {
+    pub fn cases(&mut self, goal: &Sequent, atom: Term, effort: Effort) -> Reduction {
         if let (Op::Test(_), &[tested]) = (self.theory.op(atom), self.theory.args(atom))
             && self.theory.is_variable(tested)
-            && !self.settings.is_frozen
+            && !effort.is_frozen
         {
             return self.constructor_cases(goal, tested);
         }
@@ -148,8 +152,8 @@ impl Prover<'_> {
     }
 
     /// The atoms that keep calls folded although part of their input is known, best first.
-    fn blockers(&mut self, goal: &Sequent) -> Vec<Term> {
-        let mut simplifier = Simplifier::denying(self, &goal.literals);
+    fn blockers(&mut self, goal: &Sequent, effort: Effort) -> Vec<Term> {
+        let mut simplifier = Simplifier::denying(self, &goal.literals).frozen(effort.is_frozen);
         let mut votes: Vec<(Term, u32)> = Vec::new();
         for term in simplifier.prover.theory.subterms(&goal.atoms()) {
             let intricate =

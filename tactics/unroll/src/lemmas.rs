@@ -2,23 +2,23 @@
 
 use crate::simplify::Simplifier;
 use crate::{Lemma, Result};
-use certes_base::{Budget, Build, Inspect, Trigger, match_term};
-use certes_kernel::{Op, Rule, Substitution, Term, Theorem, Theory};
-use rustc_hash::{FxHashMap, FxHashSet};
+use certes_base::{Budget, Build, Inspect, Terms, Trigger, disjuncts};
+use certes_kernel::{Rule, Substitution, Term, Theorem, Theory};
+use rustc_hash::FxHashSet;
 
 const MAX_INSTANCES: usize = 2_000;
 
 pub struct Instantiator {
     triggers: Vec<(Theorem, Trigger)>,
-    /// The terms met so far, by operator.
-    terms: FxHashMap<Op, Vec<Term>>,
-    seen: FxHashSet<Term>,
+    /// The terms met so far.
+    terms: Terms,
     instances: FxHashSet<(Theorem, Substitution)>,
 }
 
 impl Instantiator {
     pub fn new(
         theory: &mut Theory,
+        goal: Term,
         lemmas: &[Lemma],
         disabled: &[certes_kernel::Function],
         budget: &Budget,
@@ -41,12 +41,9 @@ impl Instantiator {
                 triggers.push((lemma.theorem, trigger));
             }
         }
-        Ok(Self {
-            triggers,
-            terms: FxHashMap::default(),
-            seen: FxHashSet::default(),
-            instances: FxHashSet::default(),
-        })
+        let mut terms = Terms::default();
+        terms.deny(theory, &disjuncts(theory, &[theory.literal(goal)]));
+        Ok(Self { triggers, terms, instances: FxHashSet::default() })
     }
 
     /// The instances that have a match among the subterms of `roots` that are new.
@@ -59,13 +56,12 @@ impl Instantiator {
         if self.triggers.is_empty() {
             return Ok(Vec::new());
         }
-        let (mut found, mut pending) = (Vec::new(), roots);
-        while let Some(term) = pending.pop() {
-            if self.instances.len() >= MAX_INSTANCES || !self.seen.insert(term) {
-                continue;
+        let (mut found, known) = (Vec::new(), self.terms.all().len());
+        self.terms.extend(theory, &roots);
+        for &term in self.terms.all()[known..].iter().rev() {
+            if self.instances.len() >= MAX_INSTANCES {
+                break;
             }
-            pending.extend(theory.args(term));
-            self.terms.entry(theory.op(term)).or_default().push(term);
             for (theorem, trigger) in &self.triggers {
                 for substitution in self.matches(theory, trigger, term, budget)? {
                     if self.instances.insert((*theorem, substitution.clone())) {
@@ -87,31 +83,16 @@ impl Instantiator {
     ) -> Result<Vec<Substitution>> {
         let mut found = Vec::new();
         for &first in trigger.iter().filter(|&&pattern| theory.op(pattern) == theory.op(term)) {
-            let mut partial = extend(theory, &[Substitution::default()], first, &[term]);
-            for &other in trigger.iter().filter(|&&other| other != first) {
-                let candidates = self.terms.get(&theory.op(other)).map_or(&[][..], Vec::as_slice);
-                budget.spend((partial.len() * candidates.len()) as u64)?;
-                partial = extend(theory, &partial, other, candidates);
+            let others: Vec<_> = trigger.iter().copied().filter(|&other| other != first).collect();
+            let candidates = others.iter().map(|&other| self.terms.headed(theory.op(other)).len());
+            let work = candidates.sum::<usize>() as u64;
+            for instance in self.terms.matches_at(theory, first, term, &Substitution::default()) {
+                budget.spend(work)?;
+                found.extend(self.terms.matches(theory, &others, instance, MAX_INSTANCES));
             }
-            found.extend(partial);
         }
         Ok(found)
     }
-}
-
-fn extend(
-    theory: &Theory,
-    partial: &[Substitution],
-    pattern: Term,
-    terms: &[Term],
-) -> Vec<Substitution> {
-    let pairs = partial
-        .iter()
-        .flat_map(|substitution| terms.iter().map(move |&term| (substitution.clone(), term)));
-    let matched = pairs.filter_map(|(mut extended, term)| {
-        match_term(theory, pattern, term, &mut extended).then_some(extended)
-    });
-    matched.take(MAX_INSTANCES).collect()
 }
 
 /// Each innermost call that has all the theorem's variables; failing that, calls that have them

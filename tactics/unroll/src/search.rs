@@ -79,7 +79,7 @@ fn start<'a>(
     let goal = if is_plain { claim } else { simplifier.simplify(theory, claim)? };
     let mut search = Search {
         solvers: Solvers::new(theory, theory.literal(goal), options.route),
-        lemmas: Instantiator::new(theory, &options.lemmas, &options.disabled, budget)?,
+        lemmas: Instantiator::new(theory, goal, &options.lemmas, &options.disabled, budget)?,
         theory,
         claim,
         goal,

@@ -78,7 +78,16 @@ impl Solvers {
                 },
             }
         }
-        self.check_z3(theory, facts, assumptions, budget)
+        // Z3 says what it has spent only when it returns, and a scheduler may be waiting to hear.
+        let mut allowance = FIRST_ALLOWANCE / TURN_RATIO;
+        loop {
+            match budget.limited(allowance, || self.check_z3(theory, facts, assumptions, budget)) {
+                Err(Stop::Exhausted) if !budget.is_exhausted() => {
+                    allowance = allowance.saturating_mul(TURN_RATIO)
+                }
+                answer => return answer,
+            }
+        }
     }
 
     /// Whether the ground solver finds a contradiction, with no assumption and no help from Z3.

@@ -10,7 +10,7 @@ use crate::eval::{Evaluator, Stop};
 use crate::witness::ground_types;
 use certes_base::{Budget, Build, Counterexample, Inspect, Model, with_fuel};
 use certes_kernel::*;
-use picks::{Picks, is_value_head};
+use picks::{Picks, is_settled_head};
 use rustc_hash::FxHashSet;
 
 /// The kernel cannot be interrupted, so its fuel is cut to the time that is left.
@@ -196,7 +196,7 @@ impl<'a> Certifier<'a> {
     fn stuck_term(&self, result: Term) -> Option<Term> {
         let (mut pending, mut seen) = (vec![(result, false)], FxHashSet::default());
         while let Some((term, expanded)) = pending.pop() {
-            if self.theory.op(term) == Op::If || (expanded && !is_value_head(self.theory, term)) {
+            if self.theory.op(term) == Op::If || (expanded && !is_settled_head(self.theory, term)) {
                 return Some(term);
             } else if !expanded && seen.insert(term) {
                 pending.push((term, true));

@@ -1,7 +1,7 @@
 //! The assumptions of a counterexample. They have a model: each gives a value to a term that the
 //! logic leaves open, and terms that may be equal get the same one.
 
-use certes_base::{Build, Inspect, show};
+use certes_base::{Build, Inspect, is_value_head, show};
 use certes_kernel::*;
 
 /// An assumption's name shows at most so many characters of each side.
@@ -22,17 +22,9 @@ pub(crate) fn is_element(theory: &Theory, term: Term) -> bool {
     theory.variants(datatype).is_empty() && theory.args(term).is_empty() && is_open(theory, term)
 }
 
-/// Whether a term is a value when its arguments are.
-pub(super) fn is_value_head(theory: &Theory, term: Term) -> bool {
-    match theory.op(term) {
-        Op::Bool(_) | Op::Number(_) | Op::Construct(_) => true,
-        Op::Call(_) => theory.callee(term).is_none() || is_element(theory, term),
-        _ => false,
-    }
-}
-
-fn is_value(theory: &Theory, term: Term) -> bool {
-    theory.subterms(&[term]).into_iter().all(|part| is_value_head(theory, part))
+/// Whether a term is a value when its arguments are, if elements count as values.
+pub(super) fn is_settled_head(theory: &Theory, term: Term) -> bool {
+    is_value_head(theory, term) || is_element(theory, term)
 }
 
 /// Whether the logic says nothing of a term whose arguments are values.
@@ -97,8 +89,8 @@ impl Picks {
 
     /// Picks the value, unless the term is not open or an earlier pick decides it.
     pub fn add(&mut self, theory: &mut Theory, term: Term, value: Term) -> Result<()> {
-        let are_values =
-            theory.args(term).iter().chain([&value]).all(|&part| is_value(theory, part));
+        let parts = theory.subterms(&[theory.args(term), &[value]].concat());
+        let are_values = parts.into_iter().all(|part| is_settled_head(theory, part));
         let is_new = self.0.iter().all(|pick| pick.term != term);
         // An element that other picks take for a value of its own cannot be given another.
         let in_use =

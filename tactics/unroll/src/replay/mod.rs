@@ -10,8 +10,8 @@ use crate::simplify::Simplifier;
 use crate::solvers::Answer;
 use crate::z3::Session;
 use crate::{Result, Route};
-use certes_base::{Budget, Build, Phase};
-use certes_kernel::{Literal, Op, Theorem, Theory, Type};
+use certes_base::{Budget, Build, Phase, disjuncts};
+use certes_kernel::{Literal, Theorem, Theory, Type};
 use rustc_hash::FxHashSet;
 
 /// The work that a solver gets for one stage of a replay, and for one of Z3's lemmas.
@@ -70,7 +70,7 @@ fn core<'a>(
     facts: &'a [Fact],
     budget: &Budget,
 ) -> Result<(Vec<Literal>, Vec<&'a Fact>)> {
-    let mut literals = disjuncts(theory, goal);
+    let mut literals = disjuncts(theory, &[goal]);
     let mut facts: Vec<_> = facts.iter().filter(|fact| fact.is_provable()).collect();
     let denied = literals.iter().map(|&literal| vec![!literal]);
     let (mut z3, mut selectors) = (Session::start(false)?, Vec::new());
@@ -91,21 +91,6 @@ fn core<'a>(
         _ => budget.spend(1)?,
     }
     Ok((literals, facts))
-}
-
-fn disjuncts(theory: &Theory, goal: Literal) -> Vec<Literal> {
-    let (mut found, mut pending, mut seen) = (Vec::new(), vec![goal], FxHashSet::default());
-    while let Some(literal) = pending.pop() {
-        let operands =
-            theory.args(literal.atom()).iter().rev().map(|&operand| theory.literal(operand));
-        match (theory.op(literal.atom()), literal.is_positive()) {
-            _ if !seen.insert(literal) => {}
-            (Op::Or, true) => pending.extend(operands),
-            (Op::And, false) => pending.extend(operands.map(|operand| !operand)),
-            _ => found.push(literal),
-        }
-    }
-    found
 }
 
 /// The hints that the ground solver can prove.

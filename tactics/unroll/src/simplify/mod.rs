@@ -7,7 +7,7 @@ mod rules;
 pub use rules::split_offset;
 
 use crate::Result;
-use certes_base::{Budget, Build, Inspect, with_fuel};
+use certes_base::{Budget, Build, Inspect, is_value, with_fuel};
 use certes_kernel::{Function, Op, Rule, Term, Theorem, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -141,7 +141,7 @@ impl<'a> Simplifier<'a> {
     }
 
     fn evaluate(&mut self, theory: &mut Theory, call: Term) -> Option<(Term, Reason)> {
-        if !theory.is_closed(call) || !is_value(theory, theory.args(call)) {
+        if !theory.is_closed(call) || !theory.args(call).iter().all(|&it| is_value(theory, it)) {
             return None;
         }
         let (theorem, used) = with_fuel(theory, self.fuel, |theory| {
@@ -158,7 +158,7 @@ impl<'a> Simplifier<'a> {
             return None;
         };
         let value = theory.args(theory.clause(theorem)[0].atom())[1];
-        is_value(theory, &[value]).then_some((value, Reason::Proved(theorem)))
+        is_value(theory, value).then_some((value, Reason::Proved(theorem)))
     }
 
     /// Whether the call has a constructor where every recursive call takes a field of it.
@@ -221,14 +221,6 @@ impl<'a> Simplifier<'a> {
         }
         found
     }
-}
-
-fn is_value(theory: &Theory, terms: &[Term]) -> bool {
-    theory.subterms(terms).into_iter().all(|term| match theory.op(term) {
-        Op::Bool(_) | Op::Number(_) | Op::Construct(_) => true,
-        Op::Call(_) => theory.callee(term).is_none(),
-        _ => false,
-    })
 }
 
 fn is_in_group(theory: &Theory, function: Function, term: Term) -> bool {

@@ -1,7 +1,7 @@
 //! Single rewrites at the top of a term whose arguments are normal.
 
 use super::Reason;
-use certes_base::{Build, Inspect};
+use certes_base::{Build, Inspect, laws};
 use certes_kernel::{Number, Op, Rule, Shape, Term, Theory, Type};
 
 /// How many records deep a function is looked for.
@@ -15,7 +15,8 @@ pub fn rewrite(theory: &mut Theory, term: Term) -> Option<(Term, Reason)> {
             Some((branch, Reason::Branch))
         }
         (Op::If, &[condition, then, otherwise]) => {
-            conditional(theory, condition, then, otherwise).map(|result| (result, Reason::Law))
+            laws::conditional(theory, [condition, then, otherwise])
+                .map(|result| (result, Reason::Law))
         }
         (Op::Not, &[operand]) => {
             Some(theory.not(operand)).filter(|&result| result != term).map(deep)
@@ -45,20 +46,6 @@ fn fold(theory: &mut Theory, term: Term) -> Option<(Term, Reason)> {
     (value != term).then_some((value, Reason::Proved(theorem)))
 }
 
-fn conditional(theory: &mut Theory, condition: Term, then: Term, otherwise: Term) -> Option<Term> {
-    Some(match (then, otherwise) {
-        _ if then == otherwise => then,
-        (Term::TRUE, _) => theory.or(&[condition, otherwise]),
-        (_, Term::FALSE) => theory.and(&[condition, then]),
-        (Term::FALSE, _) => {
-            let denied = theory.build(Op::Not, &[condition], Type::BOOL);
-            theory.and(&[denied, otherwise])
-        }
-        (_, Term::TRUE) => theory.implies(condition, then),
-        _ => return None,
-    })
-}
-
 fn junction(theory: &mut Theory, op: Op, operands: &[Term]) -> Option<Term> {
     let (neutral, absorbing) = (Term::from_bool(op == Op::And), Term::from_bool(op == Op::Or));
     if operands.contains(&absorbing) {
@@ -77,21 +64,10 @@ fn equation(theory: &mut Theory, left: Term, right: Term) -> Option<(Term, Reaso
         (_, Op::Bool(true)) => return Some((left, Reason::Law)),
         (_, Op::Bool(false)) => return Some((theory.build(Op::Not, &[left], ty), Reason::Law)),
         (Op::Bool(_), _) => return Some((theory.equal(right, left), Reason::Law)),
-        (Op::Construct(first), Op::Construct(second)) if first != second => Term::FALSE,
-        (Op::Construct(_), Op::Construct(_)) => {
-            let fields = theory.arguments(left).into_iter().zip(theory.arguments(right));
-            let equations: Vec<_> = fields.map(|(left, right)| theory.equal(left, right)).collect();
-            theory.and(&equations)
-        }
-        (Op::Construct(constant), _) if theory.args(left).is_empty() => {
-            theory.test(constant, right)
-        }
-        (_, Op::Construct(constant)) if theory.args(right).is_empty() => {
-            theory.test(constant, left)
-        }
-        _ => return fieldwise(theory, left, right).map(|result| (result, Reason::Law)),
+        _ => laws::construction_equation(theory, left, right),
     };
-    Some((result, Reason::DeepLaw))
+    let result = result.map(|result| (result, Reason::DeepLaw));
+    result.or_else(|| fieldwise(theory, left, right).map(|result| (result, Reason::Law)))
 }
 
 /// Records that hold functions are compared field by field, where extensionality can see them.
@@ -122,10 +98,6 @@ fn holds_function(theory: &mut Theory, ty: Type, depth: u32) -> bool {
 fn contract(theory: &mut Theory, term: Term) -> Option<Term> {
     let subject = theory.args(term)[0];
     match (theory.op(term), theory.op(subject)) {
-        (Op::Select(wanted, field), Op::Construct(built)) if wanted == built => {
-            Some(theory.args(subject)[field as usize])
-        }
-        (Op::Test(wanted), Op::Construct(built)) => Some(Term::from_bool(wanted == built)),
         (Op::Apply, Op::Call(_)) if theory.callee(subject).is_none() => {
             let arguments = [theory.args(subject), &theory.args(term)[1..]].concat();
             Some(theory.build(theory.op(subject), &arguments, theory.type_of(term)))
@@ -134,18 +106,17 @@ fn contract(theory: &mut Theory, term: Term) -> Option<Term> {
             let theorem = theory.infer(Rule::Unfold(term)).ok()?;
             Some(theory.args(theory.clause(theorem)[0].atom())[1])
         }
-        _ => None,
+        _ => laws::projection(theory, term),
     }
 }
 
 /// A selector, a tester or an application moves into the branches of an `if`.
 fn observation(theory: &mut Theory, term: Term) -> Option<Term> {
-    let mut arguments = theory.arguments(term);
-    let subject = arguments[0];
+    let subject = theory.args(term)[0];
     if matches!(theory.op(term), Op::Test(only) if theory.variants(only.datatype).len() == 1) {
         return Some(Term::TRUE);
     }
-    let (Op::If, &[condition, then, otherwise]) = (theory.op(subject), theory.args(subject)) else {
+    let (Op::If, &[_, then, otherwise]) = (theory.op(subject), theory.args(subject)) else {
         return None;
     };
     let opens = |branch| match theory.op(branch) {
@@ -156,10 +127,7 @@ fn observation(theory: &mut Theory, term: Term) -> Option<Term> {
     if !opens(then) && !opens(otherwise) {
         return None;
     }
-    let [then, otherwise] = [then, otherwise].map(|branch| {
-        arguments[0] = branch;
-        theory.rebuild(term, &arguments)
-    });
+    let [condition, then, otherwise] = laws::into_branches(theory, term)?;
     Some(theory.ite(condition, then, otherwise))
 }
 

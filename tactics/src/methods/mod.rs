@@ -1,0 +1,146 @@
+//! The methods, and the table of plans that says which of them a goal gets. A new method is a file
+//! here and a row in the plans that it suits.
+
+mod obligations;
+mod script;
+mod search;
+mod simplify;
+mod test;
+mod unroll;
+mod waterfall;
+
+use crate::limits::{K, M};
+use crate::proof::Proof;
+use crate::prover::Prover;
+use crate::schedule::{Attempt, Finding, Plan, Problem, Row, row};
+use certes_base::{GoalKind, Script, Strategy};
+use certes_kernel::Theory;
+use script::{Scripted, UnrolledInduction};
+use search::Search;
+use simplify::Simplify;
+use std::rc::Rc;
+use test::Test;
+use unroll::Unroll;
+use waterfall::Waterfall;
+
+#[allow(unused_imports)]
+pub(crate) use obligations::Obligations;
+
+/// A claim with more terms than this and no recursion is a solver's workload, on which the other
+/// methods would only take memory.
+const LARGE: usize = 2_000;
+
+const QUICK_TEST: Row = row(&Test::Quick).limit(50 * K);
+const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
+
+const TEST: Plan = Plan { first: &[row(&Test::Thorough)], together: &[] };
+
+const UPTO: Plan = Plan { first: &[QUICK_TEST, row(&Unroll::AsHinted)], together: &[] };
+
+const VERIFY: Plan = Plan {
+    first: &[QUICK_TEST],
+    together: &[
+        row(&Unroll::AsHinted),
+        SIMPLIFY.after(2 * M).share(4),
+        row(&Search::All).after(2 * M),
+    ],
+};
+
+const SIMP: Plan = Plan {
+    first: &[QUICK_TEST, SIMPLIFY],
+    together: &[row(&Unroll::AsHinted), row(&Search::All).after(2 * M)],
+};
+
+const BLAST: Plan = Plan {
+    first: &[QUICK_TEST],
+    together: &[
+        row(&Search::Symbolic),
+        row(&Unroll::AsHinted).after(M).share(3),
+        SIMPLIFY.after(8 * M).share(1),
+    ],
+};
+
+const AUTO: Plan = Plan {
+    first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K)],
+    together: &[
+        row(&Waterfall),
+        row(&UnrolledInduction).after(100 * K).share(2),
+        row(&Search::All).after(300 * K).share(3),
+        row(&Unroll::Steps(400)).after(M).share(2).limit(3 * M),
+    ],
+};
+
+/// `auto` where no function recurs. Rules and case splits may yet do what the solver does not.
+const AUTO_WITHOUT_RECURSION: Plan = Plan {
+    first: &[QUICK_TEST],
+    together: &[
+        row(&Unroll::AsHinted),
+        row(&Waterfall).after(2 * M).share(2),
+        row(&UnrolledInduction).after(4 * M).share(1),
+        row(&Search::All).after(4 * M).share(1),
+    ],
+};
+
+const AUTO_ON_A_WORKLOAD: Plan = Plan {
+    first: &[QUICK_TEST, row(&Unroll::AsHinted)],
+    together: &[row(&Waterfall), row(&Search::All).after(M).share(3)],
+};
+
+const INDUCT: Plan = Plan {
+    first: &[QUICK_TEST],
+    together: &[
+        row(&Waterfall),
+        row(&Search::All).after(300 * K).share(2),
+        row(&Unroll::Steps(400)).after(M).share(1).limit(3 * M),
+    ],
+};
+
+/// An author who has written a proof is seldom wrong about the claim.
+const SCRIPT: Plan = Plan {
+    first: &[QUICK_TEST],
+    together: &[
+        row(&Scripted),
+        row(&Search::All).after(8 * M).share(1),
+        row(&Unroll::Steps(400)).after(16 * M).share(1).limit(3 * M),
+    ],
+};
+
+pub(crate) fn plan(theory: &Theory, problem: &Problem) -> &'static Plan {
+    let hints = &problem.goal.hints;
+    match (problem.goal.kind, &hints.strategy) {
+        (GoalKind::Test, _) => &TEST,
+        (_, Strategy::Blast) => &BLAST,
+        (_, Strategy::Simplify) => &SIMP,
+        (GoalKind::Verify | GoalKind::Instance, Strategy::Default) if hints.upto.is_some() => &UPTO,
+        (GoalKind::Verify | GoalKind::Instance, Strategy::Default) => &VERIFY,
+        (_, Strategy::Induct(_)) => &INDUCT,
+        (_, Strategy::Script(script)) if !matches!(script, Script::Auto) => &SCRIPT,
+        _ if problem.is_recursive => &AUTO,
+        _ if theory.subterms(&[problem.claim]).len() > LARGE => &AUTO_ON_A_WORKLOAD,
+        _ => &AUTO_WITHOUT_RECURSION,
+    }
+}
+
+/// Has the kernel derive what a search found, or else says where the search got stuck.
+fn certified(
+    prover: &mut Prover,
+    problem: &Problem,
+    proof: Option<Rc<Proof>>,
+    progress: String,
+) -> Attempt {
+    let certify =
+        |proof: &Rc<Proof>| prover.budget.unmetered(|| prover.certify_claim(problem.claim, proof));
+    let theorem = proof.as_ref().and_then(certify);
+    let notes = std::mem::take(&mut prover.feedback.notes);
+    let Some((theorem, proof)) = theorem.zip(proof) else {
+        let failure = prover.failure();
+        let advice = failure.lines().filter(|line| !line.starts_with("no proof was found"));
+        return Attempt {
+            advice: advice.map(String::from).collect(),
+            notes,
+            ..Attempt::gave_up(progress)
+        };
+    };
+    let trace = if problem.trace { prover.story(&proof) } else { Vec::new() };
+    Attempt { notes, lemmas: prover.discovered_lemmas(), trace, ..Finding::Proved(theorem).into() }
+}

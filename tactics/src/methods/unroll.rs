@@ -1,0 +1,53 @@
+//! Unrolling: a solver asks for calls to be expanded until it has a proof or a model.
+
+use crate::prover::Prover;
+use crate::schedule::{Attempt, Finding, Method, Problem, Seeks};
+use certes_unroll::{Unrolled, unroll};
+
+/// The bound on unrolling where the user gives none.
+const DEFAULT_STEPS: u32 = 100;
+
+pub(super) enum Unroll {
+    /// Up to the user's bound. Reaching that is the verdict `bounded`.
+    AsHinted,
+    Steps(u32),
+}
+
+impl Method for Unroll {
+    fn name(&self) -> &'static str {
+        "unrolling"
+    }
+
+    fn seeks(&self) -> Seeks {
+        Seeks::Both
+    }
+
+    fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
+        let hints = &problem.goal.hints;
+        let steps = match *self {
+            Self::Steps(steps) => steps,
+            Self::AsHinted if hints.upto_bound.is_some() => hints.upto.unwrap_or(u32::MAX),
+            Self::AsHinted => hints.upto.unwrap_or(DEFAULT_STEPS),
+        };
+        let mut options = prover.unrolling_options(problem.claim, &hints.apply, steps, false);
+        options.finite_sorts = problem.is_open_question();
+        match unroll(prover.theory, problem.claim, &options, prover.budget) {
+            Unrolled::Proved(theorem) => Finding::Proved(theorem).into(),
+            Unrolled::Model(model) if options.finite_sorts && !problem.is_recursive => {
+                Finding::Model(model).into()
+            }
+            Unrolled::Model(model) => Finding::RoughModel(model).into(),
+            Unrolled::Bounded(steps) => {
+                let bound = format!("no counterexample within {steps} steps");
+                match self {
+                    Self::AsHinted => Finding::Bounded(bound + " of unrolling").into(),
+                    Self::Steps(_) => Attempt::gave_up(bound),
+                }
+            }
+            Unrolled::Unknown(_) if prover.budget.is_exhausted() => {
+                Attempt::gave_up(format!("stopped short of its bound of {steps} steps"))
+            }
+            Unrolled::Unknown(cause) => Attempt::gave_up(cause),
+        }
+    }
+}

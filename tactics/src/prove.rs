@@ -1,0 +1,91 @@
+//! From a goal to its report.
+
+use crate::effort::Effort;
+use crate::failure::failure_message;
+use crate::schedule::{Attempt, Ending, Finding, Problem};
+use crate::sequent::Sequent;
+use crate::{Knowledge, TraceLine, limits, methods};
+use certes_base::{Budget, Build, Goal, GoalKind, Outcome};
+use certes_kernel::{Op, Term, Theory};
+
+#[derive(Clone, Debug, Default)]
+pub struct Options {
+    /// How many cores one goal may use. The result does not depend on it.
+    pub threads: usize,
+    /// Whether to tell the story of the proof.
+    pub trace: bool,
+}
+
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub outcome: Outcome,
+    pub notes: Vec<String>,
+    /// The lemmas that the proof discovered and needs, as IML.
+    pub lemmas: Vec<String>,
+    pub trace: Vec<TraceLine>,
+}
+
+impl From<Outcome> for Report {
+    fn from(outcome: Outcome) -> Self {
+        Self { outcome, notes: Vec::new(), lemmas: Vec::new(), trace: Vec::new() }
+    }
+}
+
+/// Proves or refutes a goal. For an `instance` the outcome is about the negated claim. It needs a
+/// stack of [`certes_base::STACK_BYTES`], and may leave a clone of the theory in its place.
+pub fn prove(
+    theory: &mut Theory,
+    knowledge: &Knowledge,
+    goal: &Goal,
+    options: &Options,
+    budget: &Budget,
+) -> Report {
+    let claim = if goal.kind == GoalKind::Instance { theory.not(goal.claim) } else { goal.claim };
+    let problem = Problem { trace: options.trace, ..Problem::new(theory, knowledge, goal, claim) };
+    let attempt =
+        match methods::plan(theory, &problem).run(theory, &problem, options.threads, budget) {
+            Ending::Won(attempt) => attempt,
+            Ending::Open(attempts) => return unsettled(&attempts, budget),
+        };
+    let Attempt { finding, mut notes, lemmas, trace, .. } = attempt;
+    let outcome = match finding {
+        Finding::Refuted(counterexample) => Outcome::Refuted(counterexample),
+        Finding::Proved(theorem) => {
+            notes.extend(vacuity(theory, &problem, budget));
+            Outcome::Proved(theorem)
+        }
+        _ => unreachable!("only a proof or a counterexample wins"),
+    };
+    Report { outcome, notes, lemmas, trace }
+}
+
+fn unsettled(attempts: &[(&str, Attempt)], budget: &Budget) -> Report {
+    let bounded = attempts.iter().find_map(|(_, attempt)| match &attempt.finding {
+        Finding::Bounded(bound) => Some(Outcome::Bounded(bound.clone())),
+        _ => None,
+    });
+    let unknown = || Outcome::Unknown(failure_message(attempts, budget.is_stopped()));
+    let notes = attempts.iter().flat_map(|(_, attempt)| attempt.notes.clone()).collect();
+    Report { notes, ..bounded.unwrap_or_else(unknown).into() }
+}
+
+/// A warning if the hypotheses of an implication cannot all hold.
+fn vacuity(theory: &mut Theory, problem: &Problem, budget: &Budget) -> Option<String> {
+    let (Op::Or, &[denied, conclusion]) = (theory.op(problem.claim), theory.args(problem.claim))
+    else {
+        return None;
+    };
+    let is_stated = matches!(problem.goal.kind, GoalKind::Theorem | GoalKind::Verify);
+    if !is_stated || theory.op(denied) != Op::Not || conclusion == Term::FALSE {
+        return None;
+    }
+    let goal = Sequent::of(theory, denied);
+    problem.prover(theory, budget).within(limits::VACUITY, |prover| {
+        if prover.is_plausible(&goal.literals) {
+            prover.solve(&goal, Effort::SHALLOW)
+        } else {
+            None
+        }
+    })?;
+    Some("the hypotheses contradict each other, so the goal holds whatever it concludes".into())
+}

@@ -1,0 +1,198 @@
+//! The scheduler: runs the methods of a plan on a problem, and decides whose answer counts.
+//!
+//! A method is plain code that spends a budget. It is paused and resumed inside
+//! [`Budget::spend`], so it keeps its state on its own stack and never starts again.
+
+mod accept;
+mod race;
+
+use crate::feedback::TraceLine;
+use crate::knowledge::Knowledge;
+use crate::prover::Prover;
+use certes_base::{Budget, Counterexample, Goal, GoalKind, Inspect, Model};
+use certes_kernel::{Term, Theorem, Theory};
+
+/// The share of a method that runs at full speed.
+const FULL_SHARE: u64 = 8;
+
+/// What every method is told. None can change it.
+pub(crate) struct Problem<'a> {
+    pub goal: &'a Goal,
+    /// What is to be proved or refuted: for an `instance`, the negation of the goal's claim.
+    pub claim: Term,
+    pub knowledge: &'a Knowledge,
+    pub is_recursive: bool,
+    /// Whether axioms may speak of opaque functions in the claim. Tests know nothing of those.
+    pub is_constrained: bool,
+    /// Whether to tell the story of a proof.
+    pub trace: bool,
+}
+
+impl<'a> Problem<'a> {
+    pub fn new(theory: &Theory, knowledge: &'a Knowledge, goal: &'a Goal, claim: Term) -> Self {
+        let functions = theory.reachable_functions(&[claim]);
+        let is_recursive = functions.iter().any(|&function| theory.is_recursive(function));
+        let is_opaque = functions.iter().any(|&function| theory.definition(function).is_none());
+        let is_constrained = goal.hints.proof_only || (is_opaque && !knowledge.lemmas.is_empty());
+        Self { goal, claim, knowledge, is_recursive, is_constrained, trace: false }
+    }
+
+    /// Whether it comes from SMT-LIB, where nobody has said that the claim is true.
+    pub fn is_open_question(&self) -> bool {
+        self.goal.kind == GoalKind::Problem
+    }
+
+    pub fn prover<'t>(&self, theory: &'t mut Theory, budget: &'t Budget) -> Prover<'t> {
+        Prover::new(theory, self.knowledge, &self.goal.hints, budget)
+    }
+}
+
+pub(crate) trait Method: Sync {
+    /// What users call it.
+    fn name(&self) -> &'static str;
+
+    fn seeks(&self) -> Seeks;
+
+    /// A quick look, before the method is given a thread.
+    fn applies(&self, _theory: &Theory, _problem: &Problem) -> bool {
+        true
+    }
+
+    /// Searches until it has an answer, runs out of ideas, or the prover's budget is exhausted.
+    fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt;
+}
+
+/// The answers that a method can give. Nobody waits for one whose answer has been ruled out.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Seeks {
+    Proofs,
+    Counterexamples,
+    Both,
+}
+
+#[derive(Default)]
+pub(crate) enum Finding {
+    Proved(Theorem),
+    /// Values that should falsify the claim. The scheduler has the kernel confirm them.
+    Model(Model),
+    /// The same, to be shrunk first.
+    RoughModel(Model),
+    /// What the scheduler makes of a model that it accepts.
+    Refuted(Counterexample),
+    /// No counterexample within this bound. It is the verdict if no method does better.
+    Bounded(String),
+    #[default]
+    Open,
+}
+
+/// What a method came to. The default says that it does not apply.
+#[derive(Default)]
+pub(crate) struct Attempt {
+    pub finding: Finding,
+    /// How far it came, in a clause: `no counterexample in 100 tests`.
+    pub progress: String,
+    /// Lines for the failure message.
+    pub advice: Vec<String>,
+    /// Remarks that are reported if it wins, or if no method does.
+    pub notes: Vec<String>,
+    /// The lemmas that its proof discovered, as IML.
+    pub lemmas: Vec<String>,
+    pub trace: Vec<TraceLine>,
+}
+
+impl From<Finding> for Attempt {
+    fn from(finding: Finding) -> Self {
+        Self { finding, ..Self::default() }
+    }
+}
+
+impl Attempt {
+    pub fn gave_up(progress: impl Into<String>) -> Self {
+        Self { progress: progress.into(), ..Self::default() }
+    }
+
+    pub fn is_decisive(&self) -> bool {
+        matches!(self.finding, Finding::Proved(_) | Finding::Refuted(_))
+    }
+}
+
+/// A method with its terms. Work is in the units of [`crate::limits`].
+#[derive(Clone, Copy)]
+pub(crate) struct Row {
+    method: &'static dyn Method,
+    start: u64,
+    share: u64,
+    limit: u64,
+}
+
+/// A method that starts at once, runs at full speed, and has only the timeout to stop it.
+pub(crate) const fn row(method: &'static dyn Method) -> Row {
+    Row { method, start: 0, share: FULL_SHARE, limit: u64::MAX }
+}
+
+impl Row {
+    /// It starts once a method at full speed has done this much, or those before it have given up.
+    pub const fn after(self, start: u64) -> Self {
+        Self { start, ..self }
+    }
+
+    /// It gets so many units of work for every eight that a method at full speed gets.
+    pub const fn share(self, share: u64) -> Self {
+        Self { share, ..self }
+    }
+
+    pub const fn limit(self, limit: u64) -> Self {
+        Self { limit, ..self }
+    }
+
+    /// Runs the method, and judges its model if it has one.
+    pub fn attempt(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
+        let attempt = prover.within(self.limit, |prover| self.method.run(prover, problem));
+        accept::judged(prover.theory, problem, attempt, prover.budget)
+    }
+
+    pub fn applies(&self, theory: &Theory, problem: &Problem) -> bool {
+        self.method.applies(theory, problem)
+    }
+}
+
+pub(crate) struct Plan {
+    /// One after another on the caller's thread, so that an easy goal starts no other.
+    pub first: &'static [Row],
+    /// Side by side, each on a thread and a theory of its own.
+    pub together: &'static [Row],
+}
+
+pub(crate) enum Ending {
+    Won(Attempt),
+    /// What each method that ran came to, under its name.
+    Open(Vec<(&'static str, Attempt)>),
+}
+
+impl Plan {
+    /// Leaves the winner's theory in `theory`.
+    pub fn run(
+        &self,
+        theory: &mut Theory,
+        problem: &Problem,
+        cores: usize,
+        budget: &Budget,
+    ) -> Ending {
+        let mut attempts = Vec::new();
+        for row in self.first {
+            if row.applies(theory, problem) {
+                let attempt = row.attempt(&mut problem.prover(theory, budget), problem);
+                if attempt.is_decisive() {
+                    return Ending::Won(attempt);
+                }
+                attempts.push((row.method.name(), attempt));
+            }
+        }
+        let mut rows = self.together.to_vec();
+        rows.retain(|row| row.applies(theory, problem));
+        match race::run(&rows, theory, problem, cores, budget) {
+            Ending::Open(later) => Ending::Open(attempts.into_iter().chain(later).collect()),
+            won => won,
+        }
+    }
+}
