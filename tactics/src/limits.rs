@@ -8,6 +8,9 @@ pub const M: u64 = 1_000_000;
 /// The search for a counterexample to a claim that its author believes.
 pub const SEARCH: u64 = 12 * M;
 pub const SHRINKING: u64 = 1_500 * K;
+/// Showing that the axioms allow a model, and within that one proof by induction.
+pub const AXIOMS: u64 = 6 * M;
+pub const AXIOM_BY_INDUCTION: u64 = 1_500 * K;
 /// Showing that the hypotheses of a proved goal contradict each other.
 pub const VACUITY: u64 = 50 * K;
 

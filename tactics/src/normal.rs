@@ -98,6 +98,9 @@ impl Prover<'_> {
 
     fn difference(&mut self, comparison: Term) -> Option<Sum> {
         let sides = self.theory.arguments(comparison);
+        if !self.theory.type_of(sides[0]).is_numeric() {
+            return None;
+        }
         let difference = self.theory.arithmetic_term(Op::Subtract, &sides);
         self.sum(difference)
     }

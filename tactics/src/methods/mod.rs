@@ -1,6 +1,7 @@
 //! The methods, and the table of plans that says which of them a goal gets. A new method is a file
 //! here and a row in the plans that it suits.
 
+mod axioms;
 mod obligations;
 mod script;
 mod search;
@@ -13,6 +14,7 @@ use crate::limits::{K, M};
 use crate::proof::Proof;
 use crate::prover::Prover;
 use crate::schedule::{Attempt, Finding, Plan, Problem, Row, row};
+use axioms::Axioms;
 use certes_base::{GoalKind, Script, Strategy};
 use certes_kernel::Theory;
 use script::{Scripted, UnrolledInduction};
@@ -31,6 +33,7 @@ pub(crate) use obligations::Obligations;
 const LARGE: usize = 2_000;
 
 const QUICK_TEST: Row = row(&Test::Quick).limit(50 * K);
+const AXIOMS: Row = row(&Axioms).after(100 * K).share(2);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
 
 const TEST: Plan = Plan { first: &[row(&Test::Thorough)], together: &[] };
@@ -41,6 +44,7 @@ const VERIFY: Plan = Plan {
     first: &[QUICK_TEST],
     together: &[
         row(&Unroll::AsHinted),
+        AXIOMS,
         SIMPLIFY.after(2 * M).share(4),
         row(&Search::All).after(2 * M),
     ],
@@ -48,13 +52,14 @@ const VERIFY: Plan = Plan {
 
 const SIMP: Plan = Plan {
     first: &[QUICK_TEST, SIMPLIFY],
-    together: &[row(&Unroll::AsHinted), row(&Search::All).after(2 * M)],
+    together: &[row(&Unroll::AsHinted), AXIOMS, row(&Search::All).after(2 * M)],
 };
 
 const BLAST: Plan = Plan {
     first: &[QUICK_TEST],
     together: &[
         row(&Search::Symbolic),
+        AXIOMS,
         row(&Unroll::AsHinted).after(M).share(3),
         SIMPLIFY.after(8 * M).share(1),
     ],
@@ -64,6 +69,7 @@ const AUTO: Plan = Plan {
     first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K)],
     together: &[
         row(&Waterfall),
+        AXIOMS,
         row(&UnrolledInduction).after(100 * K).share(2),
         row(&Search::All).after(300 * K).share(3),
         row(&Unroll::Steps(400)).after(M).share(2).limit(3 * M),
@@ -75,6 +81,7 @@ const AUTO_WITHOUT_RECURSION: Plan = Plan {
     first: &[QUICK_TEST],
     together: &[
         row(&Unroll::AsHinted),
+        AXIOMS,
         row(&Waterfall).after(2 * M).share(2),
         row(&UnrolledInduction).after(4 * M).share(1),
         row(&Search::All).after(4 * M).share(1),
@@ -83,13 +90,14 @@ const AUTO_WITHOUT_RECURSION: Plan = Plan {
 
 const AUTO_ON_A_WORKLOAD: Plan = Plan {
     first: &[QUICK_TEST, row(&Unroll::AsHinted)],
-    together: &[row(&Waterfall), row(&Search::All).after(M).share(3)],
+    together: &[row(&Waterfall), AXIOMS, row(&Search::All).after(M).share(3)],
 };
 
 const INDUCT: Plan = Plan {
     first: &[QUICK_TEST],
     together: &[
         row(&Waterfall),
+        AXIOMS,
         row(&Search::All).after(300 * K).share(2),
         row(&Unroll::Steps(400)).after(M).share(1).limit(3 * M),
     ],
@@ -100,6 +108,7 @@ const SCRIPT: Plan = Plan {
     first: &[QUICK_TEST],
     together: &[
         row(&Scripted),
+        AXIOMS.after(8 * M),
         row(&Search::All).after(8 * M).share(1),
         row(&Unroll::Steps(400)).after(16 * M).share(1).limit(3 * M),
     ],

@@ -33,13 +33,19 @@ impl<'a> Problem<'a> {
         let functions = theory.reachable_functions(&[claim]);
         let is_recursive = functions.iter().any(|&function| theory.is_recursive(function));
         let is_opaque = functions.iter().any(|&function| theory.definition(function).is_none());
-        let is_constrained = goal.hints.proof_only || (is_opaque && !knowledge.lemmas.is_empty());
+        let is_constrained = goal.hints.proof_only || (is_opaque && !knowledge.axioms.is_empty());
         Self { goal, claim, knowledge, is_recursive, is_constrained, trace: false }
     }
 
     /// Whether it comes from SMT-LIB, where nobody has said that the claim is true.
     pub fn is_open_question(&self) -> bool {
         self.goal.kind == GoalKind::Problem
+    }
+
+    /// A `check-sat` asks for a model of everything, recursive equations included. Any other goal is
+    /// about a program, and a run that ends refutes it even if other runs do not end.
+    pub fn asserts_definitions(&self) -> bool {
+        self.is_open_question() && self.goal.name != "prove"
     }
 
     pub fn prover<'t>(&self, theory: &'t mut Theory, budget: &'t Budget) -> Prover<'t> {

@@ -5,7 +5,7 @@ use crate::proof::{Reason, Reduction, Subgoal};
 use crate::prover::Prover;
 use crate::sequent::{Sequent, push_disjuncts, sides};
 use certes_base::{Build, Inspect};
-use certes_kernel::{Bindings, Literal, Op, Term, Type};
+use certes_kernel::{Bindings, Literal, Op, Term};
 use std::rc::Rc;
 
 impl Prover<'_> {
@@ -65,7 +65,7 @@ impl Prover<'_> {
         let linear = |term| {
             matches!(self.theory.op(term), Op::Variable(_) | Op::Number(_) | Op::Add | Op::Multiply)
         };
-        let arithmetic = self.theory.type_of(a) != Type::BOOL
+        let arithmetic = self.theory.type_of(a).is_numeric()
             && self.theory.subterms(&[a, b]).into_iter().all(linear);
         direct.or_else(|| {
             arithmetic
