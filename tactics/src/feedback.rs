@@ -4,7 +4,7 @@ use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
 use crate::rules::Source;
 use crate::sequent::{Sequent, atoms};
-use certes_base::{Build, Inspect, show};
+use certes_base::{Inspect, show};
 use certes_kernel::{Literal, Op, Term};
 use std::fmt::Write;
 
@@ -158,21 +158,6 @@ impl Prover<'_> {
                 found.theorem.is_some() && self.is_expressible(&found.lemma.clause)
             });
         used.map(|found| self.as_lemma(&found.lemma.name, &found.lemma.clause)).collect()
-    }
-
-    /// Values at which tests find the clause false.
-    pub fn falsifying_values(&mut self, clause: &[Literal]) -> Option<String> {
-        let (claim, budget) = (self.theory.disjunction(clause), self.budget.fork_unmetered());
-        let witness = self.caches.testing.tester.falsify(self.theory, claim, 200, &budget)?;
-        let model = self.caches.testing.tester.model(self.theory, claim, &witness, &budget)?;
-        let values = self.theory.variables(&[claim]).into_iter().filter_map(|variable| {
-            Some(format!(
-                "{} = {}",
-                show(self.theory, variable),
-                show(self.theory, *model.values.terms.get(&variable)?)
-            ))
-        });
-        Some(values.collect::<Vec<_>>().join(", ")).filter(|values| !values.is_empty())
     }
 
     /// The lemmas that were needed, then the goal, each with its steps.

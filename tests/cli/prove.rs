@@ -288,3 +288,25 @@ fn watching_follows_an_import() {
     interrupt(&child);
     assert_eq!(child.wait().unwrap().code(), Some(130));
 }
+
+#[test]
+fn a_termination_error_gives_only_examples_at_which_the_measure_does_not_fall() {
+    let cases = [
+        ("let rec f n = if n = 3 then f n else 0 [@@measure n]", "`f n`, for example when n = 3"),
+        ("let rec f n = if n = 0 then 0 else f (n - 1)", "must not be negative where it falls"),
+        ("let rec f n = if n <= 0 then 0 else f (f (n - 1))", "what `f (n - 1)` returns"),
+        (
+            "let rec f n = if n <= 0 then 0 else f (n - 1) [@@measure Ordinal.(Cons (zero, n, zero))]",
+            "must be a valid ordinal",
+        ),
+        (
+            "let next : int -> int = () [@@opaque] let rec f n = if n = 2 then f (next n) else 0 [@@measure n]",
+            "when n = 2, next 2 = ",
+        ),
+    ];
+    for (text, expected) in cases {
+        let said = Project::new(&[("a.iml", text)]).run("prove --no-cache a.iml").stderr;
+        assert!(said.contains(expected), "{said}");
+        assert_eq!(said.contains("for example"), expected.contains("when"), "{said}");
+    }
+}

@@ -20,15 +20,8 @@ pub(super) fn sizes(theory: &mut Theory, function: Function) -> Vec<Term> {
 
 /// The integer of a finite ordinal such as `Ordinal.of_int n`, without the clamp at zero. It falls
 /// wherever the ordinal does, and also from 0 to -1, as measures written for Imandra expect.
-pub(super) fn integer_of(theory: &mut Theory, mut ordinal: Term) -> Option<Term> {
-    while theory.callee(ordinal).is_some_and(|callee| !theory.is_recursive(callee)) {
-        ordinal = theory.unfolded(ordinal)?;
-    }
-    let (Op::Construct(_), &[integer], Type::ORDINAL) =
-        (theory.op(ordinal), theory.args(ordinal), theory.type_of(ordinal))
-    else {
-        return None;
-    };
+pub(super) fn integer_of(theory: &mut Theory, ordinal: Term) -> Option<Term> {
+    let integer = finite_value(theory, ordinal)?;
     let zero = theory.int(0);
     let (Op::If, &[condition, inner, otherwise]) = (theory.op(integer), theory.args(integer))
     else {
@@ -39,6 +32,27 @@ pub(super) fn integer_of(theory: &mut Theory, mut ordinal: Term) -> Option<Term>
     } else {
         integer
     })
+}
+
+fn finite_value(theory: &mut Theory, mut ordinal: Term) -> Option<Term> {
+    while theory.callee(ordinal).is_some_and(|callee| !theory.is_recursive(callee)) {
+        ordinal = theory.unfolded(ordinal)?;
+    }
+    match (theory.op(ordinal), theory.args(ordinal), theory.type_of(ordinal)) {
+        (Op::Construct(_), &[integer], Type::ORDINAL) => Some(integer),
+        _ => None,
+    }
+}
+
+/// The integers in a nest of the prelude's tuples, as in `Ordinal.pair a (Ordinal.pair b c)`. Such a
+/// nest is meant lexicographically, but is no valid ordinal.
+pub(super) fn places_of(theory: &mut Theory, ordinal: Term) -> Option<Vec<Term>> {
+    let name = theory.callee(ordinal).map(|callee| &*theory.function(callee).name);
+    if !matches!(name, Some("Ordinal.pair" | "Ordinal.triple" | "Ordinal.quad")) {
+        return Some(vec![finite_value(theory, ordinal)?]);
+    }
+    let places = theory.arguments(ordinal).into_iter().map(|part| places_of(theory, part));
+    Some(places.collect::<Option<Vec<_>>>()?.concat())
 }
 
 /// The likeliest first.

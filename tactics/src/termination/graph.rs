@@ -3,7 +3,7 @@
 use crate::recursion::holding_calls;
 use crate::sequent::Sequent;
 use certes_base::{Build, Inspect, Recursion};
-use certes_kernel::{Literal, Op, Substitution, Term, Theory};
+use certes_kernel::{Function, Literal, Op, Substitution, Term, Theory};
 use rustc_hash::FxHashMap;
 
 #[derive(Clone)]
@@ -68,6 +68,30 @@ pub(super) fn edges(theory: &mut Theory, recursion: &Recursion) -> Vec<Edge> {
         }
     }
     edges
+}
+
+/// A condition on a function's parameters that holds wherever it makes a recursive call. A measure
+/// cannot call the group, so the tests that do are left out.
+pub(super) fn may_recur(
+    theory: &mut Theory,
+    edges: &[Edge],
+    caller: usize,
+    group: &[Function],
+) -> Term {
+    let mut ways = Vec::new();
+    for edge in edges.iter().filter(|edge| edge.caller == caller) {
+        let mut tests = Vec::new();
+        for &literal in &edge.unreached {
+            if holding_calls(theory, literal.atom(), group).is_empty() {
+                tests.push(theory.term_of(!literal));
+            }
+        }
+        let way = theory.and(&tests);
+        if !ways.contains(&way) {
+            ways.push(way);
+        }
+    }
+    if ways.contains(&Term::TRUE) { Term::TRUE } else { theory.or(&ways) }
 }
 
 /// The strongly connected parts of a graph, callees before their callers.

@@ -1,6 +1,7 @@
 //! Termination: finds a measure for a recursive group, and proves the kernel's obligation.
 
 mod candidates;
+mod complaint;
 mod graph;
 mod infer;
 
@@ -11,6 +12,7 @@ use crate::sequent::{Sequent, push_disjuncts};
 use crate::waterfall::Effort;
 use certes_base::{Budget, Build, Inspect, MeasureHint, Recursion, Strategy, show};
 use certes_kernel::*;
+use complaint::Descent;
 use graph::Edge;
 use infer::{Inference, Measures, Rigour};
 
@@ -58,6 +60,30 @@ pub fn terminate(
     }
 }
 
+/// The measures as integers, if all are finite ordinals or some is a nest of tuples.
+fn in_integers(theory: &mut Theory, measures: &Measures) -> Option<Measures> {
+    let (mut finite, mut places, mut is_nested) = (Measures::new(), Measures::new(), false);
+    for (&position, measure) in measures {
+        let &[ordinal] = &measure[..] else { return None };
+        finite.extend(
+            candidates::integer_of(theory, ordinal).map(|integer| (position, vec![integer])),
+        );
+        let own = candidates::places_of(theory, ordinal)?;
+        is_nested |= own.len() > theory.args(ordinal).len().max(1);
+        places.insert(position, own);
+    }
+    let is_even = places.values().all(|own| own.len() == places[&0].len());
+    if finite.len() == measures.len() {
+        Some(finite)
+    } else {
+        (is_nested && is_even).then_some(places)
+    }
+}
+
+fn group(recursion: &Recursion) -> Vec<Function> {
+    recursion.functions.iter().map(|member| member.function).collect()
+}
+
 fn definitions(recursion: &Recursion, measures: &Measures) -> Vec<Definition> {
     let members = recursion.functions.iter().zip(measures.values());
     members
@@ -100,40 +126,63 @@ impl Prover<'_> {
             };
             measures.insert(position, components);
         }
-        let finite = measures.iter().map(|(&position, measure)| match measure[..] {
-            [ordinal] => Some((position, vec![candidates::integer_of(self.theory, ordinal)?])),
-            _ => None,
-        });
-        Ok(Some(finite.collect::<Option<_>>().unwrap_or(measures)))
+        Ok(Some(in_integers(self.theory, &measures).unwrap_or(measures)))
     }
 
+    /// The measure need not fall at a last call, which makes no further one, as when a counter that
+    /// is clamped at zero goes to -1. Whether a call makes another is then the measure's first part.
     fn check_measures(
         &mut self,
         recursion: &Recursion,
         edges: &[Edge],
         measures: &Measures,
     ) -> std::result::Result<Admission, String> {
-        let mut facts = Vec::new();
+        let (mut facts, mut has_last_call) = (Vec::new(), false);
+        let group = group(recursion);
         for edge in edges {
-            let new: Vec<_> = measures[&edge.callee]
-                .iter()
-                .map(|&term| self.theory.instance(term, &edge.arguments))
-                .collect();
-            let falls = self
-                .theory
-                .falls(&new, &measures[&edge.caller])
-                .map_err(|error| error.to_string())?;
-            let clause = [&edge.unreached[..], &[self.theory.literal(falls)]].concat();
-            let is_scripted = matches!(recursion.hints.strategy, Strategy::Script(_));
-            let fact = self.descends(&clause, Rigour::Simplification);
-            let fact = fact
-                .or_else(|| (!is_scripted).then(|| self.descends(&clause, Rigour::Induction))?);
-            let fact = fact.or_else(|| self.descends_by_hints(&clause, &recursion.hints));
+            let mut descent = self.descent(edge, &measures[&edge.callee], &measures[&edge.caller]);
+            let mut fact = self.falls(&descent, &recursion.hints)?;
+            let recurs = graph::may_recur(self.theory, edges, edge.callee, &group);
+            if fact.is_none() && recurs != Term::TRUE {
+                let recurs = self.theory.instance(recurs, &edge.arguments);
+                descent.excused.push(!self.theory.literal(recurs));
+                fact = self.falls(&descent, &recursion.hints)?;
+                has_last_call = true;
+            }
             facts.push(fact.ok_or_else(|| {
-                self.no_descent(edge, &clause, "the measure is not shown to fall")
+                let evidence = descent.evidence(self.theory, &group, self.budget);
+                let complaint = descent.complaint(self.theory, "the measure", &evidence);
+                format!("termination is not proved: {complaint}")
             })?);
         }
-        self.admission(recursion, measures, facts).ok_or_else(|| self.not_certified())
+        let mut measures = measures.clone();
+        for (&position, measure) in measures.iter_mut().filter(|_| has_last_call) {
+            let recurs = graph::may_recur(self.theory, edges, position, &group);
+            let (zero, one) = (self.theory.int(0), self.theory.int(1));
+            measure.insert(0, self.theory.ite(recurs, one, zero));
+        }
+        self.admission(recursion, &measures, facts).ok_or_else(|| self.not_certified())
+    }
+
+    fn descent<'e>(&mut self, edge: &'e Edge, callee: &[Term], caller: &[Term]) -> Descent<'e> {
+        let new = callee.iter().map(|&part| self.theory.instance(part, &edge.arguments)).collect();
+        Descent { edge, old: caller.to_vec(), new, excused: edge.unreached.clone() }
+    }
+
+    /// Proves that the user's measure falls at one call.
+    fn falls(
+        &mut self,
+        descent: &Descent,
+        hints: &certes_base::Hints,
+    ) -> std::result::Result<Option<Fact>, String> {
+        let falls =
+            self.theory.falls(&descent.new, &descent.old).map_err(|error| error.to_string())?;
+        let clause = [&descent.excused[..], &[self.theory.literal(falls)]].concat();
+        let mut fact = self.descends(&clause, Rigour::Simplification);
+        if fact.is_none() && !matches!(hints.strategy, Strategy::Script(_)) {
+            fact = self.descends(&clause, Rigour::Induction);
+        }
+        Ok(fact.or_else(|| self.descends_by_hints(&clause, hints)))
     }
 
     fn infer_measures(
@@ -141,7 +190,7 @@ impl Prover<'_> {
         recursion: &Recursion,
         edges: &[Edge],
     ) -> std::result::Result<Admission, String> {
-        let group: Vec<_> = recursion.functions.iter().map(|member| member.function).collect();
+        let group = group(recursion);
         let (nodes, edges): (Vec<_>, Vec<_>) = ((0..group.len()).collect(), edges.iter().collect());
         let mut stuck = Vec::new();
         for rigour in [Rigour::Syntax, Rigour::Simplification, Rigour::Induction] {
@@ -187,7 +236,7 @@ impl Prover<'_> {
                 return Ok(admission);
             }
         }
-        Err(self.no_measure(&stuck))
+        Err(self.no_measure(&stuck, &group))
     }
 
     /// Proves a claim about one call.
@@ -236,40 +285,35 @@ impl Prover<'_> {
         Some(Admission { definitions, theorem })
     }
 
-    fn no_descent(&mut self, edge: &Edge, clause: &[Literal], cause: &str) -> String {
-        let values =
-            self.falsifying_values(clause).map(|values| format!(", for example when {values}"));
-        format!(
-            "termination is not proved: {cause} at the call `{}`{}",
-            show(self.theory, edge.call),
-            values.unwrap_or_default()
-        )
-    }
-
     /// Blames a call at which the likeliest measure can be seen not to fall.
-    fn no_measure(&mut self, stuck: &[(Option<(Term, Term)>, Edge)]) -> String {
+    fn no_measure(&mut self, stuck: &[(Option<(Term, Term)>, Edge)], group: &[Function]) -> String {
         let mut complaints = Vec::new();
         for (ends, edge) in stuck {
-            let falls = ends.and_then(|(new, old)| {
-                let new = self.theory.instance(new, &edge.arguments);
-                self.theory.falls(&[new], &[old]).ok()
-            });
-            let clause =
-                [&edge.unreached[..], &[self.theory.literal(falls.unwrap_or(Term::FALSE))]]
-                    .concat();
-            let cause = ends.map_or("no argument falls".into(), |(_, old)| {
-                format!(
-                    "no measure was found; `{}` is not shown to fall towards zero",
-                    show(self.theory, old)
-                )
-            });
-            complaints.push((
-                self.falsifying_values(&clause).is_none(),
-                self.no_descent(edge, &clause, &cause),
-            ));
+            let (callee, caller) = ends.unzip();
+            let descent = self.descent(edge, callee.as_slice(), caller.as_slice());
+            let measure = match (callee, caller) {
+                (Some(new), Some(old)) if new == old => format!("`{}`", show(self.theory, old)),
+                (Some(new), Some(old)) => format!(
+                    "a measure of `{}` in the caller and `{}` in the callee",
+                    show(self.theory, old),
+                    show(self.theory, new)
+                ),
+                _ => "the size of the arguments".into(),
+            };
+            let evidence = match ends {
+                Some(_) => descent.evidence(self.theory, group, self.budget),
+                None => complaint::Evidence::None,
+            };
+            let complaint = descent.complaint(self.theory, &measure, &evidence);
+            complaints.push((evidence, complaint));
         }
-        let complaint = complaints.into_iter().min_by_key(|(without_values, _)| *without_values);
-        complaint.map_or_else(|| self.not_certified(), |(_, complaint)| format!("{complaint}. Make the recursion end, or give a measure with [@@adm] or [@@measure]"))
+        match complaints.into_iter().min() {
+            Some((_, complaint)) => format!(
+                "termination is not proved: no measure was found; {complaint}. Make the recursion \
+                 end, or give a measure with [@@adm] or [@@measure]"
+            ),
+            None => self.not_certified(),
+        }
     }
 
     fn not_certified(&self) -> String {
