@@ -175,6 +175,10 @@ impl Host for Reader<'_> {
         self.admit_recursion(recursion)
     }
 
+    fn assume(&mut self, recursion: Recursion) -> Result<(), String> {
+        self.state.ledger.assume_termination(&recursion).map_err(|refusal| refusal.to_string())
+    }
+
     fn state(&mut self, goal: Goal) {
         if !self.control.is_interrupted() {
             self.enqueue(goal);

@@ -18,7 +18,7 @@ impl<'a> Reader<'a, '_> {
         arguments: &[Expression<'a>],
         context: Context,
     ) -> Result<Term> {
-        let (name, indices) = match head.call() {
+        let (name, indices) = match head.construct() {
             Some(("as", [inner, sort])) => {
                 let ty = self.sort(sort)?;
                 let term = self.application(at, inner, arguments, Context::of(ty))?;

@@ -1,13 +1,14 @@
 //! Defined functions. The problem's variables that a body mentions become its first parameters.
 
 use super::Reader;
+use super::assertions::Assertion;
 use super::functions::without_par;
 use super::scope::{Head, Operator, Symbol};
 use super::syntax::Expression;
 use super::terms::Context;
 use crate::iml::components::components;
 use crate::iml::error::{At, Error, Result};
-use certes_base::{Build, Hints, Inspect, MeasureHint, Recursion, RecursiveFunction, escape};
+use certes_base::{Build, Hints, Inspect, MeasureHint, Recursion, RecursiveFunction, escape, show};
 use certes_kernel::{Declaration, Function, Op, Shape, Term, Type};
 use rustc_hash::FxHashMap;
 
@@ -161,6 +162,8 @@ impl<'a> Reader<'a, '_> {
             let inner: Vec<_> =
                 inner.filter(|call| component.binary_search(&call.0).is_ok()).collect();
             inner.iter().try_for_each(|call| self.check_monomorphic(call.1))?;
+            let actual_values =
+                if inner.is_empty() { Vec::new() } else { self.constants_for(captured)? };
             let mut functions = Vec::new();
             for &member in &component {
                 let (stand_in, body) = provisional[member];
@@ -184,13 +187,55 @@ impl<'a> Reader<'a, '_> {
                 for function in &mut functions {
                     function.body = self.redirect(function.body, &actual, &outer);
                 }
-                let hints = Hints { assume_on_failure: true, ..Hints::default() };
-                self.host()
-                    .admit(Recursion { functions, hints })
-                    .map_err(|why| Error::new(span, why))?;
+                let stand_ins: Vec<_> =
+                    component.iter().map(|&member| provisional[member].0).collect();
+                self.admit_or_assume(functions, &stand_ins, &outer, &actual_values)?;
             }
         }
         Ok(provisional.iter().map(|(stand_in, _)| actual[stand_in]).collect())
+    }
+
+    /// An opaque constant for each of the problem's variables.
+    fn constants_for(&mut self, variables: &[Term]) -> Result<Vec<Term>> {
+        let (span, theory) = (self.command.span, self.driver.theory());
+        let constant = |&variable: &Term| {
+            let (name, ty) =
+                (format!("value of {}", show(theory, variable)), theory.type_of(variable));
+            let constant = theory.declare_function(&name, &[], ty)?;
+            theory.term(Op::Call(constant), &[], ty)
+        };
+        variables.iter().map(constant).collect::<certes_kernel::Result<_>>().at(span)
+    }
+
+    /// Equations that may have no solution are assumed. The script asserts them only at the values
+    /// that its variables have, and at other values they could be false: `f x = c + f x` says that
+    /// `c` is 0. So they are assumed at `values`, to which the `outer` variables are then equal.
+    fn admit_or_assume(
+        &mut self,
+        mut functions: Vec<RecursiveFunction>,
+        stand_ins: &[Function],
+        outer: &[(Term, Term)],
+        values: &[Term],
+    ) -> Result<()> {
+        let span = self.command.span;
+        let hints = Hints { assume_on_failure: outer.is_empty(), ..Hints::default() };
+        let recursion = Recursion { functions: functions.clone(), hints: hints.clone() };
+        match self.host().admit(recursion) {
+            Err(_) if !outer.is_empty() => {}
+            outcome => return outcome.map_err(|why| Error::new(span, why)),
+        }
+        let mut tests = Vec::new();
+        for (&(variable, parameter), &value) in outer.iter().zip(values) {
+            let is_actual = self.equal(variable, value);
+            self.assertions.push(Assertion::Hypothesis(is_actual));
+            tests.push(self.equal(parameter, value));
+        }
+        let is_actual = self.and(&tests);
+        for (function, &stand_in) in functions.iter_mut().zip(stand_ins) {
+            let anything = self.generic_call(stand_in);
+            function.body = self.ite(is_actual, function.body, anything);
+        }
+        self.host().assume(Recursion { functions, hints }).map_err(|why| Error::new(span, why))
     }
 
     fn check_monomorphic(&mut self, call: Term) -> Result<()> {

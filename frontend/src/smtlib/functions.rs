@@ -95,7 +95,7 @@ impl<'a> Reader<'a, '_> {
     /// Directly nested lambdas are one function.
     pub(super) fn lambda(&mut self, lambda: &Expression<'a>) -> Result<Term> {
         let (mark, mut parameters, mut body) = (self.locals.mark(), Vec::new(), lambda);
-        while let Some(("lambda", [variables, inner])) = body.call() {
+        while let Some(("lambda", [variables, inner])) = body.construct() {
             parameters.extend(self.bind_variables(variables)?);
             body = inner;
         }

@@ -14,7 +14,7 @@ const MAX_ARITY: usize = 64;
 impl<'a> Reader<'a, '_> {
     pub(super) fn sort(&mut self, sort: &Expression<'a>) -> Result<Type> {
         let (name, arguments) = match sort.call() {
-            Some(("_", [name, ..])) => (name.symbol()?, &[][..]),
+            Some(("_", [name, ..])) if sort.construct().is_some() => (name.symbol()?, &[][..]),
             Some(call) => call,
             None => (sort.as_symbol().ok_or_else(|| sort.expected("a sort"))?, &[][..]),
         };

@@ -110,7 +110,7 @@ pub fn bound_names<'a>(command: &Expression<'a>) -> (Vec<&'a str>, Vec<&'a str>)
 pub fn labels<'a, 'e>(
     annotation: &'e Expression<'a>,
 ) -> impl Iterator<Item = (&'a str, &'e Expression<'a>)> {
-    let attributes = if let Some(("!", rest)) = annotation.call() { rest } else { &[] };
+    let attributes = if let Some(("!", rest)) = annotation.construct() { rest } else { &[] };
     let named =
         attributes.windows(2).filter(|pair| matches!(pair[0].form, Form::Keyword(":named")));
     named.filter_map(|pair| Some((pair[1].as_symbol()?, &pair[1])))

@@ -60,6 +60,16 @@ impl<'a> Expression<'a> {
         Some((head.as_symbol()?, rest))
     }
 
+    /// Whether this is a symbol between bars, which is never a reserved word.
+    pub fn is_quoted(&self) -> bool {
+        self.as_symbol().is_some_and(|name| name.len() < self.span.range().len())
+    }
+
+    /// As [`Self::call`], for a list that may start with a reserved word such as `let` or `!`.
+    pub fn construct(&self) -> Option<(&'a str, &[Self])> {
+        self.call().filter(|_| !self.items()[0].is_quoted())
+    }
+
     /// `(name value)`.
     pub fn pair(&self, shape: &str) -> Result<(&'a str, &Self)> {
         match self.call() {
@@ -75,7 +85,7 @@ impl<'a> Expression<'a> {
 
     /// The sort parameters of `(par (a b) body)` and its body; otherwise none and itself.
     pub fn parametric(&self) -> (&[Self], &Self) {
-        match self.call() {
+        match self.construct() {
             Some(("par", [parameters, body])) => (parameters.items(), body),
             _ => (&[], self),
         }

@@ -32,7 +32,12 @@ impl<'a> Reader<'a, '_> {
         let exhausted =
             || term.error("too many sorts are left implicit").help("give some with `as`");
         self.command.steps = self.command.steps.checked_sub(1).ok_or_else(exhausted)?;
-        match (&term.form, term.call()) {
+        // SMT-LIB 2.6 does not reserve `lambda`, so a script may have declared it.
+        let is_declared =
+            |word| self.symbols.get(word).is_some() || self.locals.get(word).is_some();
+        let construct =
+            term.construct().filter(|&(word, _)| word != "lambda" || !is_declared(word));
+        match (&term.form, construct) {
             (Form::Number(digits), _) => self.number(term, digits, context.expected),
             (Form::String, _) => Err(term.unsupported("strings")),
             (Form::BitVector, _) => Err(term.unsupported("bit-vectors")),
@@ -42,6 +47,11 @@ impl<'a> Reader<'a, '_> {
             (_, Some(("lambda", [_, _]))) => self.lambda(term),
             (_, Some((binder @ ("forall" | "exists"), [variables, body]))) => {
                 self.quantifier(term, binder == "forall", variables, body, context)
+            }
+            (_, Some(("!", [_, first, ..]))) if !matches!(first.form, Form::Keyword(_)) => {
+                Err(first
+                    .expected("an attribute, such as `:named`")
+                    .help("a function named `!` is written `|!|`"))
             }
             (_, Some(("!", [body, ..]))) => self.annotated(term, body, context),
             (_, Some((word @ ("let" | "match" | "lambda" | "forall" | "exists"), _))) => {
@@ -228,7 +238,7 @@ impl<'a> Reader<'a, '_> {
                 Ok(Some(constructor))
             }
             None if pattern.as_symbol().is_some() => {
-                if name != "_" {
+                if name != "_" || pattern.is_quoted() {
                     self.locals.bind(name, value);
                 }
                 Ok(None)
