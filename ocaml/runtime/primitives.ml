@@ -41,6 +41,9 @@ module Certes = struct
   let greater = Z.gt
   let greater_equal = Z.geq
   let to_real = Q.of_bigint
+
+  (* Equal floats have one code, so the zeros lose their sign. *)
+  let float_code x = Z.of_int64 (Int64.bits_of_float (x +. 0.))
   let int_literal = Z.of_string
   let real_literal = Q.of_string
 

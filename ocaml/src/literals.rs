@@ -7,8 +7,9 @@ use certes_frontend::iml::syntax::{Kind, parse};
 /// How the literals of a phrase are read and written.
 #[derive(Clone, Copy)]
 pub struct Dialect {
-    /// In a program `1i` is a machine integer, `1.5p` a float, and `'a'` OCaml's own.
+    /// In a program `1i` is a machine integer, and `1.5p` OCaml's float.
     pub is_program: bool,
+    pub has_native_characters: bool,
     /// What leads to Zarith's `Z` and `Q`: nothing, unless the model has modules of those names.
     pub zarith: &'static str,
 }
@@ -26,7 +27,7 @@ impl Dialect {
         let computed =
             |expression, equal: String| Some(Translation::Computed { expression, equal });
         match word.kind {
-            Kind::Char if !self.is_program => {
+            Kind::Char if !self.has_native_characters => {
                 computed(format!("(Certes.character {text})"), "Certes.same".into())
             }
             Kind::QuotedString if text.starts_with("{l|") => {
@@ -53,6 +54,11 @@ impl Dialect {
                     format!("({zarith}Q.of_string \"{real}\")"),
                     format!("{zarith}Q.equal"),
                 ),
+                Literal::Float(_) => {
+                    let digits = &text[..text.len() - 1];
+                    let code = format!("Certes.float_code (float_of_string \"{digits}\")");
+                    computed(format!("(Prelude.Float.Code ({code}))"), "Certes.same".into())
+                }
                 _ => None,
             },
             _ => None,

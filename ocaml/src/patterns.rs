@@ -35,12 +35,28 @@ fn end_at(words: &[Word], mut position: usize, wanted: &[&str], others: &[&str])
     }
 }
 
+/// The arrow of the case whose pattern ends at `position`. A guard may have cases of its own.
+fn arrow_after(words: &[Word], mut position: usize) -> Option<usize> {
+    let (mut inner_cases, mut in_pattern) = (0, false);
+    loop {
+        match &*words.get(position).filter(|word| !word.closes())?.text {
+            "->" if inner_cases == 0 => return Some(position),
+            "->" => (inner_cases, in_pattern) = (inner_cases - 1, false),
+            "when" => in_pattern = false,
+            "with" | "function" | "fun" | "|" if !in_pattern => {
+                (inner_cases, in_pattern) = (inner_cases + 1, true);
+            }
+            _ => {}
+        }
+        position = skip(words, position);
+    }
+}
+
 /// `words[start..end]` is the pattern.
 fn rewrite_case(words: &mut [Word], start: usize, end: usize, dialect: Dialect) {
     let is_computed =
         |word: &Word| matches!(dialect.translate(word), Some(Translation::Computed { .. }));
-    let Some(arrow) =
-        end_at(words, end, &["->"], &[]).filter(|_| words[start..end].iter().any(is_computed))
+    let Some(arrow) = arrow_after(words, end).filter(|_| words[start..end].iter().any(is_computed))
     else {
         return;
     };

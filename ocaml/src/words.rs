@@ -40,20 +40,12 @@ impl Word {
     }
 }
 
-/// IML forgives a stray quote in a comment, where OCaml would look for the end of a string.
-pub fn layout(gap: &str) -> String {
-    let is_balanced =
-        |line: &str| line.matches('"').count().is_multiple_of(2) && !line.contains("\\\"");
-    let gap = if gap.lines().all(is_balanced) { gap.into() } else { gap.replace('"', "''") };
-    gap.replace("{|", "{ |")
-}
-
 pub fn split(text: &str, span: Span) -> Vec<Word> {
     let (phrase, mut end) = (&text[span.range()], 0);
     let tokens = tokenize(phrase).into_iter().filter(|token| token.kind != Kind::End);
     let words = tokens.map(|token| {
         let own = token.span.range();
-        let gap = layout(&phrase[std::mem::replace(&mut end, own.end)..own.start]);
+        let gap = phrase[std::mem::replace(&mut end, own.end)..own.start].to_owned();
         let span = Span { start: span.start + token.span.start, end: span.start + token.span.end };
         Word {
             gap,

@@ -1,7 +1,8 @@
 //! `certes export` and `certes run`, and the frontend against real OCaml.
 
-use crate::random_programs::program;
+use crate::random_programs::{commented, program};
 use crate::{Project, Run};
+use certes_frontend::iml::without_comments;
 use std::process::Command;
 
 /// Without a toolchain the tests that need one are skipped, unless `CERTES_REQUIRE_OCAML` is set.
@@ -24,16 +25,46 @@ fn printed(files: &[(&str, &str)]) -> String {
     run.stdout
 }
 
+/// What OCaml's own lexer and parser make of a text, written out again with no comments and with
+/// every operator bracketed. None if they refuse it.
+fn as_ocaml_reads(text: &str) -> Option<String> {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.ml");
+    std::fs::write(&path, text).unwrap();
+    let options = ["-w", "-a", "-stop-after", "parsing", "-dsource", "-c"];
+    let output = Command::new("ocamlc").args(options).arg(path).output().unwrap();
+    output.status.success().then(|| String::from_utf8(output.stderr).unwrap())
+}
+
+#[test]
+fn random_comments_hide_what_they_hide_from_ocaml() {
+    let seen = |text: &str| [0, 1, 2].map(|number| text.contains(&format!("let seen_{number}")));
+    if !has_ocaml() {
+        return;
+    }
+    let mut hiding = 0;
+    for text in (0..seeds() * 50).map(commented) {
+        let Some(read) = as_ocaml_reads(&text) else { continue };
+        assert_eq!(seen(&without_comments(&text)), seen(&read), "{text}");
+        hiding += usize::from(seen(&read).contains(&false));
+    }
+    assert!(hiding > 0);
+}
+
 /// `CERTES_SEEDS` asks for more programs than the usual few.
+fn seeds() -> u64 {
+    std::env::var("CERTES_SEEDS").map_or(3, |count| count.parse().unwrap())
+}
+
 #[test]
 fn random_programs_mean_the_same_to_ocaml_the_evaluator_and_the_kernel() {
     const CASES: usize = 40;
-    let seeds = std::env::var("CERTES_SEEDS").map_or(3, |count| count.parse().unwrap());
-    for seed in (0..seeds).filter(|_| has_ocaml()) {
+    for seed in (0..seeds()).filter(|_| has_ocaml()) {
         let model = program(seed, CASES);
+        let read = as_ocaml_reads(&model).expect("OCaml parses the program");
         let prints = (0..CASES)
             .map(|case| format!("let () = print_endline (Z.to_string case_{case}) [@@program]\n"));
-        let values = printed(&[("a.iml", &(model.clone() + &prints.collect::<String>()))]);
+        let values = printed(&[("a.iml", &(read + "\n" + &prints.collect::<String>()))]);
         let values: Vec<_> = values.lines().collect();
         assert_eq!(values.len(), CASES);
         let checks = values.iter().enumerate().map(|(case, value)| {
@@ -85,6 +116,21 @@ fn the_whole_prelude_runs_under_ocaml() {
         let () = List.iter (Printf.printf "%b ") checks [@@program]"#;
     if has_ocaml() {
         assert_eq!(printed(&[("a.iml", text)]), "true ".repeat(13));
+    }
+}
+
+#[test]
+fn the_forms_of_imandras_toplevel_run_under_ocaml() {
+    let text = r#"let () = System.use "b.iml"
+        let sizes = [Z.of_string "2"; Z.of_nativeint 3n];
+        verify (sizes <> [])
+        let width (s : string) : int = print_string "measured "; Z.of_int (Stdlib.String.length s) [@@opaque]
+        let is_null = function 0.p -> true | f -> f = 1.5p
+        let checks = [List.map double sizes = [4; 6]; width "ab" = 2; is_null 1.50p; not (is_null 2.p)]
+        let () = List.iter (Printf.printf "%b ") checks [@@program]"#;
+    if has_ocaml() {
+        let output = printed(&[("a.iml", text), ("b.iml", "let double n = 2 * n")]);
+        assert_eq!(output, "measured true true true true ");
     }
 }
 

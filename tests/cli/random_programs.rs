@@ -63,8 +63,8 @@ fn forms(ty: Type) -> &'static [&'static str] {
             "$b$ || $b$ && not $b$ || $B$",
             "$i$ + $i$ < $i$ = $b$ && $B$",
             "$i$ :: $l$ = $l$ @ $l$ || $o$ <> $o$",
-            "$i$ >= $i$ ==> $b$ || $b$ ==> $B$",
-            "($b$ && $b$ <==> $b$)",
+            "(($i$ >= $i$) ==> (($b$ || $b$) ==> ($B$)))",
+            "(($b$ && $b$) <==> $b$)",
             "$q$ <=. $q$ && $t$ = $t$ || $r$.py",
             "List.exists (fun x -> x mod 2 = 0) $l$ || snd $p$",
         ],
@@ -152,6 +152,44 @@ pub fn program(seed: u64, cases: usize) -> String {
         text += &format!("let case_{case} = {}\n", writer.expression(Int, 4));
     }
     text
+}
+
+/// Definitions of `seen_0`, `seen_1` and so on, among comments that may or may not hide them.
+pub fn commented(seed: u64) -> String {
+    const PIECES: &[&str] = &[
+        "\"",
+        "\"",
+        "'",
+        "'",
+        "'\"'",
+        "\\",
+        "\\\"",
+        "x",
+        "1",
+        " ",
+        "\n",
+        "{|",
+        "|}",
+        "{a_|",
+        "|a_}",
+        "{%e |",
+        "{%%e.f a_|",
+        "{",
+        "|",
+        "(* ",
+        " *)",
+        "'\\",
+        "\"*)\"",
+        "''",
+        "'\\034'",
+        "'\\o042'",
+    ];
+    let (mut rng, mut text) = (Rng::with_seed(seed), String::new());
+    for number in 0..3 {
+        let pieces: String = (0..rng.u8(..4)).map(|_| PIECES[rng.usize(..PIECES.len())]).collect();
+        text += &format!("(* {pieces} *)\nlet seen_{number} = ()\n");
+    }
+    text + ["", "(* \" *)", "(* |} *)", "(* |a_} *)"][rng.usize(..4)]
 }
 
 impl Writer {

@@ -39,6 +39,7 @@ pub enum Cause {
     EndOfInput,
     /// The phrase uses a name that is defined in program mode, or in an OCaml library.
     ProgramName,
+    UnknownName,
     Other,
 }
 

@@ -114,6 +114,14 @@ pub enum Meaning {
 pub struct Template {
     pub parameters: Vec<Term>,
     pub body: Term,
+    /// What stands for it when termination is checked, if `body` lacks calls that OCaml makes.
+    pub twin: Option<Function>,
+}
+
+impl Template {
+    pub fn new(parameters: Vec<Term>, body: Term) -> Template {
+        Template { parameters, body, twin: None }
+    }
 }
 
 pub struct TypeName {

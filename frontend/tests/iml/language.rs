@@ -33,6 +33,36 @@ fn comments_nest_and_hide_their_strings() {
 }
 
 #[test]
+fn a_comment_ends_where_it_does_in_ocaml() {
+    let value = |opening: &str, closing: &str| {
+        let recorder =
+            accepted(&format!("let x = 1 (* {opening} *)\nlet x = 2\n(* {closing} *) eval x"));
+        (recorder.values.join(""), warnings(&recorder).join(""))
+    };
+    let hiding = [
+        ("3\"", "5\""),
+        ("{|", "|}"),
+        ("{a_b|", "|a_b}"),
+        ("{%x.y z|", "|z}"),
+        ("x'\"'", "\""),
+        ("''\"'", "\""),
+    ];
+    for (opening, closing) in hiding {
+        let (value, warning) = value(opening, closing);
+        assert!(value == "1" && warning.contains("hides code: it ends 2 lines below"), "{opening}");
+    }
+    for (opening, closing) in
+        [("'\"'", "'\\\"'"), ("\"*)\"", "{|*)|}"), ("\"a\nb\"", "{A|"), ("it's", "x'")]
+    {
+        assert_eq!(value(opening, closing), ("2".into(), String::new()), "{opening}");
+    }
+    let (value, warning) = value("3\"", "");
+    assert!(value == "2" && warning.starts_with("OCaml would refuse this file"));
+    assert!(warnings(&accepted("(* 3\" *) verify false (* 5\" *)"))[0].contains("hides code"));
+    assert!(warnings(&accepted("# 1 \"f\" verify false\neval 1"))[0].contains("is ignored"));
+}
+
+#[test]
 fn patterns() {
     let text = r#"
 type t = A of int * int | B of int | C

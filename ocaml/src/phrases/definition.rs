@@ -79,11 +79,19 @@ impl Exporter<'_> {
             _ => {}
         }
         words::strip_attributes(&mut words);
+        // The phrase that followed a final `;` may be left out, and a `let` must not take its place.
+        if let Some(last) = words.last_mut().filter(|last| last.text == ";") {
+            last.text.clear();
+        }
         let is_script = |word: &Word| matches!(&*word.text, "[%" | "@>" | "@>|" | "@>>|");
         if !setting.is_program && words.iter().any(is_script) {
             return Ok(None);
         }
-        self.qualify(&mut words, setting);
+        // The body of an opaque definition is a program, which takes the logic's values.
+        let is_opaque = matches!(&item.kind, ItemKind::Let(group)
+            if group.bindings.iter().any(|binding| has_attribute(binding, "opaque")));
+        let is_program = setting.is_program || is_opaque;
+        self.qualify(&mut words, Setting { is_program, ..setting });
         match &item.kind {
             ItemKind::Module(name, _) if setting.is_prelude && matches!(&*name.name, "Z" | "Q") => {
                 words::surround(&mut words, name.span, LOGIC, "");
@@ -93,7 +101,8 @@ impl Exporter<'_> {
         }
         let is_shadowed = self.modules.contains("Z") || self.modules.contains("Q");
         let dialect = Dialect {
-            is_program: setting.is_program,
+            is_program,
+            has_native_characters: setting.is_program,
             zarith: if is_shadowed { "Certes." } else { "" },
         };
         attach_signs(&mut words);

@@ -4,9 +4,8 @@ mod definition;
 
 use crate::counterexample::Counterexample;
 use crate::prelude::Prelude;
-use crate::words;
 use certes_frontend::iml::syntax::ast::*;
-use certes_frontend::iml::syntax::parse;
+use certes_frontend::iml::syntax::{parse, tokenize, without_stray_quotes};
 use certes_frontend::iml::{BindingKind, Import, Place, Report, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
@@ -138,9 +137,14 @@ fn module_name(path: &Path) -> String {
 
 impl Exporter<'_> {
     fn file(&mut self, source: &Arc<Source>, setting: Setting) -> Result<String> {
+        let source = &Source::new(source.path(), without_stray_quotes(source.text()));
         let items = parse(source.text());
+        // A file that is all comment may have a phrase for its warning, inside that comment.
+        if tokenize(source.text()).len() == 1 {
+            return Ok("\n".into());
+        }
         let header = items.first().map_or("", |first| &source.text()[..first.span.range().start]);
-        Ok(format!("{}{}\n", words::layout(header), self.structure(source, &items, setting)?))
+        Ok(format!("{header}{}\n", self.structure(source, &items, setting)?))
     }
 
     fn fresh_module(&mut self, stem: &str) -> String {
@@ -158,7 +162,7 @@ impl Exporter<'_> {
             (String::new(), String::new(), FxHashSet::default());
         let mut end = items.first().map_or(0, |first| first.span.range().start);
         for item in items {
-            text += &words::layout(&source.text()[end..item.span.range().start]);
+            text += &source.text()[end..item.span.range().start];
             end = item.span.range().end;
             let inner = Setting { is_outermost: false, ..setting };
             let Some(phrase) = self.phrase(source, item, inner)? else { continue };

@@ -70,7 +70,7 @@ impl Checker<'_> {
         match &function.kind {
             ExprKind::Name(path) => {
                 if arguments.iter().any(|argument| argument.label != Label::Positional)
-                    && let Resolved::Global(value) = self.value(path)?
+                    && let Ok(Resolved::Global(value)) = self.value(path)
                     && let Some(classic) = &value.classic
                 {
                     return self.global(classic.clone(), function.span);

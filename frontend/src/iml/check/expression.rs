@@ -52,7 +52,6 @@ impl Checker<'_> {
                 let definitions = checker.local_definitions(bindings)?;
                 Ok(Kind::Let(definitions, Box::new(checker.check(body, expected)?)))
             })?,
-            ExprKind::Tuple(_) if self.dummy == Some(span) => Kind::Tuple(Vec::new()),
             ExprKind::Tuple(parts) => {
                 let types = self.tuple_types("this expression", parts.len(), expected, span)?;
                 let parts = parts.iter().zip(&types).map(|(part, ty)| self.check(part, ty));
@@ -119,6 +118,10 @@ impl Checker<'_> {
             Literal::Bool(_) => Type::Bool,
             Literal::Int(_) => Type::Int,
             Literal::Real(_) => Type::Real,
+            Literal::Float(_) => match self.environment.prelude.types.get("float") {
+                Some(Ok(float)) => float.scheme.body.clone(),
+                _ => return Err(Error::new(span, "the type `float` is not defined yet")),
+            },
             Literal::Char(_) => Type::generic(builtins.character, 0),
             Literal::String(_) => Type::generic(builtins.string, 0),
             Literal::Characters(_) => builtins.list_of(Type::generic(builtins.character, 0)),
@@ -127,9 +130,10 @@ impl Checker<'_> {
 
     pub(super) fn name(&mut self, path: &Path) -> Result<Typed> {
         let span = path.span();
-        let local = match self.value(path)? {
-            Resolved::Global(value) => return self.global(value, span),
-            Resolved::Local(local) => local,
+        let local = match self.value(path) {
+            Ok(Resolved::Global(value)) => return self.global(value, span),
+            Ok(Resolved::Local(local)) => local,
+            Err(error) => return self.foreign(error, span),
         };
         let (info, polymorphism) = &self.locals[local.0 as usize];
         let ty = match polymorphism {

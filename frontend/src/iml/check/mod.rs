@@ -8,6 +8,7 @@ mod data;
 mod display;
 mod expression;
 mod habits;
+mod opaque;
 mod pattern;
 mod resolve;
 pub mod typed;
@@ -41,8 +42,7 @@ pub struct Checker<'a> {
     pub unifier: Unifier,
     /// What `'a` means, throughout the phrase.
     pub type_variables: FxHashMap<Name, Type>,
-    /// The `()` that stands in for the body of an opaque function, and has any type.
-    pub dummy: Option<Span>,
+    body: opaque::Body,
     /// The names of the `let`s, without `rec`, whose values are being checked.
     defining: Vec<Name>,
     locals: Vec<(LocalInfo, Polymorphism)>,
@@ -82,7 +82,7 @@ impl<'a> Checker<'a> {
             source: source.clone(),
             unifier: Unifier::default(),
             type_variables: FxHashMap::default(),
-            dummy: None,
+            body: opaque::Body::Logic,
             defining: Vec::new(),
             locals: Vec::new(),
             trail: Vec::new(),

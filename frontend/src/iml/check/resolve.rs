@@ -51,7 +51,8 @@ impl Checker<'_> {
             return slot.clone().map_err(|reason| self.unusable(name, &reason));
         }
         let path = Path { modules: modules.to_vec(), last: name.clone() };
-        let mut error = Error::new(path.span(), format!("unknown {what} `{path}`"));
+        let mut error =
+            Error::new(path.span(), format!("unknown {what} `{path}`")).because(Cause::UnknownName);
         error.help = habits::unknown(what, &path.to_string());
         if what == "name" && modules.is_empty() && self.defining.contains(&name.name) {
             return Err(error.help("a function that calls itself is defined with `let rec`"));

@@ -6,13 +6,14 @@ use certes_base::Hints;
 use certes_kernel::{Shape, Theory};
 
 use super::Run;
-use crate::iml::check::typed::{Kind, Local, PatternKind, Typed};
+use crate::iml::check::Checker;
+use crate::iml::check::typed::{Kind, Local, PatternKind, Recursive, Typed};
 use crate::iml::driver::Origin;
-use crate::iml::error::{At, Error, Result, Span};
+use crate::iml::error::{At, Error, Result};
 use crate::iml::lower::{Abstraction, Lower, Primitive};
 use crate::iml::scope::{Deferred, Meaning, Scope, Template, Value};
 use crate::iml::script::{self, hints, invariant};
-use crate::iml::syntax::ast::{Binding, Bindings, Expr, ExprKind, Identifier, Name, TypeExpr};
+use crate::iml::syntax::ast::{Binding, Bindings, Expr, Identifier, Name, TypeExpr};
 use crate::iml::types::{Scheme, Type};
 
 /// How the names of one `let` are made.
@@ -120,31 +121,28 @@ impl Run<'_> {
             let typed = lower.checker.infer(expression)?;
             let closed = Abstraction { parameters: Vec::new(), body: lower.term(&typed)? };
             let term = closed.renumbered(lower.theory()).at(expression.span)?.body;
+            lower.strictly(expression.span, |lower| lower.term(&typed))?;
             lower.host.evaluate(term);
             Ok(Scope::default())
         })
     }
 }
 
-/// The `()` in `let f : t = () [@@opaque]`.
-fn dummy(value: &Expr) -> Option<Span> {
-    match &value.kind {
-        ExprKind::Function(_, inner) | ExprKind::Annotated(inner, _) => dummy(inner),
-        ExprKind::Tuple(parts) if parts.is_empty() => Some(value.span),
-        _ => None,
-    }
-}
-
 fn plain(lower: &mut Lower, naming: &Naming, binding: &Binding) -> Result<Vec<(Name, Value)>> {
     let is_opaque = hints::has(&binding.attributes, &["opaque"]);
-    lower.checker.dummy = dummy(&binding.value).filter(|_| is_opaque);
-    let (pattern, value) = lower.checker.binding(binding)?;
+    let (pattern, value) = if is_opaque && binding.pattern.variable().is_some() {
+        let check = |checker: &mut Checker, only: &[Binding]| checker.binding(&only[0]);
+        lower.checker.opaque(std::slice::from_ref(binding), check, |it| vec![it.1.ty.clone()])?
+    } else {
+        lower.checker.binding(binding)?
+    };
     let scheme = lower.checker.quantify(&value.ty, pattern.span)?;
     let local = match &pattern.kind {
         PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Any) => *local,
         _ => {
             lower.owner = format!("{}let", naming.prefix);
             let term = lower.term(&value)?;
+            lower.strictly(value.span, |lower| lower.term(&value))?;
             lower.bind(&pattern, term)?;
             return pattern.locals().into_iter().map(|local| part(lower, naming, local)).collect();
         }
@@ -158,11 +156,14 @@ fn plain(lower: &mut Lower, naming: &Naming, binding: &Binding) -> Result<Vec<(N
         _ => {
             let function = lower.saturated(&value)?;
             let function = function.renumbered(lower.theory()).at(value.span)?;
+            let twin = lower.twin(&name, &value)?;
             if is_macro && (naming.is_prelude || takes_function(lower.theory(), &function)) {
                 let Abstraction { parameters, body } = function;
-                Meaning::Inline(Arc::new(Template { parameters, body }))
+                Meaning::Inline(Arc::new(Template { parameters, body, twin }))
             } else {
-                Meaning::Function(function.define(lower.theory(), &name).at(value.span)?)
+                let function = function.define(lower.theory(), &name).at(value.span)?;
+                lower.pair(function, twin);
+                Meaning::Function(function)
             }
         }
     };
@@ -204,17 +205,24 @@ fn recursive(
     defaults: &Hints,
 ) -> Result<Vec<(Name, Value)>> {
     let outside = lower.checker.mark();
-    let group = lower.checker.recursive(bindings)?;
+    let is_opaque = bindings.iter().any(|binding| hints::has(&binding.attributes, &["opaque"]));
+    let group = if is_opaque {
+        let types =
+            |group: &Vec<Recursive>| group.iter().map(|it| it.function.ty.clone()).collect();
+        lower.checker.opaque(bindings, Checker::recursive, types)?
+    } else {
+        lower.checker.recursive(bindings)?
+    };
     lower.checker.restore(outside);
     let schemes = group.iter().map(|it| lower.checker.quantify(&it.function.ty, it.function.span));
     let schemes = schemes.collect::<Result<Vec<_>>>()?;
     lower.owner = naming.qualified(lower, group[0].local);
-    let meanings = if bindings.iter().any(|binding| hints::has(&binding.attributes, &["opaque"])) {
+    let meanings = if is_opaque {
         let declared =
             group.iter().map(|it| opaque(lower, &naming.qualified(lower, it.local), &it.function));
         declared.collect::<Result<Vec<_>>>()?
     } else {
-        let members = lower.members(&group, &naming.prefix, |lower, position| {
+        let functions = lower.recursion(&group, &naming.prefix, |lower, position| {
             let (parameters, _) = group[position].function.parameters();
             parameters.iter().for_each(|pattern| lower.checker.reveal_pattern(pattern));
             let hints = hints::hints(lower, &bindings[position].attributes, defaults.clone());
@@ -222,7 +230,7 @@ fn recursive(
             // On a definition `[@@unroll]` does not bound the termination proof.
             Ok(Hints { upto: None, ..hints? })
         })?;
-        lower.define_members(members, &[])?.into_iter().map(Meaning::Function).collect()
+        functions.into_iter().map(Meaning::Function).collect()
     };
     let each = group.iter().zip(schemes).zip(meanings);
     Ok(each.map(|((it, scheme), meaning)| naming.value(lower, it.local, scheme, meaning)).collect())

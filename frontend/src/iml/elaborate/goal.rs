@@ -51,8 +51,7 @@ impl Run<'_> {
                     theory.type_of(body),
                     &mut Type::Parameter,
                 );
-                let (name, template) =
-                    (theory.name(name), Template { parameters: Vec::new(), body });
+                let (name, template) = (theory.name(name), Template::new(Vec::new(), body));
                 let meaning = Meaning::Inline(Arc::new(template));
                 let value = Value::new(format!("CX.{name}").into(), ty.into(), meaning, None);
                 module.values.insert_mut(name.into(), Ok(Arc::new(value)));
@@ -158,9 +157,11 @@ fn state(
     } else {
         lower.warnings.extend(invariant::misplaced(&item.attributes));
     }
+    let twin = lower.twin(name, &typed)?;
     let predicate =
         item.name.as_ref().map(|_| function.define(lower.theory(), name)).transpose().at(span)?;
-    let meaning = predicate.map(|it| citation(lower, it, &arguments, &function.parameters, span));
+    let meaning =
+        predicate.map(|it| citation(lower, it, twin, &arguments, &function.parameters, span));
     let meaning = meaning.transpose()?;
     let kind = match item.command {
         Command::Theorem => GoalKind::Theorem,
@@ -221,6 +222,7 @@ fn reveal_unwritten(lower: &mut Lower, claim: &Typed, written: usize, variables:
 fn citation(
     lower: &mut Lower,
     predicate: kernel::Function,
+    twin: Option<kernel::Function>,
     arguments: &[Term],
     variables: &[Term],
     span: Span,
@@ -242,6 +244,7 @@ fn citation(
         })
     }
     if arguments == variables {
+        lower.pair(predicate, twin);
         return Ok(Meaning::Function(predicate));
     }
     let (mut parameters, mut given) = (Vec::new(), Vec::new());
@@ -252,5 +255,5 @@ fn citation(
         parameters.push(parameter);
     }
     let body = lower.theory().term(Op::Call(predicate), &given, kernel::Type::BOOL).at(span)?;
-    Ok(Meaning::Inline(Arc::new(Template { parameters, body })))
+    Ok(Meaning::Inline(Arc::new(Template { parameters, body, twin })))
 }

@@ -15,7 +15,7 @@ impl Run<'_> {
     pub(super) fn name_local_functions(&mut self, owner: &mut Value, older: usize) {
         let (theory, symbols) = (&*self.driver.theory(), &self.state.symbols);
         let prefix = format!("{}.", owner.name);
-        for function in theory.functions().skip(older) {
+        for function in theory.functions().skip(older).filter(|&it| !symbols.twins.contains(it)) {
             let declaration = theory.function(function);
             let Some(name) = declaration.name.strip_prefix(&prefix) else { continue };
             let mut positions = BTreeMap::new();

@@ -145,8 +145,9 @@ impl<'a> Run<'a> {
             outcome = nested.unwrap_or_else(|| self.leaf(&item.kind, item.span));
         }
         // An expression that uses a program's names is part of that program.
-        if let (Err(error), ItemKind::Eval(_) | ItemKind::Open(_)) = (&outcome, &item.kind)
+        if let Err(error) = &outcome
             && error.cause == Cause::ProgramName
+            && binds_nothing(&item.kind)
         {
             let message =
                 format!("this phrase is outside the logic, and is skipped: {}", error.message);
@@ -168,7 +169,8 @@ impl<'a> Run<'a> {
         self.exports.extend(&defined);
         let is_shown = self.origin == Origin::Main;
         let bindings = if is_shown { self.state.describe(&defined) } else { Vec::new() };
-        let warnings = self.warnings.drain(..).map(|it| self.source.diagnostic(it)).collect();
+        let warnings = item.warnings.iter().cloned().chain(self.warnings.drain(..));
+        let warnings = warnings.map(|it| self.source.diagnostic(it)).collect();
         let (name, references) = (self.name_of(&item.kind), std::mem::take(&mut self.references));
         let origin = self.origin;
         self.driver.finish(Report {
@@ -321,6 +323,15 @@ impl<'a> Run<'a> {
             let message = format!("the {what} `{name}` is not supported, and is ignored");
             self.warnings.push(Error { help, ..Error::new(request.name.span, message) });
         }
+    }
+}
+
+/// An expression, an `open` or a `let () = ...`.
+fn binds_nothing(kind: &ItemKind) -> bool {
+    match kind {
+        ItemKind::Eval(_) | ItemKind::Open(_) => true,
+        ItemKind::Let(_) => declared_names(kind).is_empty(),
+        _ => false,
     }
 }
 

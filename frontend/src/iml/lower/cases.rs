@@ -79,7 +79,8 @@ impl<'a> Lower<'a> {
             Ok((guard, lower.term(&arms[arm].body)?))
         };
         let patterns: Vec<_> = arms.iter().map(|arm| (&arm.pattern, arm.guard.is_some())).collect();
-        self.decide(term, &patterns, &leaf, scrutinee.span)
+        let tree = self.decide(term, &patterns, &leaf, scrutinee.span)?;
+        self.after(&[term], tree, scrutinee.span)
     }
 
     /// Binds the variables of a pattern that has tests, each to a `match` of its own.
@@ -326,6 +327,7 @@ impl<'p> Tree<'_, '_, 'p> {
             Head::Literal(Literal::Bool(_)) => |count| Literal::Bool(count > 0),
             Head::Literal(Literal::Int(_)) => |count| Literal::Int(count.into()),
             Head::Literal(Literal::Real(_)) => |count| Literal::Real(count.into()),
+            Head::Literal(Literal::Float(_)) => |count| Literal::Float((count as f64).to_bits()),
             Head::Literal(Literal::Char(_)) => {
                 |count| Literal::Char(b'a'.wrapping_add(count as u8))
             }

@@ -26,7 +26,7 @@ fn split(theory: &mut Theory, template: &Template) -> Option<Parts> {
     if theory.op(call) != Op::Apply || theory.args(call)[0] != function {
         return None;
     }
-    let argument = Template { parameters: others.to_vec(), body: theory.args(call)[1] };
+    let argument = Template::new(others.to_vec(), theory.args(call)[1]);
     let result = theory.variable("the result", theory.type_of(call)).ok()?;
     let mut replaced = FxHashMap::default();
     for term in terms {
@@ -35,7 +35,7 @@ fn split(theory: &mut Theory, template: &Template) -> Option<Parts> {
         replaced.insert(term, if term == call { result } else { rebuilt });
     }
     let parameters = [others, &[result]].concat();
-    Some(Parts { argument, context: Template { parameters, body: replaced[&template.body] } })
+    Some(Parts { argument, context: Template::new(parameters, replaced[&template.body]) })
 }
 
 impl Lower<'_> {
@@ -49,14 +49,17 @@ impl Lower<'_> {
         if let Kind::Function(patterns, body) = &function.kind
             && patterns.len() == arguments.len()
         {
-            for (pattern, argument) in patterns.iter().zip(self.terms(arguments)?) {
+            let (arguments, outer) = (self.terms(arguments)?, self.defaults.len());
+            for (pattern, &argument) in patterns.iter().zip(&arguments) {
                 self.bind(pattern, argument)?;
             }
-            return self.term(body).map(Some);
+            let body = self.body(body, outer)?;
+            return self.after(&arguments, body, function.span).map(Some);
         }
         if let Kind::Global(value) = &function.kind
             && let Meaning::Inline(template) = &value.meaning
             && template.parameters.len() == arguments.len()
+            && self.twin_for(value, &[]).is_none()
             && let Some((lambda, others)) = arguments.split_last()
             && let Kind::Function(patterns, body) = &lambda.kind
             && let [pattern] = &patterns[..]
@@ -65,13 +68,12 @@ impl Lower<'_> {
             let (mut given, span) = (self.terms(others)?, function.span);
             let domain = self.ty(&pattern.ty, span)?;
             let argument = self.rewriter.expand(self.host.theory(), &argument, &given, domain);
-            self.bind(pattern, argument.at(span)?)?;
-            given.push(self.term(body)?);
-            return self
-                .rewriter
-                .expand(self.host.theory(), &context, &given, ty)
-                .at(span)
-                .map(Some);
+            let (argument, outer) = (argument.at(span)?, self.defaults.len());
+            self.bind(pattern, argument)?;
+            let body = self.body(body, outer)?;
+            given.push(self.after(&[argument], body, span)?);
+            let term = self.rewriter.expand(self.host.theory(), &context, &given, ty).at(span)?;
+            return self.after(&given[..others.len()], term, span).map(Some);
         }
         Ok(None)
     }

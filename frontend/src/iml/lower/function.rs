@@ -15,6 +15,7 @@ use super::{Bound, Lower};
 use crate::iml::check::typed::{Local, Pattern, Typed};
 use crate::iml::error::{At, Result, Span};
 
+#[derive(Clone)]
 pub struct Abstraction {
     pub parameters: Vec<Term>,
     pub body: Term,
@@ -133,14 +134,27 @@ impl Lower<'_> {
     /// The parameters that are written, which may be none, and the body.
     fn abstraction(&mut self, function: &Typed) -> Result<Abstraction> {
         let (patterns, body) = function.parameters();
+        let outer = self.defaults.len();
         let parameters = patterns.iter().map(|it| self.parameter(it)).collect::<Result<_>>()?;
-        Ok(Abstraction { parameters, body: self.term(body)? })
+        Ok(Abstraction { parameters, body: self.body(body, outer)? })
+    }
+
+    /// The body of a function whose parameters were bound when there were `outer` defaults.
+    pub(super) fn body(&mut self, body: &Typed, outer: usize) -> Result<Term> {
+        let (defaults, term) = (self.defaults.split_off(outer), self.term(body)?);
+        self.after(&defaults, term, body.span)
     }
 
     /// With a parameter for every arrow of its type, so that calls are first-order.
     pub fn saturated(&mut self, function: &Typed) -> Result<Abstraction> {
+        Ok(self.staged(function)?.0)
+    }
+
+    /// Also gives its [stage](Self::stage).
+    pub(super) fn staged(&mut self, function: &Typed) -> Result<(Abstraction, Option<usize>)> {
         let written = self.abstraction(function)?;
-        self.saturate(written, function.span)
+        let stage = self.stage(&written, function.span)?;
+        Ok((self.saturate(written, function.span)?, stage))
     }
 
     pub fn saturate(&mut self, mut function: Abstraction, span: Span) -> Result<Abstraction> {

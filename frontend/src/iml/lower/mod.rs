@@ -8,7 +8,9 @@ mod primitive;
 mod principal;
 mod recursion;
 mod rewrite;
+mod strictness;
 mod symbols;
+mod twin;
 
 use std::sync::Arc;
 
@@ -20,6 +22,7 @@ use self::function::Frame;
 pub use self::function::{Abstraction, renumbering};
 pub use self::primitive::Primitive;
 use self::rewrite::Rewriter;
+use self::strictness::Strictness;
 pub use self::symbols::{Symbols, define_builtin, surface_type};
 use super::check::Checker;
 use super::check::typed::{Definition, Kind, Local, Pattern, PatternKind, Trigger, Typed};
@@ -42,6 +45,8 @@ pub struct Lower<'a> {
     bound: FxHashMap<Local, Bound>,
     /// One for each function being lowered, outermost first. Never empty.
     frames: Vec<Frame>,
+    /// The values of the optional parameters bound so far, until their function's body is lowered.
+    defaults: Vec<Term>,
     rewriter: Rewriter,
 }
 
@@ -56,6 +61,7 @@ enum Bound {
 
 impl<'a> Lower<'a> {
     pub fn new(checker: Checker<'a>, host: &'a mut dyn Host, symbols: &'a mut Symbols) -> Self {
+        let rewriter = Rewriter::new(Strictness::new(symbols.twins.clone()));
         Lower {
             checker,
             host,
@@ -65,7 +71,8 @@ impl<'a> Lower<'a> {
             owner: String::new(),
             bound: FxHashMap::default(),
             frames: vec![Frame::default()],
-            rewriter: Rewriter::default(),
+            defaults: Vec::new(),
+            rewriter,
         }
     }
 
@@ -89,11 +96,17 @@ impl<'a> Lower<'a> {
             Kind::Apply(function, arguments) => self.application(function, arguments, ty),
             Kind::Function(..) => {
                 let (function, captured) = self.lambda(typed)?;
-                self.closure(function, &captured, Vec::new(), ty, span)
+                let closure = self.closure(function, &captured, Vec::new(), ty, span)?;
+                let evaluated = self.early_arguments(typed)?;
+                self.after(&evaluated, closure, span)
             }
             Kind::Let(definitions, body) => {
-                definitions.iter().try_for_each(|definition| self.definition(definition))?;
-                self.term(body)
+                let mut values = Vec::new();
+                for definition in definitions {
+                    values.extend(self.definition(definition)?);
+                }
+                let body = self.term(body)?;
+                self.after(&values, body, span)
             }
             Kind::If(parts) => {
                 let parts = self.terms(&parts[..])?;
@@ -114,7 +127,8 @@ impl<'a> Lower<'a> {
             }
             Kind::Select(constructor, field, record) => {
                 let record = self.term(record)?;
-                self.select(*constructor, *field, record, span)
+                let selected = self.select(*constructor, *field, record, span)?;
+                self.after(&[record], selected, span)
             }
             Kind::Hole => self.variable("?", ty, span),
             Kind::Trigger(trigger, inner) => {
@@ -137,6 +151,10 @@ impl<'a> Lower<'a> {
             Literal::Bool(value) => Ok(Term::from_bool(*value)),
             Literal::Int(value) => self.theory().numeral(value.clone().into(), ty).at(span),
             Literal::Real(value) => self.theory().numeral(value.clone(), ty).at(span),
+            Literal::Float(bits) => {
+                let constant = self.symbols.float(self.host.theory(), *bits, ty).at(span)?;
+                self.make(Op::Call(constant), &[], ty, span)
+            }
             Literal::Char(byte) => {
                 let bits =
                     [7, 6, 5, 4, 3, 2, 1, 0].map(|bit| Term::from_bool(byte >> bit & 1 == 1));
@@ -198,10 +216,12 @@ impl<'a> Lower<'a> {
     ) -> Result<Term> {
         let span = function.span;
         if let Some(connective) = primitive::connective(function, arguments) {
-            let operands = primitive::operands(connective, arguments);
+            let (operators, operands) = primitive::chain(connective, function, arguments);
             let operands = operands.into_iter().map(|operand| self.term(operand));
             let operands = operands.collect::<Result<Vec<_>>>()?;
-            return self.make(connective, &operands, ty, span);
+            let term = self.make(connective, &operands, ty, span)?;
+            let is_lazy = operators.into_iter().all(|operator| self.short_circuits(operator));
+            return if is_lazy { Ok(term) } else { self.after(&operands, term, span) };
         }
         if let Some(numeral) = primitive::numeral(function, arguments, ty) {
             return self.literal(&numeral?, ty, span);
@@ -210,6 +230,20 @@ impl<'a> Lower<'a> {
             return Ok(term);
         }
         let arguments = self.terms(arguments)?;
+        let term = self.applied(function, arguments.clone())?;
+        if self.short_circuits(function) { Ok(term) } else { self.after(&arguments, term, span) }
+    }
+
+    /// Under any other name, as after `let both = ( && )`, these are ordinary functions to OCaml.
+    fn short_circuits(&self, function: &Typed) -> bool {
+        let written = self.checker.source.text().get(function.span.range());
+        let written = written.unwrap_or_default().trim_matches(['(', ')', ' ']);
+        matches!(written, "&&" | "||" | "==>")
+            && matches!(&function.kind, Kind::Global(it) if matches!(it.meaning, Meaning::Primitive(_)))
+    }
+
+    fn applied(&mut self, function: &Typed, arguments: Vec<Term>) -> Result<Term> {
+        let span = function.span;
         let function_type = self.ty(&function.ty, span)?;
         match &function.kind {
             Kind::Global(value) => self.global(value, function_type, &arguments, span),
@@ -258,6 +292,9 @@ impl<'a> Lower<'a> {
         arguments: &[Term],
         span: Span,
     ) -> Result<Term> {
+        if let Some(twin) = self.twin_for(value, arguments) {
+            return self.call(twin, vec![], arguments, ty, span);
+        }
         let arity = match &value.meaning {
             Meaning::Function(function) => {
                 return self.call(*function, vec![], arguments, ty, span);
@@ -282,18 +319,19 @@ impl<'a> Lower<'a> {
         self.apply(term.at(span)?, others, span)
     }
 
-    pub fn definition(&mut self, definition: &Definition) -> Result<()> {
+    /// Binds the definition's names, and gives the terms that it evaluates.
+    pub fn definition(&mut self, definition: &Definition) -> Result<Vec<Term>> {
         match definition {
             Definition::Value(pattern, value) => {
                 let value = self.term(value)?;
-                self.bind(pattern, value)
+                self.bind(pattern, value).map(|()| vec![value])
             }
             Definition::Function(local, function) => {
                 let (lifted, captured) = self.lambda(function)?;
                 self.bound.insert(*local, Bound::Lifted(lifted, captured));
-                Ok(())
+                self.early_arguments(function)
             }
-            Definition::Recursive(group) => self.local_recursion(group),
+            Definition::Recursive(group) => self.local_recursion(group).map(|()| Vec::new()),
         }
     }
 
@@ -328,6 +366,7 @@ impl<'a> Lower<'a> {
                     [absent, self.term(default)?, self.select(builtins.some(), 0, term, span)?];
                 let ty = self.theory().type_of(parts[1]);
                 let value = self.make(Op::If, &parts, ty, span)?;
+                self.defaults.push(value);
                 self.bind(inner, value)
             }
             PatternKind::Literal(_) | PatternKind::Test(..) | PatternKind::Or(_) => {

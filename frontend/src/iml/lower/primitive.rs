@@ -87,17 +87,22 @@ pub(super) fn connective(function: &Typed, arguments: &[Typed]) -> Option<Op> {
     }
 }
 
-/// The operands of a chain `a && b && c`, which becomes one term.
-pub(super) fn operands(op: Op, mut pair: &[Typed]) -> Vec<&Typed> {
-    let mut operands = vec![&pair[0]];
+/// The operators and the operands of a chain `a && b && c`, which becomes one term.
+pub(super) fn chain<'t>(
+    op: Op,
+    first: &'t Typed,
+    mut pair: &'t [Typed],
+) -> (Vec<&'t Typed>, Vec<&'t Typed>) {
+    let (mut operators, mut operands) = (vec![first], vec![&pair[0]]);
     while let Kind::Apply(function, arguments) = &pair[1].kind
         && connective(function, arguments) == Some(op)
     {
         pair = arguments;
+        operators.push(function);
         operands.push(&pair[0]);
     }
     operands.push(&pair[1]);
-    operands
+    (operators, operands)
 }
 
 /// The number that `Z.of_string "12"` or `Q.of_string "1/2"` spells, if this is a use of either.

@@ -7,36 +7,75 @@ use certes_kernel::{self as kernel, Function, Op, Substitution, Term};
 use rustc_hash::FxHashMap;
 
 use super::rewrite::Rewriter;
+use super::strictness::Strictness;
+use super::twin::STRICT;
 use super::{Abstraction, Bound, Lower, renumbering};
 use crate::iml::check::typed::{Measure, Recursive, Typed};
 use crate::iml::components::components;
 use crate::iml::error::{At, Error, Result, Span};
 
 /// A function of a `let rec`, lowered but not yet declared.
-pub struct Member {
+#[derive(Clone)]
+struct Member {
     name: String,
     /// The variable that stands for it.
     placeholder: Term,
     function: Abstraction,
+    stage: Option<usize>,
     measure: MeasureHint,
-    pub hints: Hints,
+    hints: Hints,
     span: Span,
 }
 
+#[derive(Clone, Copy)]
+enum Admission {
+    Prove,
+    Assume,
+}
+
 impl Lower<'_> {
+    /// Defines the functions of a top-level `let rec`, if they terminate as OCaml runs them. `hints`
+    /// is as for [`Self::members`].
+    pub fn recursion(
+        &mut self,
+        group: &[Recursive],
+        prefix: &str,
+        hints: impl FnMut(&mut Self, usize) -> Result<Hints>,
+    ) -> Result<Vec<Function>> {
+        let members = self.members(group, prefix, hints)?;
+        let functions = self.define_members(&members, &[], Admission::Prove)?;
+        let twins = self.strictly(members[0].span, |lower| {
+            let proving =
+                |at: usize| Hints { assume_on_failure: false, ..members[at].hints.clone() };
+            let twins = lower.members(group, prefix, |_, at| Ok(proving(at)))?;
+            lower.define_members(&twins, &[], Admission::Prove)
+        });
+        let twins = match twins {
+            Err(_) if members.iter().any(|member| member.hints.assume_on_failure) => {
+                return self.define_members(&members, &[], Admission::Assume);
+            }
+            twins => twins?,
+        };
+        for (&function, twin) in functions.iter().zip(twins.unwrap_or_default()) {
+            self.pair(function, Some(twin));
+        }
+        Ok(functions)
+    }
+
     pub(super) fn local_recursion(&mut self, group: &[Recursive]) -> Result<()> {
         let prefix = format!("{}.", self.owner);
         let (members, frame) =
             self.in_frame(|lower| lower.members(group, &prefix, |_, _| Ok(Hints::default())))?;
         let (locals, captured) = frame.captures();
-        for (recursive, function) in group.iter().zip(self.define_members(members, &captured)?) {
+        let functions = self.define_members(&members, &captured, Admission::Prove)?;
+        for (recursive, function) in group.iter().zip(functions) {
             self.bound.insert(recursive.local, Bound::Lifted(function, locals.clone()));
         }
         Ok(())
     }
 
     /// Lowers each function. `hints` runs while the parameters of the numbered one are bound.
-    pub fn members(
+    fn members(
         &mut self,
         group: &[Recursive],
         prefix: &str,
@@ -54,7 +93,7 @@ impl Lower<'_> {
         let mut members = Vec::new();
         for (position, (recursive, &placeholder)) in group.iter().zip(&placeholders).enumerate() {
             self.next_function();
-            let function = self.saturated(&recursive.function)?;
+            let (function, stage) = self.staged(&recursive.function)?;
             let measure = match &recursive.measure {
                 Measure::Infer => MeasureHint::Infer,
                 Measure::Parameters(positions) => MeasureHint::Parameters(positions.clone()),
@@ -63,7 +102,7 @@ impl Lower<'_> {
             let local = self.checker.local(recursive.local);
             let (name, span) = (format!("{prefix}{}", local.name), local.span);
             let hints = hints(self, position)?;
-            members.push(Member { name, placeholder, function, measure, hints, span });
+            members.push(Member { name, placeholder, function, stage, measure, hints, span });
         }
         Ok(members)
     }
@@ -80,10 +119,11 @@ impl Lower<'_> {
 
     /// Defines the functions, each with `captured` before its own parameters. Those that do not
     /// call each other are defined apart.
-    pub fn define_members(
+    fn define_members(
         &mut self,
-        members: Vec<Member>,
+        members: &[Member],
         captured: &[Term],
+        admission: Admission,
     ) -> Result<Vec<Function>> {
         let theory = self.theory();
         let positions: FxHashMap<_, _> = members.iter().map(|it| it.placeholder).zip(0..).collect();
@@ -99,9 +139,11 @@ impl Lower<'_> {
             let earlier = called.filter_map(|&it| Some((members[it].placeholder, defined[it]?.1)));
             let earlier = Substitution::from(earlier.collect::<kernel::Bindings>());
             let is_recursive = component.len() > 1 || edges[component[0]].contains(&component[0]);
-            let functions = self.define_component(&group, captured, &earlier, is_recursive)?;
+            let admission = is_recursive.then_some(admission);
+            let functions = self.define_component(&group, captured, &earlier, admission)?;
             for (position, function) in component.into_iter().zip(functions) {
-                let Member { placeholder, span, .. } = members[position];
+                let Member { placeholder, span, stage, .. } = members[position];
+                self.set_stage(function, stage.map(|stage| captured.len() + stage));
                 let ty = self.theory().type_of(placeholder);
                 let closure = self.make(Op::Call(function), captured, ty, span)?;
                 defined[position] = Some((function, closure));
@@ -110,37 +152,43 @@ impl Lower<'_> {
         Ok(defined.into_iter().flatten().map(|(function, _)| function).collect())
     }
 
+    /// `admission` is none for a function that does not call itself.
     fn define_component(
         &mut self,
         group: &[&Member],
         captured: &[Term],
         earlier: &Substitution,
-        is_recursive: bool,
+        admission: Option<Admission>,
     ) -> Result<Vec<Function>> {
         let Member { name, span, hints, .. } = group[0];
         let theory = self.host.theory();
         let bodies: Vec<_> = group.iter().map(|member| member.function.body).collect();
         let bodies = theory.substitute_all(&bodies, earlier).at(*span)?;
-        if !is_recursive {
+        let Some(admission) = admission else {
             let parameters = [captured, &group[0].function.parameters].concat();
             let body = self.rewriter.rewrite(theory, bodies[0]).at(*span)?;
             let function = Abstraction { parameters, body }.renumbered(theory).at(*span)?;
             return Ok(vec![function.define(theory, name).at(*span)?]);
-        }
+        };
         if let Some(value) = group.iter().find(|member| member.function.parameters.is_empty()) {
             return Err(Error::new(value.span, "only a function can be recursive")
                 .help("every value is finite, so it cannot contain itself"));
         }
-        let functions = declare(theory, group, captured, &bodies).map_err(|error| match error {
-            kernel::Error::PartialRecursion(_) => escapes(name, *span),
-
-            other => Error::new(*span, format!("this cannot be expressed: {other}")),
-        })?;
+        let strictness = &mut self.rewriter.strictness;
+        let functions =
+            declare(theory, group, captured, &bodies, strictness).map_err(|error| match error {
+                kernel::Error::PartialRecursion(_) => escapes(name, *span),
+                other => Error::new(*span, format!("this cannot be expressed: {other}")),
+            })?;
         let defined = functions.iter().take(group.len()).map(|each| each.function).collect();
         let mut hints = hints.clone();
         hints.assume_on_failure |= group.iter().any(|member| member.hints.assume_on_failure);
-        self.host.admit(Recursion { functions, hints }).map_err(|why| Error::new(*span, why))?;
-        Ok(defined)
+        let outcome = match admission {
+            Admission::Prove => self.host.admit(Recursion { functions, hints }),
+            Admission::Assume => self.host.assume(Recursion { functions, hints }),
+        };
+        let help = self.rewriter.strictness.is_keeping.then(|| STRICT.into());
+        outcome.map(|()| defined).map_err(|why| Error { help, ..Error::new(*span, why) })
     }
 }
 
@@ -157,6 +205,7 @@ fn declare(
     group: &[&Member],
     captured: &[Term],
     bodies: &[Term],
+    strictness: &mut Strictness,
 ) -> kernel::Result<Vec<RecursiveFunction>> {
     let placeholders: Vec<_> = group.iter().map(|member| member.placeholder).collect();
     let measures = group.iter().filter_map(|member| match member.measure {
@@ -184,7 +233,12 @@ fn declare(
         instance.terms.insert(placeholder, theory.term(Op::Call(function), &leading, ty)?);
     }
     let bodies = theory.substitute_all(bodies, &instance)?;
-    let mut rewriter = Rewriter::for_group(&functions);
+    let mut rewriter = Rewriter::new(strictness.for_group(&functions));
+    for (member, &function) in group.iter().zip(&functions).filter(|_| strictness.is_keeping) {
+        if let Some(stage) = member.stage {
+            rewriter.strictness.twins.stages.insert_mut(function, captured.len() + stage);
+        }
+    }
     let mut declared = Vec::new();
     for ((member, function), body) in group.iter().zip(functions).zip(bodies) {
         let measure = match &member.measure {
@@ -206,6 +260,7 @@ fn declare(
         let body = rewriter.inline(theory, original)?;
         declared.push(RecursiveFunction { function, body, measure: MeasureHint::Infer });
     }
+    strictness.has_lost |= rewriter.strictness.has_lost;
     let bodies: Vec<_> = declared.iter().map(|each| each.body).collect();
     match rewriter.escaping(theory, &bodies) {
         Some(closure) => Err(kernel::Error::PartialRecursion(closure)),

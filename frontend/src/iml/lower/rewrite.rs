@@ -11,13 +11,13 @@ use certes_kernel::{
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::function::{unused_name, variable_name};
+use super::strictness::Strictness;
 use crate::iml::limits;
 use crate::iml::scope::Template;
 
 #[derive(Default)]
 pub(super) struct Rewriter {
-    /// The functions under definition, with the copies made so far.
-    group: FxHashSet<Function>,
+    pub strictness: Strictness,
     /// Each copy, with the call over its parameters that it stands for.
     pub copies: Vec<(Function, Term)>,
     done: FxHashMap<Term, Term>,
@@ -44,8 +44,13 @@ pub(super) fn range_after(theory: &Theory, ty: Type, count: usize) -> Type {
 }
 
 impl Rewriter {
-    pub fn for_group(group: &[Function]) -> Rewriter {
-        Rewriter { group: group.iter().copied().collect(), ..Rewriter::default() }
+    pub fn new(strictness: Strictness) -> Rewriter {
+        Rewriter { strictness, ..Rewriter::default() }
+    }
+
+    /// The functions under definition, with the copies made so far.
+    fn group(&self) -> &FxHashSet<Function> {
+        &self.strictness.group
     }
 
     fn step(&mut self) -> Result<()> {
@@ -63,6 +68,10 @@ impl Rewriter {
             return Ok(function);
         }
         self.step()?;
+        if let Some([first, function]) = self.strictness.as_sequence(theory, function) {
+            let applied = self.apply(theory, function, arguments)?;
+            return self.strictness.after(theory, &[first], applied);
+        }
         let (ty, mut given) = (theory.type_of(function), theory.args(function).to_vec());
         match theory.op(function) {
             Op::Call(callee) if theory.callee(function).is_none() => {
@@ -128,7 +137,8 @@ impl Rewriter {
         let body = definition.ok_or(Error::PartialRecursion(call))?.body;
         let instance = theory.call_instance(call).ok_or(Error::PartialRecursion(call))??;
         let body = theory.substitute(body, &instance)?;
-        self.rewrite(theory, body)
+        let body = self.rewrite(theory, body)?;
+        self.strictness.after_inlining(theory, call, body)
     }
 
     /// Carries out the applications and selections that a substitution has made possible.
@@ -147,7 +157,13 @@ impl Rewriter {
         }
         let result = match op {
             Op::Apply => self.apply(theory, arguments[0], &arguments[1..])?,
-            Op::Select(of, field) => select(theory, of, field, arguments[0])?,
+            Op::Select(of, field) => {
+                let selected = select(theory, of, field, arguments[0])?;
+                self.strictness.after(theory, &arguments, selected)?
+            }
+            _ if self.strictness.as_sequence(theory, term).is_some() => {
+                self.strictness.sequenced(theory, arguments[0], arguments[1])?
+            }
             _ => {
                 let rebuilt = theory.term(op, &arguments, ty)?;
                 self.call(theory, rebuilt)?
@@ -165,7 +181,7 @@ impl Rewriter {
         if let Some(&known) = self.tainted.get(&term) {
             return known;
         }
-        let tainted = self.group.contains(&function)
+        let tainted = self.group().contains(&function)
             || theory.args(term).iter().any(|&argument| self.is_tainted(theory, argument));
         self.tainted.insert(term, tainted);
         tainted
@@ -173,7 +189,7 @@ impl Rewriter {
 
     /// The term itself, unless it is a full call that is given a closure over the group.
     fn call(&mut self, theory: &mut Theory, call: Term) -> Result<Term> {
-        let Some(callee) = theory.callee(call).filter(|_| !self.group.is_empty()) else {
+        let Some(callee) = theory.callee(call).filter(|_| !self.group().is_empty()) else {
             return Ok(call);
         };
         if !theory.args(call).iter().any(|&argument| self.is_tainted(theory, argument)) {
@@ -189,7 +205,9 @@ impl Rewriter {
             Some(&(copy, _)) => copy,
             None => self.declare_copy(theory, callee, pattern, &holes.parameters)?,
         };
-        theory.term(Op::Call(copy), &holes.arguments, theory.type_of(call))
+        let copied = theory.term(Op::Call(copy), &holes.arguments, theory.type_of(call))?;
+        let arguments = theory.arguments(call);
+        self.strictness.after(theory, &arguments, copied)
     }
 
     /// A call with a variable for each argument, but for closures over the group, which keep
@@ -219,12 +237,12 @@ impl Rewriter {
         if self.copies.len() >= limits::SPECIALIZATIONS || parameters.len() > limits::NESTING {
             return Err(Error::PartialRecursion(pattern));
         }
-        let first = self.group.iter().min().map_or("", |&first| &theory.function(first).name);
+        let first = self.group().iter().min().map_or("", |&first| &theory.function(first).name);
         let original = theory.function(callee).name.rsplit('.').next().unwrap_or_default();
-        let taken = |name: &str| self.group.iter().any(|&it| theory.function(it).name == name);
+        let taken = |name: &str| self.group().iter().any(|&it| theory.function(it).name == name);
         let name = unused_name(&format!("{first}.{original}"), 2, taken);
         let copy = theory.declare_function(&name, parameters, theory.type_of(pattern))?;
-        self.group.insert(copy);
+        self.strictness.group.insert(copy);
         self.copies.push((copy, pattern));
         Ok(copy)
     }
@@ -232,7 +250,7 @@ impl Rewriter {
     /// A function of the group that some term passes on without calling.
     pub fn escaping(&self, theory: &Theory, bodies: &[Term]) -> Option<Term> {
         theory.subterms(bodies).into_iter().find(|&term| {
-            matches!(theory.op(term), Op::Call(function) if self.group.contains(&function))
+            matches!(theory.op(term), Op::Call(function) if self.group().contains(&function))
                 && theory.callee(term).is_none()
         })
     }

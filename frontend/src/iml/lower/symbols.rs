@@ -1,4 +1,4 @@
-//! Kernel symbols that no phrase declares by name: tuple types and lifted lambdas. Also the
+//! Kernel symbols that no phrase declares by name: tuple types, floats and lifted lambdas. Also the
 //! translation of types in both directions.
 
 use certes_base::names;
@@ -7,6 +7,7 @@ use certes_kernel::{
     Variant,
 };
 
+use super::strictness::Twins;
 use crate::iml::check::Unifier;
 use crate::iml::scope::Map;
 use crate::iml::syntax::ast::Label;
@@ -19,6 +20,8 @@ const FIRST_UNKNOWN: u32 = 1 << 24;
 #[derive(Clone, Default)]
 pub struct Symbols {
     tuples: Map<usize, Datatype>,
+    floats: Map<u64, Function>,
+    pub twins: Twins,
     /// By body, then parameters, with names and type variables in a standard form.
     pub(super) lambdas: Map<Vec<Term>, Function>,
 }
@@ -36,6 +39,16 @@ impl Symbols {
         define_builtin(theory, datatype, vec![(constructor, fields)])?;
         self.tuples.insert_mut(size, datatype);
         Ok(datatype)
+    }
+
+    /// The opaque constant for the float with these bits, named as the literal is best written.
+    pub fn float(&mut self, theory: &mut Theory, bits: u64, ty: kernel::Type) -> Result<Function> {
+        if let Some(&known) = self.floats.get(&bits) {
+            return Ok(known);
+        }
+        let constant = theory.declare_function(&format!("{:?}p", f64::from_bits(bits)), &[], ty)?;
+        self.floats.insert_mut(bits, constant);
+        Ok(constant)
     }
 
     pub fn ty(

@@ -262,7 +262,9 @@ impl Interpreter<'_, '_> {
             || self.variables.iter().any(|(name, _)| head == Some(name));
         if !is_script || group.recursive {
             let definitions = self.lower.checker.local_definitions(group)?;
-            return definitions.iter().try_for_each(|definition| self.lower.definition(definition));
+            return definitions
+                .iter()
+                .try_for_each(|definition| self.lower.definition(definition).map(drop));
         }
         for binding in &group.bindings {
             let value = self.evaluate(&binding.value)?;

@@ -52,6 +52,8 @@ pub enum Literal {
     Bool(bool),
     Int(IBig),
     Real(RBig),
+    /// `1.5p`, by its bits.
+    Float(u64),
     Char(u8),
     String(Vec<u8>),
     /// `{l|ab|l}`: a list of characters.
@@ -180,7 +182,8 @@ pub enum ExprKind {
     Attributed(Box<Expr>, Box<Attribute>),
     /// `[%name ...]`, in proof scripts.
     Extension(Identifier, Vec<Expr>),
-    /// `[? at pattern]` inside an extension: an argument to be found in the goal.
+    /// `[? at pattern]` inside an extension: an argument to be found in the goal. Also the body
+    /// of an opaque definition that is not IML.
     Hole,
 }
 
@@ -353,6 +356,8 @@ pub struct Item {
     /// The modules and the operators in the phrase, which decide what part of the
     /// prelude it needs.
     pub mentions: Vec<Name>,
+    /// About the comments in it and before it.
+    pub(crate) warnings: Vec<Error>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,7 +1,8 @@
 //! Splits text into tokens. Text that is no token becomes an `Invalid` one, so that only the
 //! phrase around it is refused.
 
-use crate::iml::error::Span;
+use super::comments::{Comments, Quote};
+use crate::iml::error::{Error, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -100,7 +101,7 @@ const PUNCTUATION: &[&str] = &[
     "::", ":=", ":>", ":", "..", ".", "#", "`", "|]",
 ];
 
-fn is_word(byte: u8) -> bool {
+pub(super) fn is_word(byte: u8) -> bool {
     byte.is_ascii_alphanumeric() || byte == b'_' || byte == b'\''
 }
 
@@ -110,7 +111,32 @@ fn is_symbol(byte: u8) -> bool {
 
 /// The tokens of `text`, ending with `Kind::End`.
 pub fn tokenize(text: &str) -> Vec<Token> {
-    let mut lexer = Lexer { text, bytes: text.as_bytes(), position: 0 };
+    lex(text).tokens
+}
+
+pub(super) struct Lexed {
+    pub tokens: Vec<Token>,
+    pub comments: Comments,
+}
+
+impl Lexed {
+    fn leaves_open(&self) -> bool {
+        let is_open = |token: &Token| {
+            matches!(token.kind, Kind::Invalid(Fault::OpenComment | Fault::OpenString))
+        };
+        self.tokens.iter().any(is_open)
+    }
+}
+
+/// Reads the text as OCaml does. Only if that leaves a comment or a string open, so that OCaml
+/// refuses it, are stray quotes in comments forgiven.
+pub(super) fn lex(text: &str) -> Lexed {
+    let exact = lex_with(text, Comments::default());
+    if exact.leaves_open() { lex_with(text, Comments::forgiving()) } else { exact }
+}
+
+fn lex_with(text: &str, comments: Comments) -> Lexed {
+    let mut lexer = Lexer { text, bytes: text.as_bytes(), position: 0, comments };
     let mut tokens = Vec::with_capacity(text.len() / 4);
     let (mut line_start, mut counted) = (0, 0);
     loop {
@@ -134,7 +160,7 @@ pub fn tokenize(text: &str) -> Vec<Token> {
             starts_line: newline.is_some() || tokens.is_empty(),
         });
         if kind == Kind::End {
-            return tokens;
+            return Lexed { tokens, comments: lexer.comments };
         }
     }
 }
@@ -143,6 +169,7 @@ struct Lexer<'a> {
     text: &'a str,
     bytes: &'a [u8],
     position: usize,
+    comments: Comments,
 }
 
 impl Lexer<'_> {
@@ -150,8 +177,12 @@ impl Lexer<'_> {
         self.bytes.get(self.position + ahead).copied().unwrap_or(0)
     }
 
+    fn rest(&self) -> &[u8] {
+        &self.bytes[self.position..]
+    }
+
     fn at(&self, prefix: &str) -> bool {
-        self.bytes[self.position..].starts_with(prefix.as_bytes())
+        self.rest().starts_with(prefix.as_bytes())
     }
 
     /// How many bytes in a row satisfy `test`, from `ahead` bytes on.
@@ -164,47 +195,50 @@ impl Lexer<'_> {
         kind
     }
 
-    /// Skips blanks and comments. False, and stopped at its start, if a comment never ends.
+    /// Skips blanks, comments and line directives. False, and stopped at its start, if a comment
+    /// never ends.
     fn skip_layout(&mut self) -> bool {
         loop {
             self.position += self.run(0, |byte| byte.is_ascii_whitespace());
-            if !self.at("(*") {
+            if self.at("(*") {
+                let Some(end) = self.comments.skip(self.bytes, self.position) else { return false };
+                self.position = end;
+            } else if let Some(length) = self.line_directive_length() {
+                self.position += length;
+                self.skip_rest_of_directive();
+            } else {
                 return true;
-            }
-            let start = self.position;
-            if !self.skip_comment() {
-                self.position = start;
-                return false;
             }
         }
     }
 
-    fn skip_comment(&mut self) -> bool {
-        // After a stray quote, no other on its line starts a string.
-        let (mut depth, mut plain_until) = (0, 0);
-        while self.position < self.bytes.len() {
-            if self.at("(*") {
-                depth += 1;
-                self.position += 2;
-            } else if self.at("*)") {
-                depth -= 1;
-                self.position += 2;
-                if depth == 0 {
-                    return true;
-                }
-            } else if self.peek(0) == b'"' {
-                // As in OCaml a string hides `*)`, but a stray quote in prose is forgiven.
-                let length =
-                    (self.position >= plain_until).then(|| self.string_length(false)).flatten();
-                if length.is_none() && self.position >= plain_until {
-                    plain_until = self.position + self.run(0, |byte| byte != b'\n');
-                }
-                self.position += length.unwrap_or(1);
-            } else {
-                self.position += self.char_length().unwrap_or(1);
-            }
+    /// Of `# 12 "file"` at the start of a line, as preprocessors write it.
+    fn line_directive_length(&self) -> Option<usize> {
+        if self.peek(0) != b'#' || self.position > 0 && self.bytes[self.position - 1] != b'\n' {
+            return None;
         }
-        false
+        let past_blanks = |ahead| ahead + self.run(ahead, |byte| byte == b' ' || byte == b'\t');
+        let number = past_blanks(1);
+        let digits = self.run(number, |byte| byte.is_ascii_digit());
+        let quote = past_blanks(number + digits);
+        if digits == 0 || self.peek(quote) != b'"' {
+            return None;
+        }
+        let closing = quote + 1 + self.run(quote + 1, |byte| byte != b'"' && byte != b'\n');
+        (self.peek(closing) == b'"').then_some(closing + 1)
+    }
+
+    /// OCaml ignores the rest of the line, where C's preprocessor puts numbers.
+    fn skip_rest_of_directive(&mut self) {
+        let length = self.run(0, |byte| byte != b'\n');
+        if self.run(0, |byte| byte.is_ascii_digit() || b" \t\r;".contains(&byte)) < length {
+            let span = Span::new(self.position, self.position + length);
+            let warning = Error::new(span, "what follows a line directive on its line is ignored");
+            self.comments
+                .warnings
+                .push(warning.help("if it is meant to count, put it on the next line"));
+        }
+        self.position += length;
     }
 
     fn token(&mut self) -> Kind {
@@ -213,7 +247,7 @@ impl Lexer<'_> {
             'a'..='z' | '_' => self.word(),
             'A'..='Z' => self.take(self.run(0, is_word), Kind::Upper),
             '0'..='9' => self.number(),
-            '"' => match self.string_length(true) {
+            '"' => match self.string_length() {
                 Some(length) => self.take(length, Kind::String),
                 None => {
                     self.take(self.run(0, |byte| byte != b'\n'), Kind::Invalid(Fault::OpenString))
@@ -234,8 +268,11 @@ impl Lexer<'_> {
                     self.take(1, Kind::Reserved)
                 }
             }
-            '{' if self.peek(1 + self.run(1, |byte| byte.is_ascii_lowercase())) == b'|' => {
-                self.quoted_string()
+            '{' if self.peek(1) != b'%' && Quote::opening(self.rest()).is_some() => {
+                match self.string_length() {
+                    Some(length) => self.take(length, Kind::QuotedString),
+                    None => self.take(self.rest().len(), Kind::Invalid(Fault::OpenString)),
+                }
             }
             _ => self.symbol(first),
         }
@@ -280,16 +317,8 @@ impl Lexer<'_> {
         }
     }
 
-    fn string_length(&self, multiline: bool) -> Option<usize> {
-        let mut length = 1;
-        loop {
-            match *self.bytes.get(self.position + length)? {
-                b'"' => return Some(length + 1),
-                b'\n' if !multiline => return None,
-                b'\\' => length += 2,
-                _ => length += 1,
-            }
-        }
+    fn string_length(&self) -> Option<usize> {
+        Quote::opening(self.rest())?.length(self.rest(), true)
     }
 
     fn char_length(&self) -> Option<usize> {
@@ -304,15 +333,5 @@ impl Lexer<'_> {
             _ => 2,
         };
         (self.peek(closing) == b'\'').then_some(closing + 1)
-    }
-
-    fn quoted_string(&mut self) -> Kind {
-        let opening = 2 + self.run(1, |byte| byte.is_ascii_lowercase());
-        let rest = &self.text[self.position..];
-        let closing = format!("|{}}}", &rest[1..opening - 1]);
-        match rest[opening..].find(&closing) {
-            Some(length) => self.take(opening + length + closing.len(), Kind::QuotedString),
-            None => self.take(rest.len(), Kind::Invalid(Fault::OpenString)),
-        }
     }
 }

@@ -39,9 +39,11 @@ fn number(text: &str, span: Span) -> Result<Literal> {
     if let Ok(integer) = IBig::from_str_radix(digits.trim_end_matches(['i', 'n', 'z']), radix) {
         return Ok(Literal::Int(integer));
     }
-    if text.ends_with('p') {
-        return Err(Error::new(span, "floating-point literals are not supported")
-            .help("drop the `p` for an exact `real`"));
+    if let Some(float) = text.strip_suffix('p') {
+        return float
+            .parse()
+            .map(|float: f64| Literal::Float(float.to_bits()))
+            .map_err(|_| malformed());
     }
     let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
     let (whole, fraction) = mantissa.split_once('.').unwrap_or((mantissa, ""));
@@ -95,6 +97,7 @@ pub fn negated(number: Literal) -> Literal {
     match number {
         Literal::Int(integer) => Literal::Int(-integer),
         Literal::Real(real) => Literal::Real(-real),
+        Literal::Float(bits) => Literal::Float((-f64::from_bits(bits)).to_bits()),
         other => other,
     }
 }

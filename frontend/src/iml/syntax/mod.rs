@@ -6,7 +6,7 @@ mod lexer;
 mod literal;
 mod parser;
 
-pub use comments::without_comments;
+pub use comments::{without_comments, without_stray_quotes};
 pub use lexer::{Kind, Token, tokenize};
 pub(crate) use literal::spelled_number;
 pub use parser::parse;

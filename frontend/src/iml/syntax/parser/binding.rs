@@ -32,7 +32,7 @@ impl Parser<'_> {
 
     pub(super) fn body_after_in(&mut self) -> Result<Box<Expr>> {
         self.expect("in")?;
-        Ok(Box::new(self.expression()?))
+        Ok(Box::new(self.last_part()?))
     }
 
     /// What follows `let`.
@@ -60,7 +60,8 @@ impl Parser<'_> {
         let parameters = self.parameters()?;
         let result = if self.eat(":") { Some(self.type_expression()?) } else { None };
         self.expect("=")?;
-        let body = annotate(self.expression()?, result);
+        let body = if self.skips_bodies { self.skipped_body()? } else { self.statement()? };
+        let body = annotate(body, result);
         if parameters.is_empty() {
             return Ok(body);
         }
@@ -75,7 +76,7 @@ impl Parser<'_> {
         }
         let result = if self.eat(":") { Some(self.tuple_type()?) } else { None };
         self.expect("->")?;
-        Ok(ExprKind::Function(parameters, Box::new(annotate(self.expression()?, result))))
+        Ok(ExprKind::Function(parameters, Box::new(annotate(self.last_part()?, result))))
     }
 
     /// `let* p = a and* q = b in e` is `( let* ) (( and* ) a b) (fun (p, q) -> e)`.
@@ -103,7 +104,7 @@ impl Parser<'_> {
             Some(name) if !self.at("=") => Ok((pattern, name_expression(name))),
             _ => {
                 self.expect("=")?;
-                Ok((pattern, self.expression()?))
+                Ok((pattern, self.statement()?))
             }
         }
     }

@@ -56,6 +56,16 @@ pub(super) fn call(function: Identifier, operands: Vec<Expr>) -> ExprKind {
     ExprKind::Apply(Box::new(name_expression(function)), arguments)
 }
 
+/// `function` on one more argument.
+pub(super) fn apply(function: Expr, value: Expr) -> ExprKind {
+    let (function, mut arguments) = match function.kind {
+        ExprKind::Apply(function, arguments) => (function, arguments),
+        _ => (Box::new(function), Vec::new()),
+    };
+    arguments.push(Argument { label: Label::Positional, value });
+    ExprKind::Apply(function, arguments)
+}
+
 impl Parser<'_> {
     pub(super) fn expression(&mut self) -> Result<Expr> {
         let first = self.operators(Level::Iff)?;
@@ -66,6 +76,41 @@ impl Parser<'_> {
         let mut parts = vec![first];
         parts.extend(self.separated(",", |parser| parser.operators(Level::Iff))?);
         Ok(self.expression_since(start, ExprKind::Tuple(parts)))
+    }
+
+    /// An expression where OCaml takes a sequence, which may end in a `;`.
+    pub(super) fn statement(&mut self) -> Result<Expr> {
+        let expression = self.expression()?;
+        if self.eat(";") && !self.at_end_of_sequence() {
+            self.position -= 1;
+        }
+        Ok(expression)
+    }
+
+    fn at_end_of_sequence(&self) -> bool {
+        const ENDINGS: &[&str] =
+            &[";;", "in", "and", ")", "]", "}", "end", "|", "->", "with", "then", "[@@"];
+        self.kind() == Kind::End
+            || ENDINGS.contains(&self.peek(0))
+            || (self.at_phrase_keyword() && !self.at("let"))
+    }
+
+    /// The body of a `let`, a `fun` or a case. In OCaml it goes on past a `;`, even inside a list.
+    pub(super) fn last_part(&mut self) -> Result<Expr> {
+        let body = self.statement()?;
+        if self.at(";") && self.in_list {
+            let message = "OCaml reads this `;` as part of the `fun`, `let` or `match` before it";
+            return Err(Error::new(self.span(), message)
+                .help("to end the element of the list here, put it in parentheses"));
+        }
+        Ok(body)
+    }
+
+    fn bracketed<T>(&mut self, is_list: bool, parse: impl FnOnce(&mut Self) -> T) -> T {
+        let outer = std::mem::replace(&mut self.in_list, is_list);
+        let contents = parse(self);
+        self.in_list = outer;
+        contents
     }
 
     pub(super) fn expression_since(&self, start: Span, kind: ExprKind) -> Expr {
@@ -109,7 +154,7 @@ impl Parser<'_> {
             }
             "match" => {
                 self.advance();
-                let scrutinee = self.expression()?;
+                let scrutinee = self.statement()?;
                 self.expect("with")?;
                 ExprKind::Match(Box::new(scrutinee), self.cases()?)
             }
@@ -138,7 +183,7 @@ impl Parser<'_> {
 
     fn conditional(&mut self) -> Result<ExprKind> {
         let start = self.advance().span;
-        let condition = self.expression()?;
+        let condition = self.statement()?;
         self.expect("then")?;
         let consequent = self.expression()?;
         if !self.eat("else") {
@@ -155,13 +200,13 @@ impl Parser<'_> {
         self.eat("|");
         self.separated("|", |parser| {
             let pattern = parser.pattern()?;
-            let guard = if parser.eat("when") { Some(parser.expression()?) } else { None };
+            let guard = if parser.eat("when") { Some(parser.statement()?) } else { None };
             parser.expect("->")?;
-            Ok(Case { pattern, guard, body: parser.expression()? })
+            Ok(Case { pattern, guard, body: parser.last_part()? })
         })
     }
 
-    fn application(&mut self) -> Result<Expr> {
+    pub(super) fn application(&mut self) -> Result<Expr> {
         let (start, is_bare) = (self.span(), self.kind() == Kind::Upper);
         let mut head = self.simple_expression()?;
         if let ExprKind::Constructor(_, argument @ None) = &mut head.kind
@@ -252,9 +297,12 @@ impl Parser<'_> {
         } else if self.in_extension && self.at("[?") {
             self.hole()?
         } else if self.eat("[") {
-            ExprKind::List(self.sequence("]", Self::expression)?, None)
+            ExprKind::List(
+                self.bracketed(true, |parser| parser.sequence("]", Self::expression))?,
+                None,
+            )
         } else if self.eat("{") {
-            self.record()?
+            self.bracketed(false, Self::record)?
         } else if self.eat("(") {
             self.parenthesised(")")?
         } else if self.eat("begin") {
@@ -269,7 +317,7 @@ impl Parser<'_> {
         if self.eat(closing) {
             return Ok(ExprKind::Tuple(Vec::new()));
         }
-        let inner = self.expression()?;
+        let inner = self.bracketed(false, Self::statement)?;
         let kind = if self.eat(":") || self.eat(":>") {
             ExprKind::Annotated(Box::new(inner), Box::new(self.type_expression()?))
         } else {

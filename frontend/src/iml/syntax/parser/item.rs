@@ -3,17 +3,33 @@
 use rustc_hash::FxHashSet;
 
 use super::Parser;
-use crate::iml::error::Result;
+use crate::iml::error::{Error, Result, Span};
 use crate::iml::syntax::ast::{
     Attribute, Command, Expr, ExprKind, GoalItem, Identifier, Item, ItemKind, Mode, Name,
 };
 use crate::iml::syntax::lexer::{Kind, Token};
 
+/// A phrase that means nothing, for the warnings of a file that is all comment.
+fn documentation(span: Span) -> Item {
+    let name = Identifier { name: "ocaml.text".into(), span };
+    let kind = ItemKind::Directive(Attribute { name, payload: None, span });
+    Item { kind, span, mode: None, mentions: Vec::new(), warnings: Vec::new() }
+}
+
 impl Parser<'_> {
-    pub(super) fn file(mut self) -> Vec<Item> {
+    /// Each of the lexer's `warnings` goes to the phrase that holds it, or else to a neighbour.
+    pub(super) fn file(mut self, warnings: Vec<Error>) -> Vec<Item> {
         let mut items = Vec::new();
         while self.skip_separators() {
             items.push(self.item(false));
+        }
+        for warning in warnings {
+            if items.is_empty() {
+                items.push(documentation(warning.span));
+            }
+            let next = items.partition_point(|item| item.span.end <= warning.span.start);
+            let position = next.min(items.len() - 1);
+            items[position].warnings.push(warning);
         }
         items
     }
@@ -40,7 +56,9 @@ impl Parser<'_> {
     fn item(&mut self, in_structure: bool) -> Item {
         let (start, first) = (self.position, self.token(0));
         self.margin = first.column;
-        let kind = self.nested(Self::whole_item).unwrap_or_else(|error| {
+        let kind =
+            self.nested(Self::whole_item).or_else(|error| self.opaque_program(start).ok_or(error));
+        let kind = kind.unwrap_or_else(|error| {
             let failure = std::mem::replace(&mut self.position, start);
             self.margin = first.column;
             let name = self.intended_name();
@@ -49,22 +67,32 @@ impl Parser<'_> {
         });
         let tokens = self.own_tokens(start);
         let (mode, mentions) = (self.mode(&tokens), self.mentions(&tokens));
-        Item { kind, span: self.since(first.span), mode, mentions }
+        // `System.use` is a program's call, but the file that it loads is read in the mode around it.
+        let is_call =
+            matches!(kind, ItemKind::Directive(_)) && !matches!(self.text_of(first), "#" | "[@@@");
+        let mode = mode.filter(|_| !is_call);
+        Item { kind, span: self.since(first.span), mode, mentions, warnings: Vec::new() }
     }
 
-    fn whole_item(&mut self) -> Result<ItemKind> {
+    pub(super) fn whole_item(&mut self) -> Result<ItemKind> {
         let kind = self.item_kind()?;
         self.attributes("[@@")?;
-        let ended = self.kind() == Kind::End
+        let ended = self.at_phrase_end() || matches!(kind, ItemKind::Directive(_));
+        if ended { Ok(kind) } else { Err(self.unexpected("the end of the phrase")) }
+    }
+
+    pub(super) fn at_phrase_end(&self) -> bool {
+        self.kind() == Kind::End
             || matches!(self.peek(0), ";;" | "end")
             || self.at_phrase_keyword()
             || self.at_soft_command()
             || (self.at_margin() && matches!(self.kind(), Kind::Invalid(_)))
-            || matches!(kind, ItemKind::Directive(_));
-        if ended { Ok(kind) } else { Err(self.unexpected("the end of the phrase")) }
     }
 
     fn item_kind(&mut self) -> Result<ItemKind> {
+        if let Some(directive) = self.system_call() {
+            return Ok(ItemKind::Directive(directive));
+        }
         match self.peek(0) {
             "let" if !matches!(self.peek(1), "open" | "module") => self.let_item(),
             "type" => {
@@ -82,7 +110,7 @@ impl Parser<'_> {
             "verify" => self.anonymous_goal(Command::Verify),
             "instance" => self.anonymous_goal(Command::Instance),
             _ if self.at_soft_command() => self.soft_command(),
-            _ => Ok(ItemKind::Eval(self.expression()?)),
+            _ => Ok(ItemKind::Eval(self.statement()?)),
         }
     }
 
@@ -152,7 +180,7 @@ impl Parser<'_> {
         }
         self.eat("@@");
         // The oldest dialect writes `verify _ x = e`.
-        let mut claim = if self.eat("_") { self.definition_body()? } else { self.expression()? };
+        let mut claim = if self.eat("_") { self.definition_body()? } else { self.statement()? };
         // `verify f [@blast]` gives the hint to the goal, not to a subterm.
         while let Expr { kind: ExprKind::Attributed(inner, attribute), .. } = claim {
             attributes.push(*attribute);
@@ -164,10 +192,10 @@ impl Parser<'_> {
 
     fn soft_command(&mut self) -> Result<ItemKind> {
         let start = self.position;
-        let call = self.expression().map(|call| (call, self.position));
+        let call = self.statement().map(|call| (call, self.position));
         self.position = start;
         let command = if self.eat("eval") {
-            self.expression().map(ItemKind::Eval)
+            self.statement().map(ItemKind::Eval)
         } else {
             self.anonymous_goal(Command::Test)
         };

@@ -8,23 +8,26 @@ mod item;
 mod module;
 mod pattern;
 mod recovery;
+mod toplevel;
 mod types;
 
 use rustc_hash::FxHashMap;
 
 use super::ast::{Identifier, Item, Literal, Path};
-use super::lexer::{Kind, Token, tokenize};
+use super::lexer::{Kind, Lexed, Token, lex};
 use super::literal;
 use crate::iml::error::{Error, Result, Span};
 use crate::iml::limits;
 
 /// The phrases of `text`. One that does not parse becomes `ItemKind::Malformed`.
 pub fn parse(text: &str) -> Vec<Item> {
-    let tokens = tokenize(text);
+    let Lexed { tokens, comments } = lex(text);
     let is = |token: &Token, word| &text[token.span.range()] == word;
     let is_inner_eval =
         |pair: &[Token]| is(&pair[1], "eval") && !pair[1].starts_line && !is(&pair[0], ";;");
     let eval_is_keyword = !tokens.windows(2).any(is_inner_eval);
+    let defines_system =
+        tokens.windows(2).any(|pair| is(&pair[0], "module") && is(&pair[1], "System"));
     let structures = FxHashMap::default();
     Parser {
         text,
@@ -34,10 +37,13 @@ pub fn parse(text: &str) -> Vec<Item> {
         margin: 0,
         stop_at_by: false,
         in_extension: false,
+        in_list: false,
+        skips_bodies: false,
         eval_is_keyword,
+        defines_system,
         structures,
     }
-    .file()
+    .file(comments.warnings)
 }
 
 struct Parser<'a> {
@@ -51,6 +57,12 @@ struct Parser<'a> {
     /// Inside `[%have p by t]`, where `by` is a keyword.
     stop_at_by: bool,
     in_extension: bool,
+    /// The innermost list or record is a list, so a `;` might separate its elements.
+    in_list: bool,
+    /// The phrase is being read again as an opaque definition, whose body may be any OCaml.
+    skips_bodies: bool,
+    /// `System.use` is the file's own, and not Imandra's.
+    defines_system: bool,
     /// `eval` only ever starts a line, so it is a command however it is indented.
     eval_is_keyword: bool,
     /// From the first token inside each `struct` read so far, to its `end`.
