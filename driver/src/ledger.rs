@@ -60,7 +60,7 @@ impl Ledger {
 
     pub fn claim_key(&mut self, claim: Term) -> Hash {
         self.index.update(&self.theory);
-        self.index.key(&self.theory, &[claim])
+        self.index.claim_key(&self.theory, claim)
     }
 
     pub fn recursion_key(&mut self, recursion: &Recursion) -> Hash {

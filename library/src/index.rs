@@ -105,6 +105,25 @@ impl Index {
         self.digest(theory, |writer| writer.terms(terms).iter().map(|id| id.0).collect())
     }
 
+    /// Like [`Index::key`], but different for claims about different copies of a repeated definition:
+    /// a theorem about one copy is no premise for a proof about another.
+    pub fn claim_key(&self, theory: &Theory, claim: Term) -> Hash {
+        let mut writer = Writer::new(theory);
+        (writer.index, writer.with_proofs) = (Some(self), false);
+        writer.complete(|writer| writer.terms(&[claim]));
+        let twins = writer.imports.iter().map(|(_, import)| match import {
+            Import::Datatype(address) | Import::Function(address) => address.twin,
+            Import::Theorem(_) => 0,
+        });
+        let (twins, key): (Vec<_>, _) =
+            (twins.flat_map(u32::to_le_bytes).collect(), self.key(theory, &[claim]));
+        if twins.iter().all(|&byte| byte == 0) {
+            key
+        } else {
+            blake3::keyed_hash(key.as_bytes(), &twins)
+        }
+    }
+
     /// The content hash of a datatype that the index holds.
     pub fn datatype(&self, datatype: Datatype) -> Option<Hash> {
         self.datatypes.address(datatype).map(|address| address.hash.into())

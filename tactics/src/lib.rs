@@ -12,8 +12,6 @@ mod feedback;
 mod knowledge;
 mod limits;
 mod methods;
-mod normal;
-mod order;
 mod proof;
 mod prove;
 mod prover;
@@ -25,6 +23,9 @@ mod sequent;
 mod simplify;
 mod termination;
 mod testing;
+#[cfg(test)]
+#[path = "../tests/unit/mod.rs"]
+mod tests;
 mod unrolling;
 mod waterfall;
 

@@ -2,7 +2,7 @@
 
 use crate::effort::Effort;
 use crate::failure::failure_message;
-use crate::schedule::{Attempt, Ending, Finding, Problem};
+use crate::schedule::{Attempt, Finding, Problem};
 use crate::sequent::Sequent;
 use crate::{Knowledge, TraceLine, limits, methods};
 use certes_base::{Budget, Build, Goal, GoalKind, Outcome};
@@ -44,8 +44,8 @@ pub fn prove(
     let problem = Problem { trace: options.trace, ..Problem::new(theory, knowledge, goal, claim) };
     let attempt =
         match methods::plan(theory, &problem).run(theory, &problem, options.threads, budget) {
-            Ending::Won(attempt) => attempt,
-            Ending::Open(attempts) => return unsettled(&attempts, budget),
+            Ok(attempt) => attempt,
+            Err(attempts) => return unsettled(&attempts, budget),
         };
     let Attempt { finding, mut notes, lemmas, trace, .. } = attempt;
     let outcome = match finding {

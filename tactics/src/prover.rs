@@ -4,14 +4,14 @@ use crate::Knowledge;
 use crate::discovery::Exploration;
 use crate::effort::Steering;
 use crate::feedback::Feedback;
-use crate::order::Weights;
 use crate::proof::{Fact, Proof};
-use crate::recursion::Pattern;
 use crate::rules::{Lemma, Rules};
 use crate::testing::Testing;
 use crate::waterfall::Conjectures;
 use certes_base::{Budget, Hints, match_term};
 use certes_kernel::{Function, Literal, Op, Substitution, Term, Theorem, Theory, Type};
+use certes_rewriting::Comparisons;
+use certes_schemes::Patterns;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 use std::sync::Arc;
@@ -63,9 +63,8 @@ pub(crate) struct Found {
 #[derive(Default)]
 pub(crate) struct Caches {
     pub testing: Testing,
-    pub patterns: FxHashMap<Function, Option<Rc<Pattern>>>,
-    pub weights: Weights,
-    pub above: FxHashMap<(Term, Term), bool>,
+    pub patterns: Patterns,
+    pub comparisons: Comparisons,
     /// Kernel steps that rewrite a term in any context.
     pub unfoldings: FxHashMap<Term, Option<(Term, Theorem)>>,
     pub normal_forms: FxHashMap<Term, Option<(Term, Theorem)>>,

@@ -4,6 +4,7 @@
 use super::auxiliary::List;
 use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
+use crate::rules::Triggered;
 use crate::sequent::{Sequent, sides};
 use crate::waterfall::Effort;
 use certes_base::Build;

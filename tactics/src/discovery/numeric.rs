@@ -173,7 +173,7 @@ impl Prover<'_> {
                 }
                 let gap = self.theory.int(gap);
                 let bound = self.theory.arithmetic_term(Op::Add, &[base.term, gap]);
-                let bound = self.normal_sum(bound);
+                let bound = self.order().normal_sum(bound);
                 let claim = if upper {
                     self.theory.less_equal(own.term, bound)
                 } else {

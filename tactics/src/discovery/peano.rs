@@ -79,7 +79,7 @@ impl Prover<'_> {
         let sizes = [self.theory.size(x), self.theory.size(y)];
         let (same_size, same) = (self.theory.equal(sizes[0], sizes[1]), self.theory.equal(x, y));
         let clause = [!self.theory.literal(same_size), self.theory.literal(same)];
-        let Some(mut scheme) = self.scheme_of_variable(x) else { return };
+        let Some(mut scheme) = self.inductions().of_variable(x) else { return };
         // Both numbers lose their successor together.
         for instance in scheme.cases.iter_mut().flat_map(|case| &mut case.instances) {
             let predecessor = self.theory.rebuild(instance[&x], &[y]);

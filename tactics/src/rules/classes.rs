@@ -1,6 +1,6 @@
 //! Makes rules of a lemma, by the classes that its author gave or by its form.
 
-use super::{Elimination, Lemma, Rewrite, is_trigger};
+use super::{Elimination, Lemma, Rewrite, Triggered, is_trigger};
 use crate::prover::Prover;
 use crate::sequent::{atoms, sides, signed};
 use certes_base::{Build, Inspect, RuleClasses, match_term};
@@ -64,8 +64,11 @@ impl Prover<'_> {
                 let (left, right) = self.as_equation(part.conclusion);
                 let mut rule = self.rewrite_rule(lemma, part, left, right);
                 rule.permutative |= classes.permutative;
-                rule.binders =
-                    classes.binders.iter().map(|&binder| self.normal_pattern(binder)).collect();
+                rule.binders = classes
+                    .binders
+                    .iter()
+                    .map(|&binder| self.order().normal_pattern(binder))
+                    .collect();
                 warnings.extend(self.rewrite_warning(&rule));
                 self.install_rewrite(rule, part);
             }
@@ -126,7 +129,7 @@ impl Prover<'_> {
         right: Term,
     ) -> Rewrite {
         let permutative = is_permutation(self.theory, left, right);
-        let normal = self.normal_pattern(left);
+        let normal = self.order().normal_pattern(left);
         // A normal form may be negated, as `x <> []` is.
         let (left, right) = match self.theory.op(normal) {
             Op::Not => (self.theory.args(normal)[0], self.theory.not(right)),
@@ -199,7 +202,10 @@ impl Prover<'_> {
 
     fn normal_triggers(&mut self, clause: &[Literal]) -> Vec<Vec<Term>> {
         let mut alternatives = self.triggers(clause);
-        alternatives.iter_mut().flatten().for_each(|term| *term = self.normal_pattern(*term));
+        alternatives
+            .iter_mut()
+            .flatten()
+            .for_each(|term| *term = self.order().normal_pattern(*term));
         alternatives
     }
 
@@ -211,7 +217,7 @@ impl Prover<'_> {
         let mut alternatives = classes.triggers.clone();
         let lemma = &self.without_definitions(lemma, &mut alternatives);
         for term in alternatives.iter_mut().flatten() {
-            let normal = self.normal_pattern(*term);
+            let normal = self.order().normal_pattern(*term);
             *term = self.theory.literal(normal).atom();
         }
         if alternatives.is_empty() {

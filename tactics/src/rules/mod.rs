@@ -1,12 +1,11 @@
 //! Lemmas, and the rules by which proofs use them unasked.
 
 mod classes;
-mod index;
 mod triggers;
 mod warnings;
 
 use certes_kernel::{Function, Literal, Term, Theorem, Theory};
-use index::Index;
+use certes_rewriting::Index;
 use std::sync::Arc;
 
 pub(crate) use triggers::is_trigger;
@@ -93,8 +92,13 @@ impl Rules {
     }
 }
 
-impl Index<Forward> {
-    pub fn add(
+/// Clauses under their first triggers.
+pub(crate) trait Triggered {
+    fn add(&mut self, theory: &Theory, lemma: &Arc<Lemma>, triggers: Vec<Term>, clause: &[Literal]);
+}
+
+impl Triggered for Index<Forward> {
+    fn add(
         &mut self,
         theory: &Theory,
         lemma: &Arc<Lemma>,
@@ -102,11 +106,8 @@ impl Index<Forward> {
         clause: &[Literal],
     ) {
         if let Some(&first) = triggers.first() {
-            self.insert(
-                theory,
-                first,
-                Arc::new(Forward { lemma: lemma.clone(), triggers, clause: clause.to_vec() }),
-            );
+            let rule = Forward { lemma: lemma.clone(), triggers, clause: clause.to_vec() };
+            self.insert(theory, first, Arc::new(rule));
         }
     }
 }

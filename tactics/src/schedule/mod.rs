@@ -4,16 +4,15 @@
 //! [`Budget::spend`], so it keeps its state on its own stack and never starts again.
 
 mod accept;
-mod race;
 
 use crate::feedback::TraceLine;
 use crate::knowledge::Knowledge;
 use crate::prover::Prover;
 use certes_base::{Budget, Counterexample, Goal, GoalKind, Inspect, Model};
 use certes_kernel::{Term, Theorem, Theory};
+use certes_race::{Answer, Ending, Entrant, race};
 
-/// The share of a method that runs at full speed.
-const FULL_SHARE: u64 = 8;
+pub(crate) use certes_race::Seeks;
 
 /// What every method is told. None can change it.
 pub(crate) struct Problem<'a> {
@@ -68,14 +67,6 @@ pub(crate) trait Method: Sync {
     fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt;
 }
 
-/// The answers that a method can give. Nobody waits for one whose answer has been ruled out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Seeks {
-    Proofs,
-    Counterexamples,
-    Both,
-}
-
 #[derive(Default)]
 pub(crate) enum Finding {
     Proved(Theorem),
@@ -117,8 +108,12 @@ impl Attempt {
         Self { progress: progress.into(), ..Self::default() }
     }
 
-    pub fn is_decisive(&self) -> bool {
-        matches!(self.finding, Finding::Proved(_) | Finding::Refuted(_))
+    fn answer(&self) -> Option<Answer> {
+        match self.finding {
+            Finding::Proved(_) => Some(Answer::Proof),
+            Finding::Refuted(_) => Some(Answer::Counterexample),
+            _ => None,
+        }
     }
 }
 
@@ -133,7 +128,7 @@ pub(crate) struct Row {
 
 /// A method that starts at once, runs at full speed, and has only the timeout to stop it.
 pub(crate) const fn row(method: &'static dyn Method) -> Row {
-    Row { method, start: 0, share: FULL_SHARE, limit: u64::MAX }
+    Row { method, start: 0, share: 8, limit: u64::MAX }
 }
 
 impl Row {
@@ -169,36 +164,46 @@ pub(crate) struct Plan {
     pub together: &'static [Row],
 }
 
-pub(crate) enum Ending {
-    Won(Attempt),
-    /// What each method that ran came to, under its name.
-    Open(Vec<(&'static str, Attempt)>),
-}
-
 impl Plan {
-    /// Leaves the winner's theory in `theory`.
+    /// The winning attempt, whose theory is left in `theory`, or else each attempt under its name.
     pub fn run(
         &self,
         theory: &mut Theory,
         problem: &Problem,
         cores: usize,
         budget: &Budget,
-    ) -> Ending {
+    ) -> Result<Attempt, Vec<(&'static str, Attempt)>> {
         let mut attempts = Vec::new();
         for row in self.first {
             if row.applies(theory, problem) {
                 let attempt = row.attempt(&mut problem.prover(theory, budget), problem);
-                if attempt.is_decisive() {
-                    return Ending::Won(attempt);
+                if attempt.answer().is_some() {
+                    return Ok(attempt);
                 }
                 attempts.push((row.method.name(), attempt));
             }
         }
         let mut rows = self.together.to_vec();
         rows.retain(|row| row.applies(theory, problem));
-        match race::run(&rows, theory, problem, cores, budget) {
-            Ending::Open(later) => Ending::Open(attempts.into_iter().chain(later).collect()),
-            won => won,
+        let entrant =
+            |row: &Row| Entrant::new(row.method.seeks()).after(row.start).share(row.share);
+        let entrants: Vec<_> = rows.iter().map(entrant).collect();
+        // From an assumption that is false, a refuted claim may be proved as well.
+        let (start, is_exclusive) = (theory.fork(), problem.knowledge.assumes_nothing(theory));
+        let ending = race(&entrants, cores, is_exclusive, budget, |position, budget| {
+            let mut theory = start.clone();
+            let attempt = rows[position].attempt(&mut problem.prover(&mut theory, budget), problem);
+            (attempt.answer(), (attempt.answer().map(|_| theory), attempt))
+        });
+        match ending {
+            Ending::Won((own, attempt)) => {
+                *theory = own.expect("a method that answers keeps its theory");
+                Ok(attempt)
+            }
+            Ending::Open(results) => {
+                let named = results.into_iter().map(|(at, (_, it))| (rows[at].method.name(), it));
+                Err(attempts.into_iter().chain(named).collect())
+            }
         }
     }
 }

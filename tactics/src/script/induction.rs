@@ -76,7 +76,7 @@ impl Runner<'_, '_> {
                 schemes.sort_by_cached_key(|scheme| Reverse(self.fit(scheme, branches)));
                 schemes.into_iter().nth(rank)
             }
-            _ => self.prover.requested_scheme(&both, request),
+            _ => self.prover.inductions().requested(&both.atoms(), request),
         }
     }
 

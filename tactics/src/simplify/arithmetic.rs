@@ -6,7 +6,7 @@ use certes_kernel::*;
 
 impl Simplifier<'_, '_> {
     pub(super) fn comparison(&mut self, comparison: Term) -> Option<Term> {
-        let normal = self.prover.normal_comparison(comparison);
+        let normal = self.prover.order().normal_comparison(comparison);
         if normal == comparison {
             return None;
         }
@@ -19,7 +19,7 @@ impl Simplifier<'_, '_> {
     pub(super) fn ring(&mut self, term: Term) -> Option<Term> {
         let prover = &mut *self.prover;
         if !prover.caches.normal_forms.contains_key(&term) {
-            let normal = prover.normal_sum(term);
+            let normal = prover.order().normal_sum(term);
             let equation = prover.theory.equal(term, normal);
             let factors = vec![Factor::Hypothesis(!prover.theory.literal(equation))];
             let rule = Rule::Arithmetic(vec![Summand { coefficient: Number::ONE, factors }]);

@@ -69,7 +69,7 @@ impl Prover<'_> {
             && self.theory.subterms(&[a, b]).into_iter().all(linear);
         direct.or_else(|| {
             arithmetic
-                .then(|| self.solved(atom, |prover, unknown| prover.theory.is_variable(unknown)))?
+                .then(|| self.order().solved(atom, |theory, unknown| theory.is_variable(unknown)))?
         })
     }
 

@@ -72,7 +72,7 @@ impl Prover<'_> {
     pub fn oriented(&mut self, equation: Term) -> Option<(Term, Term)> {
         let (a, b) = sides(self.theory, equation)?;
         if self.theory.type_of(a).is_numeric() {
-            return self.solved(equation, |prover, unknown| !prover.theory.is_variable(unknown));
+            return self.order().solved(equation, |theory, unknown| !theory.is_variable(unknown));
         }
         let rigid = |term| {
             is_construction(self.theory, term)

@@ -4,6 +4,8 @@ use crate::recursion::holding_calls;
 use crate::sequent::Sequent;
 use certes_base::{Build, Inspect, Recursion};
 use certes_kernel::{Function, Literal, Op, Substitution, Term, Theory};
+use petgraph::algo::tarjan_scc;
+use petgraph::graph::DiGraph;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone)]
@@ -96,22 +98,13 @@ pub(super) fn may_recur(
 
 /// The strongly connected parts of a graph, callees before their callers.
 pub(super) fn components(nodes: &[usize], edges: &[&Edge]) -> Vec<Vec<usize>> {
-    let reach = |start: usize| {
-        let (mut reached, mut next) = (vec![start], 0);
-        while let Some(&node) = reached.get(next) {
-            for edge in edges.iter().filter(|edge| edge.caller == node) {
-                reached.extend((!reached.contains(&edge.callee)).then_some(edge.callee));
-            }
-            next += 1;
-        }
-        reached.sort_unstable();
-        (reached.len(), reached, start)
+    let mut graph = DiGraph::<usize, ()>::new();
+    let indices: FxHashMap<_, _> = nodes.iter().map(|&node| (node, graph.add_node(node))).collect();
+    let ends = |edge: &&Edge| Some((*indices.get(&edge.caller)?, *indices.get(&edge.callee)?));
+    graph.extend_with_edges(edges.iter().filter_map(ends));
+    let members = |mut part: Vec<_>| {
+        part.sort_unstable();
+        part.into_iter().map(|index| graph[index]).collect()
     };
-    // Two nodes reach the same set just when they reach each other.
-    let mut reaches: Vec<_> = nodes.iter().map(|&node| reach(node)).collect();
-    reaches.sort();
-    reaches
-        .chunk_by(|a, b| a.1 == b.1)
-        .map(|part| part.iter().map(|entry| entry.2).collect())
-        .collect()
+    tarjan_scc(&graph).into_iter().map(members).collect()
 }

@@ -137,7 +137,8 @@ impl Prover<'_> {
         }
         let inductive = Rc::new(Inductive { claim, variables: variables.clone(), measure });
         let hypothesis = Hypothesis { inductive: inductive.clone(), current: variables.clone() };
-        let (mut facts, mut subgoals) = (scheme.facts.clone(), Vec::new());
+        let (mut facts, mut subgoals) =
+            (Vec::from_iter(scheme.facts.iter().copied().map(Fact::Theorem)), Vec::new());
         for case in &scheme.cases {
             let mut literals = Vec::new();
             case.conditions

@@ -5,10 +5,8 @@ mod conjecture;
 mod eliminate;
 mod fertilize;
 mod generalize;
-mod hints;
 mod induct;
 mod rounds;
-mod schemes;
 mod simplify;
 mod split;
 
@@ -18,8 +16,8 @@ use crate::sequent::Sequent;
 use std::rc::Rc;
 
 pub(crate) use crate::effort::Effort;
+pub(crate) use certes_schemes::Scheme;
 pub(crate) use conjecture::Conjectures;
-pub(crate) use schemes::Scheme;
 
 pub(crate) enum Verdict {
     /// The step does not apply, or did not help; the next may.

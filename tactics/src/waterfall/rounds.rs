@@ -3,7 +3,7 @@
 
 use super::Scheme;
 use crate::effort::{Effort, Steering};
-use crate::proof::Proof;
+use crate::proof::{Proof, Reason, Reduction};
 use crate::prover::Prover;
 use crate::sequent::Sequent;
 use certes_base::{Hints, Strategy};
@@ -22,11 +22,26 @@ impl Prover<'_> {
         let (goal, steering) = (Sequent::of(self.theory, claim), self.context.steering);
         self.with_instances(&goal, &hints.apply).complete(&goal, |goal| match &hints.strategy {
             Strategy::Induct(induction) => {
-                let scheme = self.requested_scheme(&goal, &induction.scheme);
+                let scheme = self.inductions().requested(&goal.atoms(), &induction.scheme);
                 self.in_rounds(&goal, ROUNDS, steering.with(induction), scheme.as_ref())
             }
             _ => self.prove_in_rounds(&goal, ROUNDS),
         })
+    }
+
+    /// Assumes cited theorems, each at the arguments of a call of its predicate.
+    pub fn with_instances(&mut self, goal: &Sequent, calls: &[Term]) -> Reduction {
+        let (mut subgoal, mut facts) = (goal.clone(), Vec::new());
+        for &call in calls {
+            if let Some(fact) = self.citation(call) {
+                subgoal = fact
+                    .clause(self.theory)
+                    .into_iter()
+                    .fold(subgoal, |goal, literal| goal.assuming(literal));
+                facts.push(fact);
+            }
+        }
+        Reduction { reason: Reason::Hints, facts, subgoals: vec![subgoal.into()] }
     }
 
     pub fn prove_in_rounds(&mut self, goal: &Sequent, rounds: Range<u32>) -> Option<Rc<Proof>> {

@@ -1,9 +1,6 @@
 //! Induction schemes, mined from the recursion of the functions that a goal calls.
 
-use crate::proof::Fact;
-use crate::prover::Prover;
-use crate::recursion::{Pattern, is_recursive_type};
-use crate::sequent::Sequent;
+use crate::recursion::{Pattern, Patterns, is_recursive_type};
 use certes_base::{Build, Inspect};
 use certes_kernel::*;
 use std::rc::Rc;
@@ -12,18 +9,20 @@ use std::rc::Rc;
 const MAX_CASES: usize = 200;
 
 #[derive(Clone)]
-pub(crate) struct Scheme {
+#[non_exhaustive]
+pub struct Scheme {
     pub measure: Vec<Term>,
     pub cases: Vec<Case>,
     /// What shows that the measure falls, where sizes alone do not.
-    pub facts: Vec<Fact>,
+    pub facts: Vec<Theorem>,
     /// The variables that the measure mentions and that some case changes.
     pub measured: Vec<Term>,
     pub call: Option<Term>,
 }
 
 #[derive(Clone, Default, PartialEq)]
-pub(crate) struct Case {
+#[non_exhaustive]
+pub struct Case {
     pub conditions: Vec<Literal>,
     pub instances: Vec<Bindings>,
 }
@@ -128,9 +127,23 @@ impl Miner<'_> {
     }
 }
 
-impl Prover<'_> {
+/// The source of a theory's schemes.
+pub struct Schemes<'a> {
+    pub(crate) theory: &'a mut Theory,
+    patterns: &'a mut Patterns,
+}
+
+impl<'a> Schemes<'a> {
+    pub fn new(theory: &'a mut Theory, patterns: &'a mut Patterns) -> Self {
+        Self { theory, patterns }
+    }
+
+    fn pattern_at(&mut self, call: Term) -> Option<Rc<Pattern>> {
+        self.patterns.of(self.theory, self.theory.callee(call)?)
+    }
+
     /// The recursion of a call, if the arguments that fall are distinct variables.
-    pub fn scheme_of_call(&mut self, call: Term) -> Option<Scheme> {
+    pub fn of_call(&mut self, call: Term) -> Option<Scheme> {
         let (function, pattern) = (self.theory.callee(call)?, self.pattern_at(call)?);
         let (args, body) = (self.theory.arguments(call), self.theory.unfolded(call)?);
         let own_calls = self
@@ -170,7 +183,7 @@ impl Prover<'_> {
         let measure = self.theory.substitute_all(&pattern.measure, &instance).ok()?;
         let facts = match self.theory.group(function)?.termination {
             Termination::Proved(theorem) if !pattern.structural => {
-                vec![Fact::Theorem(self.instantiated(theorem, instance)?)]
+                vec![self.theory.infer(Rule::Instantiate(theorem, instance)).ok()?]
             }
             _ => Vec::new(),
         };
@@ -178,7 +191,7 @@ impl Prover<'_> {
     }
 
     /// Induction on the constructors of a variable, or on an integer down to zero.
-    pub fn scheme_of_variable(&mut self, variable: Term) -> Option<Scheme> {
+    pub fn of_variable(&mut self, variable: Term) -> Option<Scheme> {
         let ty = self.theory.type_of(variable);
         let case = |condition, values: Vec<Term>| Case {
             conditions: vec![condition],
@@ -223,13 +236,9 @@ impl Prover<'_> {
 
     /// Structural induction on several variables. With `product`, each combination of cases assumes
     /// the claim with all variables smaller at once; without, with one smaller at a time.
-    pub fn scheme_of_variables(
-        &mut self,
-        variables: &[Term],
-        product_of_cases: bool,
-    ) -> Option<Scheme> {
+    pub fn of_variables(&mut self, variables: &[Term], product_of_cases: bool) -> Option<Scheme> {
         let schemes: Option<Vec<_>> =
-            variables.iter().map(|&variable| self.scheme_of_variable(variable)).collect();
+            variables.iter().map(|&variable| self.of_variable(variable)).collect();
         schemes?.into_iter().reduce(|mut all, next| {
             let combine = |a: &Case, b: &Case| {
                 let mut both = a.and(b)?;
@@ -252,17 +261,16 @@ impl Prover<'_> {
         })
     }
 
-    /// The schemes that a goal suggests, best first.
-    pub fn schemes(&mut self, goal: &Sequent) -> Vec<Scheme> {
+    /// The schemes that the atoms of a goal suggest, best first.
+    pub fn suggested(&mut self, goal: &[Term]) -> Vec<Scheme> {
         let calls: Vec<_> = self
             .theory
-            .subterms(&goal.atoms())
+            .subterms(goal)
             .into_iter()
             .filter(|&term| self.pattern_at(term).is_some())
             .collect();
         let mut schemes: Vec<Scheme> = Vec::new();
-        let suggested: Vec<_> =
-            calls.iter().filter_map(|&call| self.scheme_of_call(call)).collect();
+        let suggested: Vec<_> = calls.iter().filter_map(|&call| self.of_call(call)).collect();
         for scheme in &suggested {
             let merged = suggested.iter().fold(scheme.clone(), |merged, other| merged.merge(other));
             if !schemes.iter().any(|known| known.cases == merged.cases) {
@@ -271,9 +279,9 @@ impl Prover<'_> {
         }
         schemes.sort_by_cached_key(|scheme| std::cmp::Reverse(self.score(scheme, &calls)));
         let mut plain = Vec::new();
-        for variable in self.theory.variables(&goal.atoms()) {
+        for variable in self.theory.variables(goal) {
             let score = self.score_variable(variable, &calls);
-            let sized = self.theory.subterms(&goal.atoms()).into_iter().any(|term| {
+            let sized = self.theory.subterms(goal).into_iter().any(|term| {
                 self.theory.op(term) == Op::Size && self.theory.args(term) == [variable]
             });
             let covered = schemes.iter().any(|scheme| {
@@ -282,7 +290,7 @@ impl Prover<'_> {
                         == self.theory.constructors(self.theory.type_of(variable)).len().max(2)
             });
             if (score.is_some() || (sized && calls.is_empty())) && !covered {
-                plain.extend(self.scheme_of_variable(variable).map(|scheme| (score, scheme)));
+                plain.extend(self.of_variable(variable).map(|scheme| (score, scheme)));
             }
         }
         plain.sort_by_key(|(score, _)| std::cmp::Reverse(*score));

@@ -1,20 +1,72 @@
-//! Runs methods side by side. Each has a clock that counts its work, divided by its share. The
-//! winner is the one that answers at the earliest reading of its own clock, so an answer stands only
-//! once the others have passed that reading. Which threads run when has no bearing on the result.
+//! Runs searches side by side, each on a thread of its own. A search is plain code that spends a
+//! [`Budget`]: it is paused and resumed inside [`Budget::spend`], and so never starts again.
+//!
+//! Each has a clock that counts its work, divided by its share. The winner is the one that answers at
+//! the earliest reading of its own clock, so an answer stands only once the others have passed that
+//! reading. Which threads run when has no bearing on the result, unless the timeout comes first.
+#![forbid(unsafe_code)]
 
-use super::{Attempt, Ending, FULL_SHARE, Finding, Problem, Row, Seeks};
 use certes_base::{Budget, Pace, STACK_BYTES};
-use certes_kernel::Theory;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
-/// How far a method's clock may run ahead of one that waits for a core.
+/// The share of a search that runs at full speed.
+const FULL_SHARE: u64 = 8;
+/// How far a search's clock may run ahead of one that waits for a core.
 const QUANTUM: u64 = 50_000;
-/// A method that reports no work for this long, as inside Z3, keeps no other from running.
+/// A search that reports no work for this long, as inside Z3, keeps no other from running.
 const SILENCE: Duration = Duration::from_millis(250);
 /// How often the caller's thread looks for silence, a timeout or an interrupt.
 const POLL: Duration = Duration::from_millis(10);
+
+/// The answers that a search can give.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Seeks {
+    Proofs,
+    Counterexamples,
+    Both,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Answer {
+    Proof,
+    Counterexample,
+}
+
+/// The terms on which a search takes part.
+#[derive(Clone, Copy, Debug)]
+pub struct Entrant {
+    seeks: Seeks,
+    start: u64,
+    share: u64,
+}
+
+impl Entrant {
+    /// It starts at once, and runs at full speed.
+    pub const fn new(seeks: Seeks) -> Self {
+        Self { seeks, start: 0, share: FULL_SHARE }
+    }
+
+    /// Its clock starts at this reading, so it waits for the others to get there or to give up.
+    pub const fn after(self, start: u64) -> Self {
+        Self { start, ..self }
+    }
+
+    /// It gets so many units of work, at least one, for every eight that full speed gets.
+    pub const fn share(self, share: u64) -> Self {
+        Self { share: if share == 0 { 1 } else { share }, ..self }
+    }
+}
+
+#[derive(Debug)]
+pub enum Ending<T> {
+    Won(T),
+    /// Nobody has answered. With the position and the result of each search that started.
+    Open(Vec<(usize, T)>),
+}
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 enum State {
@@ -29,8 +81,7 @@ enum State {
 struct Lane {
     state: State,
     clock: u64,
-    share: u64,
-    seeks: Seeks,
+    entrant: Entrant,
     /// Cancelled once the lane cannot win.
     budget: Budget,
 }
@@ -40,7 +91,7 @@ impl Lane {
         matches!(self.state, State::Running(heard) if heard.elapsed() < SILENCE)
     }
 
-    /// A paused method is let go, so that it can see that it is to stop.
+    /// A paused search is let go, so that it can see that it is to stop.
     fn retire(&mut self) {
         self.budget.cancel();
         self.state = match self.state {
@@ -98,7 +149,7 @@ impl Board {
             self.best = Some((self.lanes[position].clock, position));
         }
         for other in 0..self.lanes.len() {
-            if self.is_beaten(other) || Some(self.lanes[other].seeks) == ruled_out {
+            if self.is_beaten(other) || Some(self.lanes[other].entrant.seeks) == ruled_out {
                 self.lanes[other].retire();
             }
         }
@@ -109,6 +160,7 @@ impl Board {
 struct Race {
     board: Mutex<Board>,
     changed: Condvar,
+    is_exclusive: bool,
 }
 
 impl Race {
@@ -116,17 +168,13 @@ impl Race {
         self.board.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn end(&self, position: usize, attempt: Option<&Attempt>, is_consistent: bool) {
+    fn end(&self, position: usize, answer: Option<Answer>) {
         let mut board = self.board();
         board.lanes[position].state = State::Ended;
-        // From an assumption that is false, a refuted claim may be proved as well.
-        let unless_inconsistent = |seeks| Some(seeks).filter(|_| is_consistent);
-        match attempt.map(|attempt| &attempt.finding) {
-            Some(Finding::Proved(_)) => {
-                board.answer(position, unless_inconsistent(Seeks::Counterexamples))
-            }
-            Some(Finding::Refuted(_)) => board.answer(position, unless_inconsistent(Seeks::Proofs)),
-            _ => {}
+        if let Some(answer) = answer {
+            let ruled_out =
+                if answer == Answer::Proof { Seeks::Counterexamples } else { Seeks::Proofs };
+            board.answer(position, Some(ruled_out).filter(|_| self.is_exclusive));
         }
         board.assign();
         self.changed.notify_all();
@@ -162,7 +210,8 @@ impl Pace for Pacer {
         let (race, position) = (&self.0, self.1);
         let mut board = race.board();
         let lane = &mut board.lanes[position];
-        lane.clock = lane.clock.saturating_add(work.saturating_mul(FULL_SHARE) / lane.share);
+        lane.clock =
+            lane.clock.saturating_add(work.saturating_mul(FULL_SHARE) / lane.entrant.share);
         lane.state = State::Running(Instant::now());
         if board.is_beaten(position) {
             return board.lanes[position].retire();
@@ -176,60 +225,58 @@ impl Pace for Pacer {
     }
 }
 
-/// At most `cores` methods run at a time. The winner's theory takes the place of `theory`.
-pub(super) fn run(
-    rows: &[Row],
-    theory: &mut Theory,
-    problem: &Problem,
+/// Calls `search` with the position of each entrant and its budget, on at most `cores` cores at a
+/// time. With `is_exclusive`, a proof and a counterexample cannot both exist, so after one of them
+/// nobody waits for a search that seeks only the other. A panic is raised only if nobody answers.
+pub fn race<T: Send>(
+    entrants: &[Entrant],
     cores: usize,
+    is_exclusive: bool,
     budget: &Budget,
-) -> Ending {
-    let lane = |row: &Row| Lane {
+    search: impl Fn(usize, &Budget) -> (Option<Answer>, T) + Sync,
+) -> Ending<T> {
+    let lane = |&entrant: &Entrant| Lane {
         state: State::Unstarted,
-        clock: row.start,
-        share: row.share,
-        seeks: row.method.seeks(),
+        clock: entrant.start,
+        entrant,
         budget: budget.fork(),
     };
-    let board = Board { lanes: rows.iter().map(lane).collect(), cores: cores.max(1), best: None };
-    let race = Arc::new(Race { board: Mutex::new(board), changed: Condvar::new() });
-    let (start, is_consistent) = (theory.fork(), problem.knowledge.assumes_nothing(theory));
-    let run_lane = |position: usize| {
-        let pacer = Arc::new(Pacer(race.clone(), position));
-        let (mut theory, budget) =
-            (start.clone(), race.board().lanes[position].budget.paced(pacer));
-        let attempt = catch_unwind(AssertUnwindSafe(|| {
-            rows[position].attempt(&mut problem.prover(&mut theory, &budget), problem)
-        }));
-        race.end(position, attempt.as_ref().ok(), is_consistent);
-        attempt.map(|attempt| (attempt.is_decisive().then_some(theory), attempt))
+    let board =
+        Board { lanes: entrants.iter().map(lane).collect(), cores: cores.max(1), best: None };
+    let race = Arc::new(Race { board: Mutex::new(board), changed: Condvar::new(), is_exclusive });
+    let run = |position: usize| {
+        let budget =
+            race.board().lanes[position].budget.paced(Arc::new(Pacer(race.clone(), position)));
+        let result = catch_unwind(AssertUnwindSafe(|| search(position, &budget)));
+        race.end(position, result.as_ref().ok().and_then(|(answer, _)| *answer));
+        result.map(|(_, result)| result)
     };
-    let mut results: Vec<_> = std::thread::scope(|scope| {
-        let (mut threads, mut has_thread) = (Vec::new(), vec![false; rows.len()]);
+    let mut results = Vec::new();
+    std::thread::scope(|scope| {
+        let (mut threads, mut has_thread) = (Vec::new(), vec![false; entrants.len()]);
         while let Some(position) = race.due(&has_thread, budget) {
             has_thread[position] = true;
             let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
-            match builder.spawn_scoped(scope, move || run_lane(position)) {
+            match builder.spawn_scoped(scope, move || run(position)) {
                 Ok(thread) => threads.push((position, thread)),
-                Err(_) => race.end(position, None, is_consistent),
+                Err(_) => race.end(position, None),
             }
         }
-        threads
-            .into_iter()
-            .map(|(position, thread)| (position, thread.join().and_then(|it| it)))
-            .collect()
+        threads.sort_by_key(|(position, _)| *position);
+        results.extend(
+            threads
+                .into_iter()
+                .map(|(position, thread)| (position, thread.join().and_then(|it| it))),
+        );
     });
-    results.sort_by_key(|(position, _)| *position);
-    let (winner, mut attempts) = (race.board().best.map(|(_, position)| position), Vec::new());
+    let winner = race.board().best.map(|(_, position)| position);
+    let mut open = Vec::new();
     for (position, result) in results.into_iter().filter(|it| winner.is_none_or(|at| at == it.0)) {
-        // A fault in one method is raised only if no other has the answer.
-        match result.unwrap_or_else(|panic| resume_unwind(panic)) {
-            (Some(own), attempt) => {
-                *theory = own;
-                return Ending::Won(attempt);
-            }
-            (None, attempt) => attempts.push((rows[position].method.name(), attempt)),
+        let result = result.unwrap_or_else(|panic| resume_unwind(panic));
+        if winner.is_some() {
+            return Ending::Won(result);
         }
+        open.push((position, result));
     }
-    Ending::Open(attempts)
+    Ending::Open(open)
 }

@@ -1,7 +1,6 @@
 //! The normal forms of sums, comparisons and patterns, on which rules and the simplifier agree.
 
-use crate::prover::Prover;
-use crate::sequent::sides;
+use crate::Order;
 use certes_base::{Build, Inspect, with_fuel};
 use certes_kernel::*;
 use dashu_int::UBig;
@@ -74,7 +73,7 @@ impl Sum {
     }
 }
 
-impl Prover<'_> {
+impl Order<'_> {
     fn sum(&mut self, term: Term) -> Option<Sum> {
         let polynomial =
             with_fuel(self.theory, EXPANSION_FUEL, |theory| theory.polynomial(term)).ok()?;
@@ -83,7 +82,7 @@ impl Prover<'_> {
             Sum { monomials: Vec::new(), constant: Number::ZERO, ty: self.theory.type_of(term) };
         for (unknowns, coefficient) in polynomial.iter() {
             let mut unknowns = unknowns.clone();
-            unknowns.sort_by(|&a, &b| self.compare(b, a));
+            unknowns.sort_by(|&a, &b| self.known.compare(self.theory, b, a));
             match unknowns[..] {
                 [] => sum.constant = coefficient.clone(),
                 _ => sum.monomials.push((unknowns, coefficient.clone())),
@@ -91,7 +90,8 @@ impl Prover<'_> {
         }
         sum.monomials.sort_by(|(a, _), (b, _)| {
             let differing = a.iter().zip(b).find(|(a, b)| a != b);
-            differing.map_or(b.len().cmp(&a.len()), |(&a, &b)| self.compare(b, a))
+            differing
+                .map_or(b.len().cmp(&a.len()), |(&a, &b)| self.known.compare(self.theory, b, a))
         });
         Some(sum)
     }
@@ -149,9 +149,11 @@ impl Prover<'_> {
     pub fn solved(
         &mut self,
         equation: Term,
-        wanted: impl Fn(&Self, Term) -> bool,
+        wanted: impl Fn(&Theory, Term) -> bool,
     ) -> Option<(Term, Term)> {
-        sides(self.theory, equation)?;
+        if self.theory.op(equation) != Op::Equal {
+            return None;
+        }
         let mut sum = self.difference(equation)?;
         let mut best: Option<(usize, Term)> = None;
         for (position, (unknowns, coefficient)) in sum.monomials.iter().enumerate() {
@@ -164,7 +166,7 @@ impl Prover<'_> {
             if unit
                 && once
                 && self.theory.type_of(unknown) == sum.ty
-                && wanted(self, unknown)
+                && wanted(self.theory, unknown)
                 && best.is_none_or(|(_, best)| self.is_above(unknown, best))
             {
                 best = Some((position, unknown));
@@ -199,9 +201,7 @@ impl Prover<'_> {
                 if constructor.index == 1
                     && self.theory.variants(constructor.datatype).len() == 2 =>
             {
-                let first = self
-                    .theory
-                    .test(certes_kernel::Constructor { index: 0, ..constructor }, args[0]);
+                let first = self.theory.test(Constructor { index: 0, ..constructor }, args[0]);
                 self.theory.not(first)
             }
             (Op::Not, _) => self.theory.not(args[0]),

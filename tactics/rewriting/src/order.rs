@@ -1,7 +1,7 @@
 //! Orders on terms. They look at structure and names, never at handles, so that a proof does not
 //! depend on what else the theory has built.
 
-use crate::prover::Prover;
+use crate::Order;
 use certes_base::Inspect;
 use certes_kernel::{Function, Op, Term, Theory, Type};
 use rustc_hash::FxHashMap;
@@ -10,24 +10,28 @@ use std::cmp::Ordering;
 /// Paths of terms heavier than this are not compared, as that takes quadratic time.
 const MAX_PATH_WEIGHT: u32 = 120;
 
+/// The weights and comparisons that have been worked out so far.
 #[derive(Default)]
-pub(crate) struct Weights(FxHashMap<Term, u32>);
+pub struct Comparisons {
+    weights: FxHashMap<Term, u32>,
+    above: FxHashMap<(Term, Term), bool>,
+}
 
-impl Weights {
+impl Comparisons {
     /// The size of a term as a tree, with calls counting double.
-    pub fn of(&mut self, theory: &Theory, term: Term) -> u32 {
+    pub fn weight(&mut self, theory: &Theory, term: Term) -> u32 {
         let own = if matches!(theory.op(term), Op::Call(_)) { 2 } else { 1 };
         if theory.args(term).is_empty() {
             return own;
         }
-        if let Some(&weight) = self.0.get(&term) {
+        if let Some(&weight) = self.weights.get(&term) {
             return weight;
         }
         let weight = theory
             .args(term)
             .iter()
-            .fold(own, |sum: u32, &arg| sum.saturating_add(self.of(theory, arg)));
-        self.0.insert(term, weight);
+            .fold(own, |sum: u32, &arg| sum.saturating_add(self.weight(theory, arg)));
+        self.weights.insert(term, weight);
         weight
     }
 
@@ -43,7 +47,7 @@ impl Weights {
             (_, Op::Variable(_)) => Ordering::Less,
             (a, b) => a.cmp(&b),
         };
-        self.of(theory, left).cmp(&self.of(theory, right)).then(heads).then_with(|| {
+        self.weight(theory, left).cmp(&self.weight(theory, right)).then(heads).then_with(|| {
             let differing = theory.args(left).iter().zip(theory.args(right)).find(|(a, b)| a != b);
             differing.map_or(left.cmp(&right), |(&a, &b)| self.compare(theory, a, b))
         })
@@ -61,24 +65,16 @@ enum Class {
     Accumulating,
 }
 
-impl Prover<'_> {
-    pub fn weight(&mut self, term: Term) -> u32 {
-        self.caches.weights.of(self.theory, term)
-    }
-
-    pub fn compare(&mut self, left: Term, right: Term) -> Ordering {
-        self.caches.weights.compare(self.theory, left, right)
-    }
-
+impl Order<'_> {
     fn class(&mut self, function: Function) -> Class {
         let declaration = self.theory.function(function);
         let types: Vec<Type> =
             declaration.parameters.iter().map(|&term| self.theory.type_of(term)).collect();
         let combining = types == [declaration.result; 2];
-        match self.pattern(function) {
+        match self.patterns.of(self.theory, function) {
             Some(pattern) if pattern.accumulates => Class::Accumulating,
             _ if combining => Class::Combining,
-            _ if self.learned.auxiliaries.contains(&function) => Class::Auxiliary,
+            _ if self.auxiliaries.contains(&function) => Class::Auxiliary,
             _ => Class::Plain,
         }
     }
@@ -95,7 +91,9 @@ impl Prover<'_> {
 
     /// The lexicographic path order. Rules that go down in it cannot loop.
     pub fn is_above(&mut self, left: Term, right: Term) -> bool {
-        self.weight(left).max(self.weight(right)) <= MAX_PATH_WEIGHT && self.path_above(left, right)
+        let weight =
+            self.known.weight(self.theory, left).max(self.known.weight(self.theory, right));
+        weight <= MAX_PATH_WEIGHT && self.path_above(left, right)
     }
 
     fn path_above(&mut self, left: Term, right: Term) -> bool {
@@ -103,7 +101,7 @@ impl Prover<'_> {
             return false;
         } else if self.theory.is_variable(right) {
             return self.theory.occurs(right, left);
-        } else if let Some(&known) = self.caches.above.get(&(left, right)) {
+        } else if let Some(&known) = self.known.above.get(&(left, right)) {
             return known;
         }
         let (ours, theirs) = (self.theory.arguments(left), self.theory.arguments(right));
@@ -118,7 +116,7 @@ impl Prover<'_> {
         };
         let above = (head_above && theirs.iter().all(|&arg| self.path_above(left, arg)))
             || ours.iter().any(|&arg| arg == right || self.path_above(arg, right));
-        self.caches.above.insert((left, right), above);
+        self.known.above.insert((left, right), above);
         above
     }
 }

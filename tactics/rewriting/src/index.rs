@@ -12,7 +12,7 @@ const KEY_LENGTH: usize = 16;
 type Children<T> =
     imbl::GenericHashMap<(Op, usize), Index<T>, FxBuildHasher, imbl::shared_ptr::DefaultSharedPtr>;
 
-pub(crate) struct Index<T>(Arc<Node<T>>);
+pub struct Index<T>(Arc<Node<T>>);
 
 struct Node<T> {
     /// Each with its serial number.
