@@ -2,6 +2,7 @@
 //! here and a row in the plans that it suits.
 
 mod axioms;
+mod evaluate;
 mod obligations;
 mod script;
 mod search;
@@ -17,6 +18,7 @@ use crate::schedule::{Attempt, Finding, Plan, Problem, Row, row};
 use axioms::Axioms;
 use certes_base::{GoalKind, Script, Strategy};
 use certes_kernel::Theory;
+use evaluate::Evaluate;
 use script::{Scripted, UnrolledInduction};
 use search::Search;
 use simplify::Simplify;
@@ -66,7 +68,7 @@ const BLAST: Plan = Plan {
 };
 
 const AUTO: Plan = Plan {
-    first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K)],
+    first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K), row(&Evaluate)],
     together: &[
         row(&Waterfall),
         AXIOMS,

@@ -1,6 +1,5 @@
 //! The searches that close a goal.
 
-use super::evaluation::evaluate;
 use super::goal::Goal;
 use super::{ROUND_OF_RULES, Runner};
 use crate::limits;
@@ -99,7 +98,9 @@ impl Runner<'_, '_> {
             _ if round > 0 && is_false(prover, &sequent) => Verdict::Never,
             Engine::Ground => decide(prover, &sequent, limits::script_round(round)),
             Engine::Unroll(steps) => unroll(prover, &sequent, steps, round),
-            Engine::Evaluation => evaluate(prover, &sequent),
+            Engine::Evaluation => {
+                prover.prove_by_evaluation(&sequent).map_or(Verdict::Never, Verdict::Proved)
+            }
             Engine::Waterfall(induction) => {
                 let steering = induction.map_or(context.steering, |it| context.steering.with(it));
                 let proof = prover.in_rounds(&sequent, round..round + 1, steering, None);

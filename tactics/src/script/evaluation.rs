@@ -1,7 +1,6 @@
 //! `ground_eval` and `enumerate`: proof by computation.
 
 use super::Runner;
-use super::engines::Verdict;
 use super::goal::{Goal, Step};
 use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
@@ -19,12 +18,13 @@ const MAX_FUEL: u64 = 100_000_000;
 const PRUNING_FUEL: u64 = 20_000;
 const MAX_CASES: usize = 20_000;
 
-/// Closes a goal of which one closed literal evaluates to true.
-pub(super) fn evaluate(prover: &mut Prover, goal: &Sequent) -> Verdict<Rc<Proof>> {
-    let theorem =
-        [PRUNING_FUEL, MAX_FUEL].into_iter().find_map(|fuel| true_literal(prover, goal, fuel));
-    let leaf = |theorem| Proof::leaf(goal, Reason::Simplification, vec![Fact::Theorem(theorem)]);
-    theorem.map(leaf).map_or(Verdict::Never, Verdict::Proved)
+impl Prover<'_> {
+    /// Closes a goal of which one closed literal evaluates to true.
+    pub fn prove_by_evaluation(&mut self, goal: &Sequent) -> Option<Rc<Proof>> {
+        let theorem =
+            [PRUNING_FUEL, MAX_FUEL].into_iter().find_map(|fuel| true_literal(self, goal, fuel))?;
+        Some(Proof::leaf(goal, Reason::Simplification, vec![Fact::Theorem(theorem)]))
+    }
 }
 
 fn true_literal(prover: &mut Prover, goal: &Sequent, fuel: u64) -> Option<Theorem> {
