@@ -132,6 +132,13 @@ fn main() {
     signal_hook::low_level::exit(status as i32);
 }
 
+/// Has terms laid out to the width of the terminal, if standard output is one.
+fn fit_to_terminal() {
+    if let Some((_, columns)) = console::Term::stdout().size_checked() {
+        certes_printer::set_default_width(columns.into());
+    }
+}
+
 fn complain(error: &anyhow::Error) {
     let kind = error.downcast_ref::<std::io::Error>().map(std::io::Error::kind);
     // A reader such as `head` has all that it wants.

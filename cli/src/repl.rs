@@ -33,6 +33,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let settings =
         Settings { remember: true, trace: arguments.trace, ..arguments.proving.settings() };
     let (engine, workspace) = arguments.proving.attach(settings, arguments.workspace.as_deref())?;
+    crate::fit_to_terminal();
     certes_repl::run(&engine, workspace, &arguments.files)?;
     Ok(Status::Success)
 }

@@ -18,6 +18,13 @@ instance (fun x -> f x = 7)      find values that satisfy a claim
 theorem t x = f x > x [@@auto]   prove by induction, for later proofs to use
 #use \"file.iml\"                  read a file
 #show NAME                       show a definition, or the contents of a module
+#rules NAME                      list the rules and theorems about a function
+#more                            show the rest of the last message, or the lemmas discovered
+#step NAME                       step through a theorem's proof; or #step theorem t x = ...
+#apply TACTIC, #next             apply a tactic to the goal; apply the next one of its script
+#back, #goals                    take back a step; show every open goal
+#why RULE                        say why a rule does not fire on the goal
+#trace f, #untrace f             show the calls of f in each evaluation; stop that
 #undo                            take back the last phrase or cell
 #save \"work.iml\"                 write the work so far to work.iml, and its proofs to work.cert
 #check                           check a certificate of the results so far, from its bytes alone

@@ -50,7 +50,7 @@ pub fn complete(
     let (prefix, lead) = (path.pop().unwrap_or_default(), &before[..name.start]);
     let mut found = Vec::new();
     let words = if lead.ends_with('#') && is_toplevel {
-        [iml::DIRECTIVES, command::NAMES].concat()
+        [iml::DIRECTIVES, command::NAMES, crate::questions::NAMES].concat()
     } else if lead.ends_with('#') || lead.ends_with("[@@@") {
         iml::DIRECTIVES.to_vec()
     } else if lead.ends_with("[@@") {

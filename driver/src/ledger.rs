@@ -165,7 +165,7 @@ impl Ledger {
     }
 }
 
-fn unmeasured(recursion: &Recursion) -> Vec<Definition> {
+pub(crate) fn unmeasured(recursion: &Recursion) -> Vec<Definition> {
     let members = recursion.functions.iter();
     members.map(|it| Definition { function: it.function, body: it.body, measure: vec![] }).collect()
 }

@@ -8,6 +8,7 @@
 //! Sessions recurse over their input: run them on a thread from [`spawn`] or [`thread`].
 #![forbid(unsafe_code)]
 
+mod advice;
 mod cache;
 pub mod command;
 pub mod complete;
@@ -23,11 +24,14 @@ mod pool;
 #[doc(hidden)]
 pub mod prelude;
 mod prover;
+pub mod questions;
 mod reader;
 pub mod render;
 mod search;
 mod session;
 mod survey;
+mod tracing;
+mod workbench;
 pub mod workspace;
 
 pub use certes_tactics::TraceLine;

@@ -50,6 +50,22 @@ pub(crate) struct Allowance {
     pub budget: Budget,
     /// Its own thread, and those that no other job wants.
     pub threads: usize,
+    pub overtime: Overtime,
+}
+
+/// A job's leave to go on once after its timeout, without being abandoned.
+#[derive(Clone)]
+pub(crate) struct Overtime {
+    untimed: Budget,
+    status: Arc<Status>,
+}
+
+impl Overtime {
+    pub fn take(self, length: Duration) -> Budget {
+        let budget = self.untimed.shortened(length);
+        self.status.overtime_ends.get_or_init(|| Instant::now() + budget.time_left());
+        budget
+    }
 }
 
 struct Task {
@@ -62,6 +78,7 @@ struct Task {
 #[derive(Default)]
 struct Status {
     started: OnceLock<Instant>,
+    overtime_ends: OnceLock<Instant>,
     abandoned: AtomicBool,
 }
 
@@ -153,12 +170,13 @@ impl Shared {
                 continue;
             }
             status.started.get_or_init(Instant::now);
+            let overtime = Overtime { untimed: budget.clone(), status: status.clone() };
             let budget = budget.shortened(timeout);
             let threads = self.limit.saturating_sub(state.running.len() + state.queue.len()).max(1);
             let running = Running { budget: budget.clone(), status: status.clone(), stopped: None };
             state.running.push(running);
             drop(state);
-            run(Allowance { budget: budget.fork(), threads });
+            run(Allowance { budget: budget.fork(), threads, overtime });
             state = self.state();
             if status.abandoned.load(Relaxed) {
                 return;
@@ -172,6 +190,7 @@ impl Shared {
         let before = state.running.len();
         state.running.retain_mut(|job| {
             let overdue = job.budget.is_stopped()
+                && job.status.overtime_ends.get().is_none_or(|end| end.elapsed() > GRACE)
                 && job.stopped.get_or_insert_with(Instant::now).elapsed() > GRACE;
             job.status.abandoned.store(overdue, Relaxed);
             !overdue

@@ -8,7 +8,7 @@ use std::sync::Arc;
 /// What the phrases before a goal leave to its search. A clone is cheap.
 #[derive(Clone, Default)]
 pub struct Background {
-    knowledge: Knowledge,
+    pub(crate) knowledge: Knowledge,
     lessons: imbl::Vector<Lesson>,
 }
 

@@ -1,8 +1,10 @@
 //! Events as text for a terminal. Whatever comes from the user's source is escaped.
 
+use crate::advice::lemmas_in;
 use crate::{Admitted, Answer, Event, Verdict};
 use annotate_snippets::{AnnotationKind, Level, Renderer, Snippet};
 use anstyle::{AnsiColor, Style};
+use certes_advice::paragraph;
 use certes_base::escape;
 use certes_frontend::iml::{Binding, BindingKind, Diagnostic, Place};
 use std::fmt::Write;
@@ -50,24 +52,68 @@ pub(crate) fn is_part_of_type(binding: &Binding) -> bool {
     matches!(binding.kind, BindingKind::Constructor | BindingKind::Field)
 }
 
-/// All that goes with a verdict but its trace, a line or more for each item.
+/// What goes with a verdict unasked, a line or more for each item.
 pub fn details(answer: &Answer) -> Vec<String> {
     let values = answer.values.iter().map(|(name, value)| format!("{name} = {value}"));
     let assumes = (!answer.assumes.is_empty() && answer.verdict != Verdict::Assumed)
         .then(|| format!("assumes {}", answer.assumes.join(", ")));
     let notes = answer.notes.iter().map(|note| format!("note: {note}"));
-    let lemmas = answer.lemmas.iter().map(|lemma| format!("discovered: {lemma}"));
-    let details = values.chain(answer.message.clone()).chain(assumes).chain(notes).chain(lemmas);
+    let invariants = answer.lemmas.iter().filter(|it| is_invariant(it));
+    let invariants = invariants.map(|it| paragraph("by the invariant", it));
+    let details =
+        values.chain(answer.message.clone()).chain(assumes).chain(notes).chain(invariants);
     details.map(|detail| escape_lines(&detail)).collect()
+}
+
+/// What is shown on request: the lemmas that a proof discovered, or the rest of a failure's message.
+pub fn more(answer: &Answer) -> Vec<String> {
+    let lemmas = answer.lemmas.iter().filter(|it| !is_invariant(it));
+    let rest = answer.trace.iter().filter(|_| answer.verdict == Verdict::Unknown);
+    let more = lemmas.map(|it| paragraph("discovered", it)).chain(rest.map(|it| it.text.clone()));
+    more.map(|detail| escape_lines(&detail)).collect()
+}
+
+/// The phrases that could be pasted before the goal: those it discovered, or its best suggestion.
+pub fn phrases(answer: &Answer) -> Vec<String> {
+    match (&answer.message, answer.verdict) {
+        (Some(message), Verdict::Unknown) => lemmas_in(message).into_iter().take(1).collect(),
+        _ => answer.lemmas.clone(),
+    }
+}
+
+/// The verdict's name, with a count of the lemmas that its proof discovered.
+pub fn verdict(answer: &Answer) -> String {
+    format!("{}{}", answer.verdict.name(), discoveries(answer))
+}
+
+fn discoveries(answer: &Answer) -> String {
+    match answer.lemmas.iter().filter(|it| !is_invariant(it)).count() {
+        0 => String::new(),
+        1 => ", with 1 discovered lemma".into(),
+        count => format!(", with {count} discovered lemmas"),
+    }
+}
+
+fn is_invariant(phrase: &str) -> bool {
+    phrase.starts_with("let ")
 }
 
 impl Format {
     /// Whole lines, or nothing for an event that this format does not show.
     pub fn event(self, event: &Event) -> String {
+        self.render(event, false)
+    }
+
+    /// As [`Format::event`], with what [`more`] gives.
+    pub fn in_full(self, event: &Event) -> String {
+        self.render(event, true)
+    }
+
+    fn render(self, event: &Event, is_full: bool) -> String {
         match event {
             Event::Answer(answer) => match &answer.error {
                 Some(error) => self.error(error),
-                None => self.answer(answer),
+                None => self.answer(answer, is_full),
             },
             Event::Warning(warning) => self.diagnostic(Level::WARNING, warning),
             Event::Value(value) => {
@@ -88,7 +134,7 @@ impl Format {
         self.diagnostic(Level::ERROR, error)
     }
 
-    fn answer(self, answer: &Answer) -> String {
+    fn answer(self, answer: &Answer, is_full: bool) -> String {
         let colour = match answer.verdict {
             Verdict::Assumed | Verdict::Bounded | Verdict::Unknown => AnsiColor::Yellow,
             _ if answer.as_asked => AnsiColor::Green,
@@ -98,12 +144,21 @@ impl Format {
             (self.style(colour.on_default().bold()), self.style(Style::new().dimmed()));
         let (place, verdict) = (self.place(&answer.place), answer.verdict.name());
         let mut out = format!("{place}{}: {style}{verdict}{style:#}", escape(&answer.name));
+        out += &discoveries(answer);
         if answer.time.as_secs_f64() >= NOTABLE_SECONDS {
             let _ = write!(out, " {dim}({:.1} s){dim:#}", answer.time.as_secs_f64());
         }
         out.push('\n');
-        for line in details(answer).iter().flat_map(|detail| detail.lines()) {
+        let more = if is_full { more(answer) } else { Vec::new() };
+        for line in details(answer).iter().chain(&more).flat_map(|detail| detail.lines()) {
             let _ = writeln!(out, "  {line}");
+        }
+        if answer.verdict == Verdict::Unknown {
+            if !is_full && !answer.trace.is_empty() {
+                let request = if self.located { "--verbose" } else { "#more" };
+                let _ = writeln!(out, "  {dim}({request} shows the rest){dim:#}");
+            }
+            return out;
         }
         for step in &answer.trace {
             let indent = "  ".repeat(step.depth + 1);

@@ -4,11 +4,11 @@ use crate::pool::{Allowance, Lost};
 use crate::{Background, Prover};
 use certes_base::{Budget, Goal, Outcome, Recursion};
 use certes_certs::Hash;
-use certes_kernel::{Term, Theorem, Theory};
+use certes_kernel::{Function, Term, Theorem, Theory};
 use certes_library::{Fragment, Index, Roots};
 use certes_printer::show_value;
 use certes_tactics::{Admission, Options, Report, TraceLine};
-use imbl::OrdMap;
+use imbl::{OrdMap, OrdSet};
 use std::time::{Duration, Instant};
 
 /// What a search came to.
@@ -63,7 +63,7 @@ impl Fork {
         prover: &dyn Prover,
         goal: &Goal,
         trace: bool,
-        Allowance { budget, threads }: Allowance,
+        Allowance { budget, threads, .. }: Allowance,
     ) -> Attempt {
         let (start, options) = (Instant::now(), Options { threads, trace });
         let Report { outcome, notes, lemmas, trace } =
@@ -112,7 +112,14 @@ impl Fork {
 }
 
 /// The value of a closed term as IML, or the run-time error.
-pub(crate) fn evaluate(mut theory: Theory, term: Term, budget: &Budget) -> Result<String, String> {
+pub(crate) fn evaluate(
+    mut theory: Theory,
+    term: Term,
+    traced: &OrdSet<Function>,
+    budget: &Budget,
+) -> Result<String, String> {
     let value = certes_refute::evaluate(&mut theory, term, budget);
-    value.map(|value| show_value(&theory, value)).map_err(|stop| stop.explain(&theory))
+    let value =
+        value.map(|value| show_value(&theory, value)).map_err(|stop| stop.explain(&theory))?;
+    Ok(value + &crate::tracing::calls(&mut theory, term, traced, budget))
 }

@@ -15,10 +15,10 @@ use std::sync::Arc;
 /// A clone goes its own way, which is how an interface undoes a phrase.
 #[derive(Clone)]
 pub struct Session {
-    engine: Engine,
+    pub(crate) engine: Engine,
     /// Made for the first IML text, so that SMT-LIB pays nothing for it.
-    elaborator: Option<Elaborator>,
-    state: State,
+    pub(crate) elaborator: Option<Elaborator>,
+    pub(crate) state: State,
 }
 
 /// What the phrases so far leave behind, apart from their names.
@@ -31,6 +31,10 @@ pub(crate) struct State {
     pub counterexample: Option<(Arc<Goal>, Counterexample)>,
     pub imports: BTreeSet<PathBuf>,
     pub forbids_imports: bool,
+    /// The functions whose calls `eval` shows.
+    pub traced: imbl::OrdSet<certes_kernel::Function>,
+    /// In an interactive session, the goals that can be asked about.
+    pub answered: imbl::Vector<crate::workbench::Answered>,
     /// Every phrase so far, the inner before the outer.
     pub phrases: imbl::Vector<Place>,
     pub archives: certes_library::Archives,

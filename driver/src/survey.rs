@@ -2,9 +2,12 @@
 //! elaborate it.
 
 use crate::ledger::Ledger;
+use crate::workbench::{History, Workbench};
 use crate::{Engine, Language, keys};
 use certes_base::{Counterexample, Directive, Goal, Host, Recursion};
-use certes_frontend::iml::{self, Binding, Driver, Elaborator, Origin, Place, Report, Source};
+use certes_frontend::iml::{
+    self, Binding, Driver, Elaborator, Notice, Origin, Place, Report, Source,
+};
 use certes_frontend::smtlib;
 use certes_kernel::{Term, Theory};
 use certes_library::Archives;
@@ -27,6 +30,7 @@ struct Surveyor {
     phrase: Option<(Place, Origin)>,
     reports: Vec<Report>,
     goals: Vec<(Place, Goal)>,
+    history: History,
     /// Whether some phrase asked for a counterexample that is not at hand.
     lacks_counterexample: bool,
 }
@@ -40,6 +44,7 @@ impl Survey {
             phrase: None,
             reports: Vec::new(),
             goals: Vec::new(),
+            history: History::default(),
             lacks_counterexample: false,
         };
         let mut scopes = Vec::new();
@@ -72,6 +77,23 @@ impl Survey {
         &self.surveyor.goals
     }
 
+    pub(crate) fn engine(&self) -> &Engine {
+        &self.surveyor.engine
+    }
+
+    /// The place before the goal around `offset` in `source`, with that goal's phrase; or with no
+    /// goal there, the end of the text.
+    pub(crate) fn workbench(
+        &mut self,
+        source: &Arc<Source>,
+        offset: u32,
+    ) -> Option<(Workbench, Option<Place>)> {
+        let Surveyor { ledger, history, .. } = &mut self.surveyor;
+        let position = self.scopes.partition_point(|&(end, _)| end < offset);
+        let scope = &self.scopes.get(position + 1).or(self.scopes.last())?.1;
+        Some(history.workbench(ledger.theory.fork(), scope, source, offset))
+    }
+
     /// The names in scope at the top-level phrase around `offset`, or with a path those of that
     /// module.
     pub fn names(&mut self, offset: u32, path: &[&str]) -> Vec<Binding> {
@@ -101,6 +123,7 @@ impl Host for Surveyor {
     }
 
     fn state(&mut self, goal: Goal) {
+        self.history.state(&goal, self.phrase.as_ref().map(|(place, _)| place));
         if let Some((place, Origin::Main | Origin::Imported)) = &self.phrase {
             let goal = certes_refute::restricted(&mut self.ledger.theory, goal);
             self.goals.push((place.clone(), goal));
@@ -109,7 +132,9 @@ impl Host for Surveyor {
 
     fn evaluate(&mut self, _: Term) {}
 
-    fn direct(&mut self, _: Directive) {}
+    fn direct(&mut self, directive: Directive) {
+        self.history.direct(directive);
+    }
 
     fn counterexample(&mut self) -> Option<(Goal, Counterexample)> {
         let found = (0..self.goals.len()).rev().find_map(|position| {
@@ -124,6 +149,10 @@ impl Host for Surveyor {
 impl Driver for Surveyor {
     fn begin(&mut self, place: &Place, origin: Origin) {
         self.phrase = Some((place.clone(), origin));
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        self.history.notice(notice);
     }
 
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {

@@ -1,17 +1,16 @@
-//! What a search tells its user: the story of a proof, or where it got stuck and what would help.
+//! What a search keeps for its user: where it got stuck, what it lacked, and the story of a proof.
 
 use crate::proof::{Fact, Proof, Reason};
-use crate::prover::Prover;
+use crate::prover::{Found, Prover};
 use crate::rules::Source;
 use crate::sequent::{Sequent, atoms};
-use certes_base::{Inspect, show};
-use certes_kernel::{Literal, Op, Term};
-use std::fmt::Write;
+use certes_advice::{Adviser, Checkpoint};
+use certes_base::{Goal, Inspect, escape};
+use certes_kernel::{Literal, Rule};
+use certes_printer::show;
 
-const MAX_CHECKPOINTS: usize = 3;
-const MAX_WISHES: usize = 3;
-/// A formula's text is cut at this many characters.
-const MAX_TEXT: usize = 1_500;
+const MAX_CHECKPOINTS: usize = 24;
+const MAX_WISHES: usize = 200;
 
 /// A line in the story of a proof.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -24,10 +23,10 @@ pub struct TraceLine {
 pub(crate) struct Feedback {
     /// How many rounds of the waterfall have begun.
     pub rounds: u32,
-    /// Stuck subgoals of the user's own goal.
-    checkpoints: Vec<Vec<Literal>>,
+    /// Stuck subgoals of the user's own goal, each with the last round that came to it.
+    pub checkpoints: Vec<(u32, Checkpoint)>,
     /// Conjectures that passed their tests and were not proved.
-    wishes: Vec<Vec<Literal>>,
+    pub wishes: Vec<Vec<Literal>>,
     /// Remarks for the user, whatever the outcome.
     pub notes: Vec<String>,
     /// Where a proof script stopped.
@@ -37,148 +36,87 @@ pub(crate) struct Feedback {
 }
 
 impl Prover<'_> {
-    /// A clause as an implication.
+    /// A clause as it stands, for the log.
     pub fn show(&self, clause: &[Literal]) -> String {
-        let theory = &*self.theory;
-        let literal = |literal: Literal| {
-            let (atom, args) = (literal.atom(), theory.args(literal.atom()));
-            let loose = matches!(theory.op(atom), Op::Or | Op::If)
-                || (theory.op(atom) == Op::And && !literal.is_positive());
-            let text = show(theory, atom);
-            let flipped = |from: &str, to: &str| {
-                let left = show(theory, args[0]);
-                text.strip_prefix(&left)
-                    .and_then(|rest| rest.strip_prefix(from))
-                    .map(|rest| format!("{left}{to}{rest}"))
-            };
-            let denied = match theory.op(atom) {
-                _ if literal.is_positive() => {
-                    Some(if loose { format!("({text})") } else { text.clone() })
-                }
-                Op::Equal | Op::Test(_) => flipped(" = ", " <> "),
-                Op::LessEqual => flipped(" <=", " >"),
-                Op::Less => flipped(" <", " >="),
-                _ => None,
-            };
-            denied.unwrap_or_else(|| format!("not ({text})"))
-        };
-        let last = clause.iter().rposition(|literal| {
-            literal.is_positive() && theory.op(literal.atom()) != Op::LessEqual
-        });
-        let last = last.filter(|&at| at + 1 == clause.len()).or(clause.len().checked_sub(1));
-        let Some(last) = last else { return "false".into() };
-        let assumptions: Vec<_> = clause[..last].iter().map(|&other| literal(!other)).collect();
-        let mut text =
-            if assumptions.is_empty() { String::new() } else { assumptions.join(" && ") + " ==> " };
-        text += &literal(clause[last]);
-        if let Some((cut, _)) = text.char_indices().nth(MAX_TEXT) {
-            text.replace_range(cut.., " ...");
-        }
-        text
+        let sign = |literal: &Literal| if literal.is_positive() { "" } else { "~" };
+        let each =
+            clause.iter().map(|it| format!("{}({})", sign(it), show(self.theory, it.atom())));
+        each.collect::<Vec<_>>().join(" | ")
     }
 
-    /// A clause as a phrase that the user can paste.
-    fn as_lemma(&self, name: &str, clause: &[Literal]) -> String {
-        let variables: String = self
-            .theory
-            .variables(&atoms(clause))
-            .iter()
-            .map(|&variable| format!(" {}", show(self.theory, variable)))
-            .collect();
-        let rewrites = clause
-            .last()
-            .is_some_and(|last| matches!(self.theory.op(last.atom()), Op::Equal | Op::Call(_)));
-        format!(
-            "lemma {name}{variables} = {} [@@auto] [@@{}]",
-            self.show(clause),
-            if rewrites { "rw" } else { "fc" }
-        )
-    }
-
-    /// Whether IML can state the clause: it has no `size`, and no function that the search made.
-    fn is_expressible(&self, clause: &[Literal]) -> bool {
-        self.theory.subterms(&atoms(clause)).into_iter().all(|term| match self.theory.op(term) {
-            Op::Call(function) => !self.learned.auxiliaries.contains(&function),
-            op => op != Op::Size,
-        })
+    /// Whether the clause has no function that the search made.
+    fn is_in_users_words(&self, clause: &[Literal]) -> bool {
+        let functions = self.theory.reachable_functions(&atoms(clause));
+        !functions.iter().any(|function| self.learned.auxiliaries.contains(function))
     }
 
     pub fn note_checkpoint(&mut self, goal: &Sequent) {
-        let checkpoints = &mut self.feedback.checkpoints;
-        if checkpoints.len() < MAX_CHECKPOINTS && !checkpoints.contains(&goal.literals) {
-            checkpoints.push(goal.literals.clone());
-        }
-    }
-
-    pub fn note_wish(&mut self, clause: &[Literal]) {
-        if self.is_expressible(clause) && !self.feedback.wishes.iter().any(|known| known == clause)
-        {
-            self.feedback.wishes.push(clause.to_vec());
+        let Feedback { checkpoints, rounds, .. } = &mut self.feedback;
+        // What two rounds have not come to again, their lemmas have got past.
+        checkpoints.retain(|(round, it)| {
+            it.clause != goal.literals && (round + 1 >= *rounds || !it.is_under_induction)
+        });
+        if checkpoints.len() < MAX_CHECKPOINTS {
+            let is_under_induction = !goal.hypotheses.is_empty();
+            checkpoints.push((*rounds, Checkpoint::new(goal.literals.clone(), is_under_induction)));
         }
     }
 
     /// A checkpoint that was got past is none.
     pub fn forget_checkpoint(&mut self, goal: &Sequent) {
-        self.feedback.checkpoints.retain(|checkpoint| *checkpoint != goal.literals);
+        self.feedback.checkpoints.retain(|(_, checkpoint)| checkpoint.clause != goal.literals);
     }
 
-    /// Why the search gave up.
-    pub fn failure(&mut self) -> String {
-        let mut text = match (&self.feedback.uncertified, self.budget.is_stopped()) {
-            (Some(clause), _) => format!(
-                "a proof was found, but this step of it could not be certified: {}",
-                self.show(clause)
-            ),
-            (None, true) => "no proof was found in the time allowed".into(),
-            (None, false) => "no proof was found".to_string(),
-        };
-        text.extend(self.feedback.stuck.iter().map(|stuck| format!("\n{stuck}")));
-        for checkpoint in &self.feedback.checkpoints {
-            let _ = write!(text, "\ncheckpoint: {}", self.show(checkpoint));
+    pub fn note_wish(&mut self, clause: &[Literal]) {
+        let wishes = &self.feedback.wishes;
+        let is_new = wishes.len() < MAX_WISHES && !wishes.iter().any(|known| known == clause);
+        if is_new && self.is_in_users_words(clause) {
+            self.feedback.wishes.push(clause.to_vec());
         }
-        let mut wishes = self.feedback.wishes.clone();
-        wishes.retain(|wish| self.learned.found.iter().all(|found| found.lemma.clause != *wish));
-        wishes.sort_by_cached_key(|wish| {
-            wish.iter().map(|literal| u64::from(self.weight(literal.atom()))).sum::<u64>()
-        });
-        for (number, wish) in wishes.iter().take(MAX_WISHES).enumerate() {
-            let _ = write!(
-                text,
-                "\npassed its tests and may help: {}",
-                self.as_lemma(&format!("wanted_{}", number + 1), wish)
-            );
-        }
-        text
     }
 
     /// The discovered lemmas that the certified proof uses, each after those it needs.
-    pub fn discovered_lemmas(&self) -> Vec<String> {
-        let used =
-            self.learned.found.iter().filter(|found| {
-                found.theorem.is_some() && self.is_expressible(&found.lemma.clause)
-            });
-        used.map(|found| self.as_lemma(&found.lemma.name, &found.lemma.clause)).collect()
+    pub fn discovered_lemmas(&mut self, goal: &Goal) -> Vec<String> {
+        let mut used: Vec<_> = self.learned.found.iter().collect();
+        used.retain(|found| found.theorem.is_some() && self.is_in_users_words(&found.lemma.clause));
+        let mut adviser = Adviser::new(self.theory, goal);
+        used.iter()
+            .filter_map(|found| adviser.lemma(&found.lemma.name, &found.lemma.clause))
+            .collect()
     }
 
     /// The lemmas that were needed, then the goal, each with its steps.
-    pub fn story(&self, proof: &Proof) -> Vec<TraceLine> {
-        let mut lines = Vec::new();
-        for found in self.learned.found.iter().filter(|found| found.theorem.is_some()) {
-            lines.push(TraceLine {
-                depth: 0,
-                text: format!("Lemma {}: {}", found.lemma.name, self.show(&found.lemma.clause)),
-            });
-            self.tell(&found.proof, 1, &mut lines);
+    pub fn story(&mut self, goal: &Goal, proof: &Proof) -> Vec<TraceLine> {
+        let (adviser, found) = (Adviser::new(self.theory, goal), &self.learned.found);
+        let mut story = Story { adviser, found, lines: Vec::new() };
+        for Found { lemma, proof, .. } in found.iter().filter(|found| found.theorem.is_some()) {
+            story.tell(TraceLine { depth: 0, text: format!("Lemma {}", lemma.name) }, proof, 1);
         }
-        lines.push(TraceLine {
-            depth: 0,
-            text: format!("Goal: {}", self.show(&proof.goal.literals)),
-        });
-        self.tell(proof, 1, &mut lines);
-        lines
+        story.tell(TraceLine { depth: 0, text: "Goal".into() }, proof, 1);
+        story.lines
     }
 
-    fn tell(&self, mut proof: &Proof, depth: usize, lines: &mut Vec<TraceLine>) {
+    /// For those who work on the search itself: `CERTES_DEBUG=1` logs it to standard error.
+    pub fn debug(&self, line: impl FnOnce(&Self) -> String) {
+        static ENABLED: std::sync::LazyLock<bool> =
+            std::sync::LazyLock::new(|| std::env::var_os("CERTES_DEBUG").is_some());
+        if *ENABLED {
+            eprintln!("{:.3} {}", self.budget.time_left().as_secs_f32(), line(self));
+        }
+    }
+}
+
+struct Story<'a> {
+    adviser: Adviser<'a>,
+    found: &'a [Found],
+    lines: Vec<TraceLine>,
+}
+
+impl Story<'_> {
+    /// `label` introduces the proof's goal, and its steps are at `depth`.
+    fn tell(&mut self, label: TraceLine, mut proof: &Proof, depth: usize) {
+        let text = format!("{}: {}", label.text, self.adviser.clause(&proof.goal.literals));
+        self.lines.push(TraceLine { text, ..label });
         let mut facts: Vec<_> = proof.facts.iter().collect();
         // Passes of the simplifier read as one step.
         while let (Reason::Simplification, [(next, _)]) = (&proof.reason, &proof.premises[..])
@@ -187,7 +125,7 @@ impl Prover<'_> {
             proof = next;
             facts.extend(&proof.facts);
         }
-        let shown = |term: Term| show(self.theory, term);
+        let mut shown = |term| self.adviser.term(term);
         let step = match &proof.reason {
             Reason::Simplification if proof.premises.is_empty() => "This simplifies to true".into(),
             Reason::Simplification => "Simplify".into(),
@@ -205,55 +143,36 @@ impl Prover<'_> {
             Reason::Unrolling => "This follows by unrolling".into(),
             Reason::Hints => "Follow the hint".to_string(),
         };
-        let used = self.names_of(&facts);
-        lines.push(TraceLine {
-            depth,
-            text: if used.is_empty() { step } else { format!("{step}, using {}", used.join(", ")) },
-        });
+        let mut used = Vec::new();
+        for name in facts.into_iter().filter_map(|fact| self.name_of(fact)) {
+            used.extend(Some(name).filter(|name| !used.contains(name)));
+        }
+        let using = if used.is_empty() { "" } else { ", using " };
+        self.lines.push(TraceLine { depth, text: format!("{step}{using}{}", used.join(", ")) });
         for (number, (premise, _)) in proof.premises.iter().enumerate() {
-            let (label, below) = if proof.premises.len() == 1 {
-                ("It remains to show".into(), depth)
-            } else {
-                (format!("Case {}", number + 1), depth + 1)
+            let (text, below) = match proof.premises.len() {
+                1 => ("It remains to show".into(), depth),
+                _ => (format!("Case {}", number + 1), depth + 1),
             };
-            lines.push(TraceLine {
-                depth,
-                text: format!("{label}: {}", self.show(&premise.goal.literals)),
-            });
-            self.tell(premise, below, lines);
+            self.tell(TraceLine { depth, text }, premise, below);
         }
     }
 
-    fn names_of(&self, facts: &[&Fact]) -> Vec<String> {
-        let mut names = Vec::new();
-        for fact in facts {
-            let name = match fact {
-                Fact::Instance(lemma, _) if matches!(lemma.source, Source::Found(at) if self.learned.found[at].theorem.is_none()) => {
-                    None
-                }
-                Fact::Instance(lemma, _) => Some(certes_base::escape(&lemma.name)),
-                Fact::Hypothesis(..) => None,
-                Fact::Theorem(theorem) => match self.theory.rule(*theorem) {
-                    certes_kernel::Rule::Unfold(call) => self.theory.callee(*call).map(|callee| {
-                        format!(
-                            "the definition of {}",
-                            certes_base::escape(&self.theory.function(callee).name)
-                        )
-                    }),
-                    _ => None,
-                },
-            };
-            names.extend(name.filter(|name| !names.contains(name)));
-        }
-        names
-    }
-
-    /// For those who work on the search itself: `CERTES_DEBUG=1` logs it to standard error.
-    pub fn debug(&self, line: impl FnOnce(&Self) -> String) {
-        static ENABLED: std::sync::LazyLock<bool> =
-            std::sync::LazyLock::new(|| std::env::var_os("CERTES_DEBUG").is_some());
-        if *ENABLED {
-            eprintln!("{:.3} {}", self.budget.time_left().as_secs_f32(), line(self));
+    fn name_of(&self, fact: &Fact) -> Option<String> {
+        let theory = self.adviser.theory();
+        match fact {
+            Fact::Instance(lemma, _) => match lemma.source {
+                Source::Found(at) if self.found[at].theorem.is_none() => None,
+                _ => Some(escape(&lemma.name)),
+            },
+            Fact::Theorem(theorem) => {
+                let Rule::Unfold(call) = theory.rule(*theorem) else { return None };
+                Some(format!(
+                    "the definition of {}",
+                    escape(&theory.function(theory.callee(*call)?).name)
+                ))
+            }
+            Fact::Hypothesis(..) => None,
         }
     }
 }

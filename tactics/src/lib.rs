@@ -32,4 +32,5 @@ mod waterfall;
 pub use feedback::TraceLine;
 pub use knowledge::Knowledge;
 pub use prove::{Options, Report, prove};
+pub use script::goals_at_marker;
 pub use termination::{Admission, terminate};

@@ -1,7 +1,7 @@
 //! From a goal to its report.
 
 use crate::effort::Effort;
-use crate::failure::failure_message;
+use crate::failure::unsettled;
 use crate::schedule::{Attempt, Finding, Problem};
 use crate::sequent::Sequent;
 use crate::{Knowledge, TraceLine, limits, methods};
@@ -20,7 +20,8 @@ pub struct Options {
 pub struct Report {
     pub outcome: Outcome,
     pub notes: Vec<String>,
-    /// The lemmas that the proof discovered and needs, as IML.
+    /// The lemmas that the proof discovered and needs, as IML. With no proof, conjectures that
+    /// passed a few tests and may help.
     pub lemmas: Vec<String>,
     pub trace: Vec<TraceLine>,
 }
@@ -45,7 +46,7 @@ pub fn prove(
     let attempt =
         match methods::plan(theory, &problem).run(theory, &problem, options.threads, budget) {
             Ok(attempt) => attempt,
-            Err(attempts) => return unsettled(&attempts, budget),
+            Err(attempts) => return unsettled(goal, attempts, budget),
         };
     let Attempt { finding, mut notes, lemmas, trace, .. } = attempt;
     let outcome = match finding {
@@ -57,16 +58,6 @@ pub fn prove(
         _ => unreachable!("only a proof or a counterexample wins"),
     };
     Report { outcome, notes, lemmas, trace }
-}
-
-fn unsettled(attempts: &[(&str, Attempt)], budget: &Budget) -> Report {
-    let bounded = attempts.iter().find_map(|(_, attempt)| match &attempt.finding {
-        Finding::Bounded(bound) => Some(Outcome::Bounded(bound.clone())),
-        _ => None,
-    });
-    let unknown = || Outcome::Unknown(failure_message(attempts, budget.is_stopped()));
-    let notes = attempts.iter().flat_map(|(_, attempt)| attempt.notes.clone()).collect();
-    Report { notes, ..bounded.unwrap_or_else(unknown).into() }
 }
 
 /// A warning if the hypotheses of an implication cannot all hold.

@@ -1,5 +1,7 @@
 //! The `certes` program, run as a user runs it.
 
+mod continuous_integration;
+mod failures;
 mod fixtures;
 mod libraries;
 mod ocaml;

@@ -32,7 +32,7 @@ fn a_failing_script_shows_its_goal() {
         [@@by intros @> [%cases x = 3] @>| [[%use positive 3] @> nonlin (); auto]]";
     let answers = Project::new(&[("a.iml", text)]).run("prove a.iml --json").answers();
     let message = answers[1]["message"].as_str().unwrap();
-    for part in ["`nonlin` does not close its goal", "H0. 0 < f 3", "H1. x = 3", "|- 1 < f x"] {
+    for part in ["`nonlin` does not close its goal", "H0. f 3 > 0", "H1. x = 3", "|- f x > 1"] {
         assert!(message.contains(part), "{message}");
     }
 }

@@ -55,6 +55,13 @@ def kernel():
     kernel.manager.shutdown_kernel()
 
 
+def test_a_proof_can_be_stepped_through(kernel):
+    kernel.run("let rec size = function [] -> 0 | _ :: rest -> 1 + size rest")
+    assert "|- size l >= 0" in kernel.run("#step theorem natural l =\n  size l >= 0")
+    assert "goal 1 of 2" in kernel.run("#apply induction ()")
+    assert "goal 1 of 1" in kernel.run("#back")
+
+
 def test_the_tutorial_runs_and_its_certificate_checks():
     notebook = nbformat.read(ROOT / "docs/tutorial.ipynb", as_version=4)
     # The second kernel finds the files that the first has saved.

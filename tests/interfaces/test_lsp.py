@@ -121,6 +121,27 @@ async def test_hover_gives_types(client, fragment, expected):
     assert expected in hover.contents.value
 
 
+async def test_hover_gives_the_goals_of_a_tactic_and_the_theorems_about_a_function(client):
+    document = Document(
+        client,
+        "let rec size = function [] -> 0 | _ :: rest -> 1 + size rest\n"
+        "module M = struct\n"
+        "  lemma natural l = size l >= 0 [@@by induction () @>| [auto; [%expand size l] @> arith]]\n"
+        "end\n"
+        "eval size []",
+    )
+
+    async def hover(fragment: str) -> str:
+        parameters = lsp.HoverParams(document.id, document.at(fragment, 1))
+        return (await client.text_document_hover_async(parameters)).contents.value
+
+    before, after = (await hover("induction")).split("(* after it *)")
+    assert "goal 1 of 1:" in before and "goal 2 of 2:" in after
+    before, after = (await hover("expand")).split("(* after it *)")
+    assert "|- size l >= 0" in before and "|- (match l with" in after
+    assert "theorem M.natural l = size l >= 0" in await hover("size []")
+
+
 async def test_definitions_are_found_across_imports(client):
     Path("my lib.iml").write_text("\nlet one = 1")
     document = Document(client, '[@@@import Lib, "my lib.iml"]\nlet two = Lib.one + 1\neval two')

@@ -6,6 +6,7 @@ use crate::notebook::Notebook;
 use crate::sockets::Outgoing;
 use crate::wire::{PROTOCOL_VERSION, Request, Wire};
 use certes_driver::command::{Command, Commands, Toplevel};
+use certes_driver::questions::{Question, Questions};
 use certes_driver::render::Format;
 use certes_driver::workspace::{Update, Workspace};
 use certes_driver::{Control, Engine, Event, Session, Verdict, complete};
@@ -22,6 +23,7 @@ pub struct Shell {
     workspace: Option<Workspace>,
     feed: Option<Feed>,
     commands: Commands,
+    questions: Questions,
     /// That of the cell being run, for an interrupt.
     running: Arc<Mutex<Control>>,
     count: u64,
@@ -83,6 +85,7 @@ impl Shell {
             workspace,
             feed: None,
             commands: Commands::default(),
+            questions: Questions::default(),
             running,
             count: 0,
         }
@@ -210,13 +213,13 @@ impl Shell {
                 result = Err(failure);
             }
         };
-        let command = Command::parse(code);
+        let (command, question) = (Command::parse(code), Question::parse(code));
         // Without the client's name for a cell, the same text is the same cell.
         let id = request.metadata["cellId"].as_str().unwrap_or(code);
         let mut changed = |event: Event| print("stderr", display::changed(&event));
         let mut others = |update: Update| print("stdout", update.render(Format::default()));
         let mut shared = Ok(());
-        if let Some(command) = command {
+        if command.is_some() || question.is_some() {
             self.notebook.remove(id);
             self.notebook.catch_up(control, &mut changed);
             let mut snapshot = self.workspace.as_ref().map(|workspace| {
@@ -226,9 +229,13 @@ impl Shell {
             if !control.is_interrupted() {
                 let work =
                     snapshot.as_mut().map_or(&mut self.notebook as &mut dyn Toplevel, |it| it);
-                match self.commands.run(command, work) {
-                    Ok(lines) => print("stdout", lines),
-                    Err(error) => fail(failure("Error", &error.to_string())),
+                let answer = question.map(|it| self.questions.answer(it, work.session(), control));
+                let output =
+                    command.map(|it| self.commands.run(it, work).map_err(|it| it.to_string()));
+                match output.or(answer.map(|it| it.map_err(|error| error.to_string()))) {
+                    Some(Ok(lines)) => print("stdout", lines),
+                    Some(Err(error)) => fail(failure("Error", &error)),
+                    None => {}
                 }
             }
         } else {

@@ -1,7 +1,7 @@
 //! What is shown in a document: errors, warnings, verdicts and values.
 
 use crate::positions::Lines;
-use certes_driver::render::{details, escape_lines};
+use certes_driver::render::{self, details, escape_lines};
 use certes_driver::{Answer, Event, Verdict};
 use certes_frontend::iml::{self, Place, Span};
 use lsp_types::{Diagnostic, DiagnosticSeverity, InlayHint, InlayHintTooltip};
@@ -73,9 +73,9 @@ impl Mark {
         } else if answer.verdict.is_certified() && !answer.assumes.is_empty() {
             label = escape_lines(&format!("{label}, assuming {}", answer.assumes.join(", ")));
         }
-        let message = [&[verdict.into()], &details[..]].concat().join("\n");
+        let message = [&[render::verdict(answer)], &details[..]].concat().join("\n");
         Self {
-            lemmas: answer.lemmas.clone(),
+            lemmas: render::phrases(answer),
             ..Self::labelled(&answer.place, severity, message, label)
         }
     }

@@ -4,6 +4,7 @@ use crate::document::Document;
 use crate::positions::{self, Lines};
 use certes_driver::Survey;
 use certes_driver::complete::{self, Completion};
+use certes_driver::questions;
 use certes_driver::render::escape_lines;
 use certes_frontend::iml::{Binding, BindingKind, Place, Reference, Report, Span};
 use lsp_types::*;
@@ -44,10 +45,18 @@ impl Document {
         Some(Reference { span: Span::new(name.start, name.end), description, definition })
     }
 
+    /// The type of a name, and below it the theorems about it, or the goals around a tactic.
     pub fn hover(&mut self, position: Position) -> Option<Hover> {
-        let Reference { span, description, .. } = self.reference(position)?;
-        let value =
-            escape_lines(&format!("{} : {description}", self.source.text().get(span.range())?));
+        let (offset, reference) = (self.lines().offset(position) as u32, self.reference(position));
+        let name = reference.as_ref().and_then(|it| self.source.text().get(it.span.range()));
+        let typed =
+            name.zip(reference.as_ref()).map(|(name, it)| format!("{name} : {}", it.description));
+        let is_defined_here = |it: &Reference| it.definition.is_some();
+        let name = name.filter(|_| reference.as_ref().is_some_and(is_defined_here));
+        let about = questions::at(self.survey.as_mut()?, &self.source, offset, name);
+        let span = reference.map(|it| it.span).or(about.as_ref().and_then(|it| it.tactic))?;
+        let parts: Vec<_> = typed.into_iter().chain(about.map(|it| it.text)).collect();
+        let value = escape_lines(&parts.join("\n\n"));
         let contents =
             MarkedString::LanguageString(LanguageString { language: "iml".into(), value });
         Some(Hover {
@@ -134,9 +143,14 @@ impl Document {
                 continue;
             }
             let gap = format!("{newline}{newline}{}", " ".repeat(start.character as usize));
-            let edit = TextEdit::new(Range::new(start, start), mark.lemmas.join(&gap) + &gap);
+            let lemmas =
+                mark.lemmas.iter().map(|it| it.replace('\n', &gap[newline.len()..]) + &gap);
+            let edit = TextEdit::new(Range::new(start, start), lemmas.collect());
             let title = match &mark.lemmas[..] {
-                [only] => escape_lines(&format!("Insert {only}")),
+                [only] => {
+                    let words: Vec<_> = only.split_whitespace().collect();
+                    escape_lines(&format!("Insert {}", words.join(" ")))
+                }
                 several => format!("Insert {} discovered lemmas", several.len()),
             };
             actions.push(CodeActionOrCommand::CodeAction(CodeAction {

@@ -6,6 +6,7 @@ mod work;
 
 use anstream::{AutoStream, ColorChoice};
 use certes_driver::command::Command;
+use certes_driver::questions::Question;
 use certes_driver::render::Format;
 use certes_driver::workspace::Workspace;
 use certes_driver::{Control, Engine};
@@ -62,7 +63,8 @@ fn run_script(mut work: Work) -> io::Result<()> {
     for line in io::stdin().lock().split(b'\n') {
         let line = String::from_utf8_lossy(&line?).trim_start_matches('\u{feff}').to_owned();
         // A command ends the phrase before it, as it would in a file.
-        if Command::parse(&line).is_some() && !is_unfinished(&text) {
+        let is_command = Command::parse(&line).is_some() || Question::parse(&line).is_some();
+        if is_command && !is_unfinished(&text) {
             work.read(&Source::new(INPUT, std::mem::take(&mut text)))?;
         }
         text.push_str(line.trim_end_matches('\r'));

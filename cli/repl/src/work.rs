@@ -1,6 +1,7 @@
 //! The phrases entered so far, each with the session before it.
 
 use certes_driver::command::{Command, CommandError, Commands, Toplevel};
+use certes_driver::questions::{Question, Questions};
 use certes_driver::render::Format;
 use certes_driver::workspace::{Update, Workspace};
 use certes_driver::{Control, Engine, Event, Session, Verdict};
@@ -16,6 +17,7 @@ pub struct Work {
     /// It takes the place of the history.
     workspace: Option<Workspace>,
     commands: Commands,
+    questions: Questions,
     format: Format,
     /// That of the input being read, for Ctrl-C.
     control: Arc<Mutex<Control>>,
@@ -39,7 +41,8 @@ impl Work {
         control: Arc<Mutex<Control>>,
     ) -> Self {
         let history = History { session: Session::new(engine), steps: Vec::new() };
-        Self { history, workspace, commands: Commands::default(), format, control }
+        let (commands, questions) = Default::default();
+        Self { history, workspace, commands, questions, format, control }
     }
 
     pub fn session(&mut self) -> &mut Session {
@@ -68,6 +71,15 @@ impl Work {
 
     /// Acts on a command or on phrases. It breaks on `#quit`.
     pub fn enter(&mut self, text: &str) -> io::Result<ControlFlow<()>> {
+        if let Some(question) = Question::parse(text) {
+            let control = self.new_control();
+            let mut session = self.session().checkpoint();
+            match self.questions.answer(question, &mut session, &control) {
+                Ok(lines) => write!(io::stdout(), "{lines}")?,
+                Err(error) => writeln!(io::stdout(), "error: {error}")?,
+            }
+            return Ok(ControlFlow::Continue(()));
+        }
         match Command::parse(text) {
             Some(Command::Quit) => return Ok(ControlFlow::Break(())),
             Some(command) => match self.command(command) {
@@ -100,9 +112,14 @@ impl Work {
         }
     }
 
-    pub fn read(&mut self, source: &Arc<Source>) -> io::Result<()> {
+    fn new_control(&self) -> Control {
         let control = Control::default();
         self.control.lock().iter_mut().for_each(|current| **current = control.clone());
+        control
+    }
+
+    pub fn read(&mut self, source: &Arc<Source>) -> io::Result<()> {
+        let control = self.new_control();
         if let Some(workspace) = &self.workspace {
             return share(workspace, source, &control, self.format);
         }

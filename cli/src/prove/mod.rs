@@ -2,6 +2,7 @@
 
 mod batch;
 mod output;
+mod reports;
 mod watch;
 
 use crate::Status;
@@ -11,6 +12,7 @@ use batch::{Batch, Message};
 use certes_driver::{Control, Engine, Settings};
 use clap::ValueHint;
 use output::Output;
+use reports::{Destinations, Reports};
 use signal_hook::consts::TERM_SIGNALS;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -24,6 +26,7 @@ Examples:
   certes prove model.iml --out out/       Write out/model.cert, for certes-check
   certes prove *.smt2 --timeout 30 --json One JSON object for each goal
   certes prove model.iml --watch          Prove again whenever the file is saved
+  certes prove *.iml --junit results.xml  Report to a CI system
   echo 'verify (1 < 2)' | certes prove -  Read standard input
 
 Exit codes: 0 every goal came out as asked; 1 some goal did not; 2 an error in the input or the
@@ -44,6 +47,11 @@ pub struct Arguments {
     /// Print one JSON object a line, for each goal and each refused phrase
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    reports: Destinations,
+    /// Show all that a failed search has to say, and list the lemmas that proofs discovered
+    #[arg(short, long)]
+    verbose: bool,
     /// Show where the time went
     #[arg(long)]
     stats: bool,
@@ -62,6 +70,9 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let Arguments { trace, watch: remember, assume_imports, .. } = arguments;
     let settings = Settings { trace, remember, assume_imports, ..arguments.proving.settings() };
     let engine = arguments.proving.engine(settings)?;
+    if !arguments.json {
+        crate::fit_to_terminal();
+    }
     if arguments.watch {
         return watch::run(&arguments, &engine);
     }
@@ -100,11 +111,13 @@ fn prove(
         std::fs::create_dir_all(out).with_context(context)?;
     }
     let (control, mut imports) = (Control::default(), Vec::new());
-    let mut output = Output::new(arguments.json, &control);
+    let mut output = Output::new(arguments.json, arguments.verbose || arguments.trace, &control);
+    let mut reports = Reports::new(&arguments.reports)?;
     for file in batch.start(engine, &control) {
         let file = match file {
             Ok(file) => file,
             Err(error) => {
+                reports.unreadable(&error);
                 output.unreadable(&error)?;
                 continue;
             }
@@ -116,7 +129,10 @@ fn prove(
             output.tick();
             match file.next_message()? {
                 None => {}
-                Some(Message::Event(event)) => output.event(&event, &file.certificate)?,
+                Some(Message::Event(event)) => {
+                    reports.event(&event);
+                    output.event(&event, &file.certificate)?;
+                }
                 Some(Message::Skipped) => break,
                 Some(Message::Costly(work)) => output.costly(&file.certificate, work),
                 Some(Message::Finished { written, imports: more }) => {
@@ -128,5 +144,7 @@ fn prove(
         }
     }
     let status = output.finish(arguments.stats)?;
+    reports
+        .write(&Vec::from_iter(arguments.files.iter().chain(&imports)), control.is_interrupted())?;
     Ok(Pass { status, imports })
 }

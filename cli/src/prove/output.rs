@@ -18,6 +18,7 @@ const PATIENCE: Duration = Duration::from_millis(300);
 
 pub struct Output {
     json: bool,
+    is_verbose: bool,
     control: Control,
     start: Instant,
     bar: Option<ProgressBar>,
@@ -27,9 +28,10 @@ pub struct Output {
 }
 
 impl Output {
-    pub fn new(json: bool, control: &Control) -> Self {
+    pub fn new(json: bool, is_verbose: bool, control: &Control) -> Self {
         Self {
             json,
+            is_verbose,
             control: control.clone(),
             start: Instant::now(),
             bar: None,
@@ -66,7 +68,11 @@ impl Output {
             _ => Status::Failure,
         });
         if self.json {
-            self.print(|| writeln!(io::stdout(), "{}", answer.to_json(Some(certificate))))
+            let mut object = answer.to_json(Some(certificate));
+            if let Some(fields) = object.as_object_mut().filter(|_| !self.is_verbose) {
+                fields.shift_remove("trace");
+            }
+            self.print(|| writeln!(io::stdout(), "{object}"))
         } else if answer.origin == Origin::Imported && answer.as_asked {
             Ok(())
         } else {
@@ -151,8 +157,10 @@ impl Output {
 
     /// An aside goes to standard error.
     fn show(&self, event: &Event, is_aside: bool) -> io::Result<()> {
-        let text =
-            |choice| Format { colour: choice != ColorChoice::Never, located: true }.event(event);
+        let text = |choice| {
+            let format = Format { colour: choice != ColorChoice::Never, located: true };
+            if self.is_verbose { format.in_full(event) } else { format.event(event) }
+        };
         self.print(|| {
             if is_aside {
                 io::stderr().write_all(text(AutoStream::choice(&io::stderr())).as_bytes())

@@ -1,6 +1,6 @@
 //! A goal from its statement to its verdict.
 
-use super::{Context, Entry, Phrase, Reader};
+use super::{Announced, Context, Entry, Phrase, Reader};
 use crate::cache::Keys;
 use crate::pool::Ticket;
 use crate::search::{Attempt, Evidence};
@@ -16,6 +16,7 @@ use std::time::Duration;
 pub(super) struct Pending {
     phrase: Phrase,
     goal: Arc<Goal>,
+    announced: Announced,
     claim_key: Hash,
     timeout: Duration,
     /// Of the phrases before it.
@@ -81,7 +82,16 @@ impl Reader<'_> {
         }
         let (phrase, goal, context) = (self.phrase.clone(), goal.into(), Context::default());
         let progress = Progress::Stated;
-        let pending = Pending { phrase, goal, claim_key, timeout, context, stand_in, progress };
+        let pending = Pending {
+            phrase,
+            goal,
+            announced: std::mem::take(&mut self.announced),
+            claim_key,
+            timeout,
+            context,
+            stand_in,
+            progress,
+        };
         for warning in self.start(Box::new(pending)) {
             self.warn(&self.phrase.clone(), warning);
         }
@@ -114,8 +124,9 @@ impl Reader<'_> {
         let fork = self.state.ledger.fork(&pending.context.background);
         let (prover, goal) = (self.engine.prover.clone(), pending.goal.clone());
         let trace = self.engine.settings.trace;
+        let advice = pending.announced.advice(&fork, &goal, pending.timeout);
         self.engine.workers.submit(self.control, pending.timeout, move |allowance| {
-            fork.prove(&*prover, &goal, trace, allowance)
+            advice.after(allowance, |allowance| fork.prove(&*prover, &goal, trace, allowance))
         })
     }
 
@@ -133,6 +144,7 @@ impl Reader<'_> {
             (answer.verdict, answer.assumes) = (Verdict::Assumed, vec![goal.name.clone()]);
         }
         answer.as_asked = is_as_asked(goal, answer.verdict);
+        pending.announced.judge(&mut answer);
         if let (Some(depth), Verdict::Proved | Verdict::None) =
             (goal.hints.upto_bound, answer.verdict)
         {
@@ -159,6 +171,7 @@ impl Reader<'_> {
             let statement = certes_certs::statement(&self.state.ledger.theory, goal.claim);
             answer.statement = Some(statement.hash);
             self.control.count(|totals| totals.answered += 1);
+            self.remember(&pending.announced, &pending.context, &answer);
             (self.report)(answer.into());
         }
     }

@@ -7,6 +7,7 @@
 mod admission;
 mod context;
 mod goals;
+mod notices;
 mod recall;
 
 use crate::pool::{Ticket, panic_message};
@@ -14,9 +15,10 @@ use crate::session::State;
 use crate::{Answer, Control, Engine, Event, Language, Value, search};
 use certes_base::{Counterexample, Directive, Goal, Hints, Host, Recursion, show_type};
 use certes_certs::Hash;
-use certes_frontend::iml::{Diagnostic, Driver, Origin, Place, Report, Source, Span};
+use certes_frontend::iml::{Diagnostic, Driver, Notice, Origin, Place, Report, Source, Span};
 use certes_kernel::{Term, Theory};
 use goals::Pending;
+use notices::Announced;
 use std::collections::VecDeque;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -36,6 +38,8 @@ pub(crate) struct Reader<'a> {
     control: &'a Control,
     report: &'a mut dyn FnMut(Event),
     phrase: Phrase,
+    /// What the frontend has said of the goal that it is about to state.
+    announced: Announced,
     queue: VecDeque<Entry>,
     /// How many entries of the queue are goals or evaluations.
     ahead: usize,
@@ -92,6 +96,7 @@ impl<'a> Reader<'a> {
             control,
             report,
             phrase: Phrase { place: nowhere, origin: Origin::Main },
+            announced: Announced::default(),
             queue: VecDeque::new(),
             ahead: 0,
             retractions: 0,
@@ -189,9 +194,9 @@ impl Host for Reader<'_> {
         if self.phrase.origin == Origin::Main {
             let theory = self.theory().fork();
             let ty = show_type(&theory, theory.type_of(term));
-            let timeout = self.timeout(&Hints::default());
+            let (timeout, traced) = (self.timeout(&Hints::default()), self.state.traced.clone());
             let ticket = self.engine.workers.submit(self.control, timeout, move |allowance| {
-                search::evaluate(theory, term, &allowance.budget)
+                search::evaluate(theory, term, &traced, &allowance.budget)
             });
             self.ahead += 1;
             self.queue.push_back(Entry::Evaluation { phrase: self.phrase.clone(), ty, ticket });
@@ -232,6 +237,10 @@ impl Driver for Reader<'_> {
         let events = warnings.into_iter().map(Event::Warning).chain(error.map(refuse)).chain(bound);
         self.queue.extend(events.map(Entry::Event));
         self.advance();
+    }
+
+    fn notice(&mut self, notice: Notice) {
+        self.take_notice(notice);
     }
 
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use certes_base::Host;
 
+use super::elaborate::Notice;
 use super::error::Span;
 use super::limits;
 use super::source::{Diagnostic, Place, Source};
@@ -17,6 +18,9 @@ pub trait Driver: Host {
     fn begin(&mut self, place: &Place, origin: Origin);
 
     fn finish(&mut self, report: Report);
+
+    /// Hears of what bears on how results are reported, and not on what they are.
+    fn notice(&mut self, _: Notice) {}
 
     /// The one name of the file at `path`, if there is such a file. It is imported only once.
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {

@@ -25,7 +25,7 @@ mod types;
 use std::sync::Arc;
 
 pub use driver::{Binding, BindingKind, Driver, Import, Origin, Reference, Report};
-pub use elaborate::{DIRECTIVES, Elaborator, Options, prelude_sources};
+pub use elaborate::{DIRECTIVES, Elaborator, Notice, Options, prelude_sources};
 pub use error::Span;
 pub use script::hints::NAMES as ATTRIBUTES;
 pub use source::{Diagnostic, Place, Source};

@@ -73,6 +73,11 @@ impl<T> Index<T> {
         node.entries.push_back((serial, entry));
     }
 
+    pub fn entries(&self) -> Vec<Arc<T>> {
+        let below = self.0.symbols.values().chain(&self.0.variable).flat_map(Self::entries);
+        self.0.entries.iter().map(|(_, entry)| entry.clone()).chain(below).collect()
+    }
+
     /// The entries whose patterns may match the term, newest first.
     pub fn candidates(&self, theory: &Theory, term: Term) -> Vec<Arc<T>> {
         self.candidates_among(theory, term, &Terms::default())

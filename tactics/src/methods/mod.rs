@@ -144,14 +144,13 @@ fn certified(
     let theorem = proof.as_ref().and_then(certify);
     let notes = std::mem::take(&mut prover.feedback.notes);
     let Some((theorem, proof)) = theorem.zip(proof) else {
-        let failure = prover.failure();
-        let advice = failure.lines().filter(|line| !line.starts_with("no proof was found"));
-        return Attempt {
-            advice: advice.map(String::from).collect(),
-            notes,
-            ..Attempt::gave_up(progress)
-        };
+        return Attempt { impasse: prover.impasse(), notes, ..Attempt::gave_up(progress) };
     };
-    let trace = if problem.trace { prover.story(&proof) } else { Vec::new() };
-    Attempt { notes, lemmas: prover.discovered_lemmas(), trace, ..Finding::Proved(theorem).into() }
+    let trace = if problem.trace { prover.story(problem.goal, &proof) } else { Vec::new() };
+    Attempt {
+        notes,
+        lemmas: prover.discovered_lemmas(problem.goal),
+        trace,
+        ..Finding::Proved(theorem).into()
+    }
 }

@@ -68,6 +68,6 @@ impl<'p, 'a> Obligations<'p, 'a> {
 
     /// The discovered lemmas that the proofs so far have needed, as IML.
     pub fn lemmas(&mut self) -> Vec<String> {
-        self.prover.discovered_lemmas()
+        self.prover.discovered_lemmas(&self.goal)
     }
 }

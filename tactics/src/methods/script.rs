@@ -27,7 +27,7 @@ impl Method for Scripted {
         let script =
             if let Strategy::Script(script) = &hints.strategy { script } else { &Script::Auto };
         let proof = prover.prove_by_script(problem.claim, &hints.apply, script);
-        certified(prover, problem, proof, String::new())
+        certified(prover, problem, proof, "leaves a goal open".into())
     }
 }
 

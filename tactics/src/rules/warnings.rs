@@ -3,8 +3,9 @@
 use super::Rewrite;
 use crate::prover::Prover;
 use crate::sequent::{atoms, instantiate};
-use certes_base::{Build, Inspect, show};
+use certes_base::{Build, Inspect};
 use certes_kernel::Op;
+use certes_printer::show;
 
 impl Prover<'_> {
     pub(super) fn rewrite_warning(&mut self, rule: &Rewrite) -> Option<String> {

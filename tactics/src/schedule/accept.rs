@@ -4,8 +4,9 @@
 use super::{Attempt, Finding, Problem};
 use crate::limits;
 use certes_axioms::{Satisfaction, has_solution, picks};
-use certes_base::{Budget, Build, Counterexample, Inspect, Model, escape, show};
+use certes_base::{Budget, Build, Counterexample, Inspect, Model, escape};
 use certes_kernel::{Termination, Theory};
+use certes_printer::show;
 use certes_refute::Uncertified;
 
 /// Values that take more characters than this are left out of a message.

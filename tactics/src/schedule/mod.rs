@@ -5,6 +5,7 @@
 
 mod accept;
 
+use crate::failure::Impasse;
 use crate::feedback::TraceLine;
 use crate::knowledge::Knowledge;
 use crate::prover::Prover;
@@ -90,6 +91,8 @@ pub(crate) struct Attempt {
     pub progress: String,
     /// Lines for the failure message.
     pub advice: Vec<String>,
+    /// Where it got stuck. That is put into words only if no method wins.
+    pub impasse: Option<Box<Impasse>>,
     /// Remarks that are reported if it wins, or if no method does.
     pub notes: Vec<String>,
     /// The lemmas that its proof discovered, as IML.

@@ -67,6 +67,11 @@ impl Goal {
         Sequent { literals: disjuncts(theory, &clause), hypotheses: self.inductions.clone() }
     }
 
+    pub fn show(&self, theory: &mut Theory) -> String {
+        let hypotheses: Vec<_> = self.hypotheses.iter().map(|it| it.literal).collect();
+        super::describe::sequent(theory, &hypotheses, &self.conclusions)
+    }
+
     /// The atoms in the order in which they are shown.
     pub fn atoms(&self) -> Vec<Term> {
         let hypotheses = self.hypotheses.iter().map(|hypothesis| &hypothesis.literal);

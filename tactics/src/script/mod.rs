@@ -1,7 +1,6 @@
 //! Proof scripts. A script becomes a tree of tasks, each with the way that the script gives and
 //! with ways that only take hints from it. The tree is searched in rounds of growing work.
 
-mod describe;
 mod engines;
 mod evaluation;
 mod goal;
@@ -9,12 +8,16 @@ mod induction;
 mod kinds;
 mod plan;
 mod rewriting;
+mod stepping;
 mod steps;
+
+pub use stepping::goals_at_marker;
 
 use crate::proof::Proof;
 use crate::prover::Prover;
 use crate::rules::Lemma;
 use crate::sequent::Sequent;
+use certes_advice::scripts as describe;
 use certes_base::{Hints, Script, Strategy};
 use certes_kernel::Term;
 use engines::Failures;

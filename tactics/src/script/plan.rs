@@ -90,6 +90,11 @@ impl<'s> Task<'s> {
         Self { is_root: true, ..Self::new(goal, vec![Item::Run(script)], Reading::Literal) }
     }
 
+    /// A tactic that is to close the goal by itself.
+    pub fn alone(goal: Goal, tactic: &'s Script) -> Self {
+        Self::new(goal, vec![Item::Run(tactic)], Reading::Covered)
+    }
+
     fn new(goal: Goal, agenda: Agenda<'s>, reading: Reading) -> Self {
         Self { goal, agenda, reading, is_root: false, ways: None, solution: None }
     }
@@ -187,6 +192,14 @@ impl Runner<'_, '_> {
                 self.note_stuck(goal, reading, cause);
                 Verdict::Never
             }
+        }
+    }
+
+    /// Keeps the first place in a round at which the script as written fails.
+    fn note_stuck(&mut self, goal: &Goal, reading: Reading, cause: &str) {
+        if self.stuck.is_none() && reading != Reading::Loose {
+            let goal = goal.show(self.prover.theory).replace('\n', "\n  ");
+            self.stuck = Some(format!("the script stops where {cause}:\n  {goal}"));
         }
     }
 

@@ -8,8 +8,9 @@ use crate::limits;
 use crate::proof::{Fact, Reason};
 use crate::sequent::{push_disjuncts, sides};
 use crate::simplify::{Simplifier, Terms};
-use certes_base::{Build, Inspect, replace, show};
+use certes_base::{Build, Inspect, replace};
 use certes_kernel::{Function, Literal, Op, Rule, Term};
+use certes_printer::show;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 

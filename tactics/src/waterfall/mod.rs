@@ -59,9 +59,15 @@ impl Prover<'_> {
             self.budget.spend(20).ok()?;
             match step.apply(self, goal, effort) {
                 Verdict::Pass => {}
-                Verdict::Proved(proof) => return Some(proof),
+                Verdict::Proved(proof) => {
+                    self.forget_checkpoint(goal);
+                    return Some(proof);
+                }
                 Verdict::Failed => return None,
             }
+        }
+        if effort.depth == 0 && !goal.hypotheses.is_empty() {
+            self.note_checkpoint(goal);
         }
         self.debug(|prover| format!("left open: {}", prover.show(&goal.literals)));
         None

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use certes_base::Directive;
 
-use super::Run;
+use super::{Notice, Run};
 use crate::iml::check::similar;
 use crate::iml::error::{Error, Result};
 use crate::iml::script::hints;
@@ -20,7 +20,10 @@ pub const NAMES: &[&str] = &[
     "program",
     "skip_proofs",
     "timeout",
+    "trace",
     "unroll",
+    "untrace",
+    "untrace_all",
     "use",
 ];
 
@@ -40,8 +43,6 @@ const WITHOUT_EFFECT: &[&str] = &[
     "ocamlformat",
     "redef",
     "show",
-    "trace",
-    "untrace",
     "warning",
 ];
 
@@ -72,6 +73,9 @@ impl Run<'_> {
                         _ => return Err(Error::new(directive.span, "expected `true` or `false`")),
                     };
             }
+            "trace" => self.trace(directive, Notice::Trace),
+            "untrace" => self.trace(directive, Notice::Untrace),
+            "untrace_all" => self.driver.notice(Notice::UntraceAll),
             _ if WITHOUT_EFFECT.contains(&name) => {}
             _ => self.unsupported("directive", directive, similar(name, NAMES.iter().copied())),
         }

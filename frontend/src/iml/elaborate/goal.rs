@@ -17,6 +17,7 @@ use crate::iml::types::{Scheme, Type};
 impl Run<'_> {
     pub(super) fn goal(&mut self, item: &GoalItem, span: Span) -> Result<Scope> {
         self.note_unsupported(&item.attributes);
+        self.announce_goal(item)?;
         let name = match &item.name {
             Some(name) => self.qualified(&name.name),
             None => command_name(item.command).into(),

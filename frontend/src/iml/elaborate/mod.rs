@@ -10,6 +10,7 @@ mod goal;
 mod import;
 mod locals;
 mod module;
+mod notices;
 mod prelude;
 mod signature;
 
@@ -34,6 +35,7 @@ use super::syntax::ast::{Attribute, Command, Item, ItemKind, Mode, Name, Namespa
 use super::{Phrase, limits, syntax};
 
 pub use directive::NAMES as DIRECTIVES;
+pub use notices::Notice;
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {

@@ -31,6 +31,7 @@ pub const NAMES: &[&str] = &[
     "elim",
     "elimination",
     "enable",
+    "expect",
     "fc",
     "forward_chaining",
     "gen",

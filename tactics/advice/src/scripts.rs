@@ -1,18 +1,17 @@
 //! What a script tells its author: where it stopped, and where it was not followed.
 
-use super::Runner;
-use super::goal::Goal;
-use super::plan::Reading;
-use certes_base::Script;
-use std::fmt::Write;
+use crate::MARGIN;
+use certes_base::{Build, Script};
+use certes_kernel::{Literal, Theory};
+use certes_printer::{Printer, default_width, tidy};
 
-pub(super) const CASES: &str = "[%cases]";
-pub(super) const DISABLE: &str = "[@@disable]";
-pub(super) const SUBGOAL: &str = "[%subgoal]";
+pub const CASES: &str = "[%cases]";
+pub const DISABLE: &str = "[@@disable]";
+pub const SUBGOAL: &str = "[%subgoal]";
 /// In place of a tactic, for a script that leaves a goal.
-pub(super) const END: &str = "";
+pub const END: &str = "";
 
-pub(super) fn name(tactic: &Script) -> &'static str {
+pub fn name(tactic: &Script) -> &'static str {
     match tactic {
         Script::Then(..) => "@>",
         Script::Branch(..) => "@>|",
@@ -50,7 +49,7 @@ pub(super) fn name(tactic: &Script) -> &'static str {
     }
 }
 
-pub(super) fn departure(tactic: &str) -> String {
+pub fn departure(tactic: &str) -> String {
     if tactic == END {
         return "the script leaves a goal at its end, which `auto` proves".into();
     } else if tactic == DISABLE {
@@ -61,7 +60,7 @@ pub(super) fn departure(tactic: &str) -> String {
     )
 }
 
-pub(super) fn misfit(tactic: &str, goals: usize, branches: usize) -> String {
+pub fn misfit(tactic: &str, goals: usize, branches: usize) -> String {
     let count =
         |count: usize, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
     format!(
@@ -71,28 +70,17 @@ pub(super) fn misfit(tactic: &str, goals: usize, branches: usize) -> String {
     )
 }
 
-impl Runner<'_, '_> {
-    /// Keeps the first place in a round at which the script as written fails.
-    pub(super) fn note_stuck(&mut self, goal: &Goal, reading: Reading, cause: &str) {
-        if self.stuck.is_some() || reading == Reading::Loose {
-            return;
-        }
-        let mut text = format!("the script stops where {cause}:");
-        for (position, hypothesis) in goal.hypotheses.iter().enumerate() {
-            let _ = write!(text, "\n  H{position}. {}", self.formula(hypothesis.literal));
-        }
-        for &conclusion in &goal.conclusions {
-            let _ = write!(text, "\n  |- {}", self.formula(conclusion));
-        }
-        if goal.conclusions.is_empty() {
-            text += "\n  |- false";
-        }
-        self.stuck = Some(text);
+/// A goal of a script, with its hypotheses numbered as tactics cite them. No definition is folded,
+/// since a tactic may just have opened it.
+pub fn sequent(theory: &mut Theory, hypotheses: &[Literal], conclusions: &[Literal]) -> String {
+    let numbered = hypotheses.iter().enumerate().map(|(at, &it)| (format!("H{at}. "), it));
+    let conclusions = if conclusions.is_empty() { &[Literal::FALSE] } else { conclusions };
+    let mut lines = Vec::new();
+    for (label, literal) in numbered.chain(conclusions.iter().map(|&it| ("|- ".into(), it))) {
+        let formula = theory.term_of(literal);
+        let formula = tidy(theory, formula, &[]);
+        let text = Printer::new(theory).width(default_width() - 2 * MARGIN).term(formula);
+        lines.push(format!("{label}{}", text.replace('\n', &format!("\n{:1$}", "", label.len()))));
     }
-
-    fn formula(&self, literal: certes_kernel::Literal) -> String {
-        let mut clause = Vec::new();
-        crate::sequent::push_disjuncts(self.prover.theory, literal, &mut clause);
-        self.prover.show(&clause)
-    }
+    lines.join("\n")
 }

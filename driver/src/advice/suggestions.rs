@@ -1,0 +1,124 @@
+//! Tries each candidate lemma as its user would: reads its text just before the goal, seeks a
+//! counterexample and a proof, and sees whether the goal then follows. All of it happens on a fork
+//! of the theory, from which only text comes back.
+
+use crate::workbench::Workbench;
+use crate::{LocalProver, Prover};
+use certes_base::{Budget, Goal, GoalKind, Hints, Outcome};
+use certes_tactics::Options;
+use std::sync::Arc;
+
+const MAX_SUGGESTIONS: usize = 3;
+/// What each method gets: for a first look at a candidate, for the goal under it, for its proof,
+/// and failing that for a counterexample to it.
+const GLANCE_WORK: u64 = 50_000;
+const GOAL_WORK: u64 = 250_000;
+const PROOF_WORK: u64 = 400_000;
+const REFUTATION_WORK: u64 = 2_000_000;
+
+/// The lemmas that a message suggests, as IML.
+pub(crate) fn lemmas_in(message: &str) -> Vec<String> {
+    let lemma = |text: &str| {
+        let mut lines = text.lines();
+        let first = format!("lemma {}", lines.next().unwrap_or_default());
+        let others = lines.map_while(|line| line.strip_prefix("  "));
+        std::iter::once(first.as_str()).chain(others).collect::<Vec<_>>().join("\n")
+    };
+    message.split(":\n  lemma ").skip(1).map(lemma).collect()
+}
+
+/// A goal, with all that stands before it.
+pub(crate) struct Setting {
+    pub workbench: Workbench,
+    pub goal: Arc<Goal>,
+}
+
+struct Candidate {
+    text: String,
+    workbench: Workbench,
+    lemma: Goal,
+    suffices: bool,
+}
+
+impl Setting {
+    /// A paragraph for each, the best first. One that the time was too short to try is left out.
+    pub fn suggestions(mut self, texts: &[String], budget: &Budget) -> Vec<String> {
+        let first_half = budget.shortened(budget.time_left() / 2);
+        let mut candidates = Vec::new();
+        for text in texts {
+            candidates.extend(self.glance(text, &first_half));
+            if first_half.is_stopped() {
+                break;
+            }
+        }
+        candidates.sort_by_key(|candidate| !candidate.suffices);
+        let mut suggestions = Vec::new();
+        for mut candidate in candidates {
+            let Some(is_proved) = candidate.survives(budget) else { continue };
+            let heading = match (is_proved, candidate.suffices) {
+                (true, true) => "this lemma is proved, and with it so is the goal",
+                (false, true) => "the goal follows from this lemma, which has no counterexample",
+                (true, false) => "this lemma is proved, and may help",
+                (false, false) => "this lemma has no counterexample that was found, and may help",
+            };
+            let paragraph = format!("{heading}:\n  {}", candidate.text.replace('\n', "\n  "));
+            if is_proved && candidate.suffices {
+                return vec![paragraph];
+            }
+            suggestions.push(((!candidate.suffices, !is_proved), paragraph));
+            if suggestions.len() == MAX_SUGGESTIONS {
+                break;
+            }
+        }
+        suggestions.sort_by_key(|(rank, _)| *rank);
+        suggestions.into_iter().map(|(_, paragraph)| paragraph).collect()
+    }
+
+    /// None if the text is not IML here, or is plainly false. A class of rule that the lemma would
+    /// get a warning for gives way to another.
+    fn glance(&mut self, text: &str, budget: &Budget) -> Option<Candidate> {
+        let classless = text.trim_end_matches(" [@@rw]").trim_end_matches(" [@@fc]");
+        for text in [text.to_owned(), format!("{classless} [@@fc]"), classless.to_owned()] {
+            let (mut workbench, lemma) = self.workbench.goal(&text).ok()?;
+            let mut supposing = workbench.clone();
+            if !supposing.suppose(&lemma).is_empty() {
+                continue;
+            }
+            let doubted = search(&mut workbench, &verify(&lemma), GLANCE_WORK, budget);
+            if matches!(doubted, Outcome::Refuted(_)) || lemma.claim == self.goal.claim {
+                return None;
+            }
+            let outcome = search(&mut supposing, &self.goal, GOAL_WORK, budget);
+            let suffices = matches!(outcome, Outcome::Proved(_));
+            return Some(Candidate { text, workbench, lemma, suffices });
+        }
+        None
+    }
+}
+
+impl Candidate {
+    /// Whether it is proved; none if it is false, or if the search for a counterexample was cut short.
+    fn survives(&mut self, budget: &Budget) -> Option<bool> {
+        for (goal, work) in [(&self.lemma, PROOF_WORK), (&verify(&self.lemma), REFUTATION_WORK)] {
+            match search(&mut self.workbench, goal, work, budget) {
+                Outcome::Proved(_) => return Some(true),
+                Outcome::Refuted(_) => return None,
+                Outcome::Bounded(_) | Outcome::Unknown(_) => {}
+            }
+        }
+        (!budget.is_stopped()).then_some(false)
+    }
+}
+
+fn verify(lemma: &Goal) -> Goal {
+    Goal { kind: GoalKind::Verify, hints: Hints::default(), ..lemma.clone() }
+}
+
+fn search(workbench: &mut Workbench, goal: &Goal, work: u64, budget: &Budget) -> Outcome {
+    if budget.is_stopped() {
+        return Outcome::Unknown(String::new());
+    }
+    let Workbench { theory, background, .. } = workbench;
+    let (budget, options) = (budget.fork(), Options { threads: 1, trace: false });
+    budget.limited(work, || LocalProver.prove(theory, background, goal, &options, &budget).outcome)
+}

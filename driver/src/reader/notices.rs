@@ -1,0 +1,66 @@
+//! What the frontend says beside its definitions and goals, and what comes of it.
+
+use super::{Context, Reader};
+use crate::advice::{Advice, Setting};
+use crate::search::Fork;
+use crate::workbench::{Answered, Workbench};
+use crate::{Answer, render};
+use certes_base::Goal;
+use certes_frontend::iml::{Elaborator, Notice};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// An SMT-LIB goal has none of it.
+#[derive(Default)]
+pub(super) struct Announced {
+    scope: Option<Box<Elaborator>>,
+    expected: Option<&'static str>,
+}
+
+impl Announced {
+    pub fn advice(&self, fork: &Fork, goal: &Arc<Goal>, timeout: Duration) -> Advice {
+        let scope = self.scope.as_deref().filter(|_| self.expected != Some("unknown"));
+        let setting = scope.map(|scope| Setting {
+            workbench: Workbench::new(fork.theory.clone(), &fork.background, scope),
+            goal: goal.clone(),
+        });
+        Advice { setting, timeout }
+    }
+
+    /// With `[@@expect]`, that verdict alone is as asked.
+    pub fn judge(&self, answer: &mut Answer) {
+        let Some(expected) = self.expected else { return };
+        answer.as_asked = answer.verdict.name() == expected;
+        if !answer.as_asked {
+            answer.notes.push(format!("the verdict was expected to be `{expected}`"));
+        }
+    }
+}
+
+impl Reader<'_> {
+    pub(super) fn take_notice(&mut self, notice: Notice) {
+        match notice {
+            Notice::Scope(scope) => {
+                self.announced = Announced { scope: Some(scope), expected: None }
+            }
+            Notice::Expected(verdict) => self.announced.expected = Some(verdict),
+            Notice::Trace(function) => drop(self.state.traced.insert(function)),
+            Notice::Untrace(function) => drop(self.state.traced.remove(&function)),
+            Notice::UntraceAll => self.state.traced.clear(),
+            _ => {}
+        }
+    }
+
+    /// Keeps what it takes to answer questions about a goal.
+    pub(super) fn remember(&mut self, announced: &Announced, context: &Context, answer: &Answer) {
+        if let Some(scope) = announced.scope.as_ref().filter(|_| self.engine.settings.remember) {
+            self.state.answered.push_back(Answered {
+                name: answer.name.clone(),
+                phrase: answer.place.clone(),
+                scope: scope.clone(),
+                background: context.background.clone(),
+                more: render::more(answer),
+            });
+        }
+    }
+}

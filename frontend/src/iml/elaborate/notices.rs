@@ -1,0 +1,76 @@
+//! What the text asks of the driver beside proofs: the verdict that a goal expects, and the
+//! functions whose calls `eval` shows.
+
+use super::{Elaborator, Run};
+use crate::iml::check::similar;
+use crate::iml::error::{Error, Result};
+use crate::iml::script::hints;
+use crate::iml::syntax::ast::{Attribute, Command, GoalItem};
+use certes_kernel::Function;
+
+/// See [`Driver::notice`](crate::iml::Driver::notice).
+#[derive(Clone)]
+#[non_exhaustive]
+pub enum Notice {
+    /// A goal is about to be stated. This reads text as if it stood just before the goal.
+    Scope(Box<Elaborator>),
+    /// The goal that is about to be stated has `[@@expect verdict]`.
+    Expected(&'static str),
+    Trace(Function),
+    Untrace(Function),
+    UntraceAll,
+}
+
+fn verdicts_of(command: Command) -> &'static [&'static str] {
+    match command {
+        Command::Theorem => &["proved", "refuted", "bounded", "unknown", "assumed"],
+        Command::Verify => &["proved", "refuted", "bounded", "unknown"],
+        Command::Instance => &["found", "none", "bounded", "unknown"],
+        Command::Test => &["refuted", "bounded"],
+        Command::Axiom => &["assumed"],
+    }
+}
+
+fn expected(attribute: &Attribute, command: Command) -> Result<&'static str> {
+    let verdicts = verdicts_of(command);
+    let word = attribute.payload.as_ref().and_then(|payload| payload.plain_name());
+    if let Some(verdict) = verdicts.iter().find(|&&verdict| Some(verdict) == word) {
+        return Ok(verdict);
+    }
+    let message = format!("`[@@expect]` needs a verdict of this goal: {}", verdicts.join(", "));
+    let help = word.and_then(|word| similar(word, verdicts.iter().copied()));
+    Err(Error { help, ..Error::new(attribute.span, message) })
+}
+
+impl Run<'_> {
+    pub(super) fn announce_goal(&mut self, goal: &GoalItem) -> Result<()> {
+        self.driver.notice(Notice::Scope(Box::new(self.state.clone())));
+        let mut expectations = goal.attributes.iter().filter(|it| &*it.name.name == "expect");
+        if let Some(attribute) = expectations.next() {
+            self.driver.notice(Notice::Expected(expected(attribute, goal.command)?));
+        }
+        match expectations.next() {
+            Some(second) => Err(Error::new(second.span, "a goal can expect only one verdict")),
+            None => Ok(()),
+        }
+    }
+
+    /// `#trace f` and `#untrace f`. They change no result, so a fault in one is only a warning.
+    pub(super) fn trace(&mut self, directive: &Attribute, notice: fn(Function) -> Notice) {
+        let functions = match &directive.payload {
+            Some(names) => self.lowering(|lower| hints::functions_named(lower, names)),
+            None => Ok(Vec::new()),
+        };
+        match functions {
+            Ok(functions) if !functions.is_empty() => {
+                functions.into_iter().for_each(|function| self.driver.notice(notice(function)));
+            }
+            Ok(_) => self.warnings.push(
+                Error::new(directive.span, "this names no defined function, and is ignored").help(
+                    "`#trace f` makes `eval` show the calls of `f`; `--trace` shows the steps of proofs",
+                ),
+            ),
+            Err(error) => self.warnings.push(error),
+        }
+    }
+}
