@@ -29,8 +29,12 @@ impl Default for Limits {
 }
 
 impl Limits {
+    /// The work that any file may take by default, and what each of its bytes adds.
+    pub const WORK: u64 = 100_000_000;
+    pub const WORK_PER_BYTE: u64 = 500;
+
     pub fn fuel(&self, bytes: usize) -> u64 {
-        self.work.unwrap_or(100_000_000 + 500 * bytes as u64)
+        self.work.unwrap_or(Self::WORK + Self::WORK_PER_BYTE * bytes as u64)
     }
 }
 

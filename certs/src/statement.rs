@@ -22,6 +22,13 @@ pub struct Statement {
     pub(crate) bytes: usize,
 }
 
+impl Statement {
+    /// What a checker charges for it.
+    pub fn work(&self) -> u64 {
+        self.bytes as u64
+    }
+}
+
 /// The hash changes when a symbol beneath the claim is defined, so take it after the last one is.
 pub fn statement(theory: &Theory, claim: Term) -> Statement {
     beneath(theory, &[claim], &[])

@@ -6,9 +6,11 @@ mod lock;
 mod names;
 mod policy;
 mod printout;
+mod replaced;
 mod terms;
 
 pub use lock::{Entry, LOCK_HEADER, Lock, LockError};
 pub use names::{Names, quote};
 pub use policy::Policy;
 pub use printout::{Item, Printout, Subject};
+pub use replaced::{REPLACED, REPLACEMENTS_LISTED, Replaced};

@@ -2,7 +2,7 @@
 #![forbid(unsafe_code)]
 
 use certes_certs::{Checked, Limits, check};
-use certes_checker::{Lock, Policy, Printout, quote};
+use certes_checker::{Lock, Policy, Printout, Replaced, quote};
 use std::collections::BTreeSet;
 use std::ffi::OsString;
 use std::fs::File;
@@ -10,7 +10,10 @@ use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
 
-const USAGE: &str = "\
+fn usage() -> String {
+    let Limits { bytes, depth, number_bits, .. } = Limits::default();
+    let (work, per_byte) = (Limits::WORK, Limits::WORK_PER_BYTE);
+    format!("\
 Checks certificates, and prints what they prove.
 
 Usage: certes-check CERT... [OPTION]...
@@ -20,13 +23,14 @@ Usage: certes-check CERT... [OPTION]...
   --allow-axiom NAME   allow one assumption of this name; may be repeated
   --allow-axioms       allow every assumption
   --expect LOCK        require the results in this file from `certes lock`, and allow its assumptions
-  --max-bytes N        the size of a file (default 1073741824)
-  --max-depth N        the depth of a term (default 1048576)
-  --max-number-bits N  the size of a number (default 262144)
-  --max-work N         the work on a file (default 100000000, and 500 for each byte)
+  --max-bytes N        the size of a file (default {bytes})
+  --max-depth N        the depth of a term (default {depth})
+  --max-number-bits N  the size of a number (default {number_bits})
+  --max-work N         the work on a file (default {work}, and {per_byte} for each byte)
   --help, --version
 
-Exits 0 if every step checks and every assumption is allowed, 1 if not, and 2 on an unusable call.";
+Exits 0 if every step checks and every assumption is allowed, 1 if not, and 2 on an unusable call.")
+}
 
 #[derive(Default)]
 struct Options {
@@ -34,10 +38,11 @@ struct Options {
     json: bool,
     quiet: bool,
     policy: Policy,
-    expected: Lock,
+    /// Each with its text.
+    locks: Vec<(Lock, String)>,
     limits: Limits,
     /// What to print instead of checking.
-    notice: Option<&'static str>,
+    notice: Option<String>,
 }
 
 fn main() -> ExitCode {
@@ -78,14 +83,14 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Options, Strin
             "--quiet" | "-q" => options.quiet = true,
             "--allow-axioms" => options.policy.allow_all = true,
             "--allow-axiom" => options.policy.allow_name(value()?.to_string_lossy().into()),
-            "--expect" => options.expected.entries.extend(read_lock(value()?.as_ref())?.entries),
+            "--expect" => options.locks.push(read_lock(value()?.as_ref())?),
             "--max-bytes" => options.limits.bytes = number(value()?)?,
             "--max-depth" => options.limits.depth = number(value()?)?,
             "--max-number-bits" => options.limits.number_bits = number(value()?)?,
             "--max-work" => options.limits.work = Some(number(value()?)?),
-            "--help" | "-h" => options.notice = Some(USAGE),
+            "--help" | "-h" => options.notice = Some(usage()),
             "--version" => {
-                options.notice = Some(concat!("certes-check ", env!("CARGO_PKG_VERSION")))
+                options.notice = Some(concat!("certes-check ", env!("CARGO_PKG_VERSION")).into())
             }
             "--" => options.certificates.extend(arguments.by_ref().map(PathBuf::from)),
             _ if flag.starts_with('-') => {
@@ -98,7 +103,7 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Options, Strin
         }
     }
     if options.certificates.is_empty() && options.notice.is_none() {
-        return Err(format!("no certificate is given\n\n{USAGE}"));
+        return Err(format!("no certificate is given\n\n{}", usage()));
     }
     Ok(options)
 }
@@ -112,13 +117,15 @@ fn read(path: &Path, limit: u64) -> Result<Vec<u8>, String> {
     Ok(bytes)
 }
 
-fn read_lock(path: &Path) -> Result<Lock, String> {
+fn read_lock(path: &Path) -> Result<(Lock, String), String> {
     let (limit, shown) = (Limits::default().bytes, shown(path));
     let bytes = read(path, limit)?;
     if bytes.len() as u64 > limit {
         return Err(format!("{shown} is too large for a lock file"));
     }
-    Lock::parse(&String::from_utf8_lossy(&bytes)).map_err(|error| format!("{shown}, {error}"))
+    // Some editors begin a file with a byte-order mark.
+    let text = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_string();
+    Ok((Lock::parse(&text).map_err(|error| format!("{shown}, {error}"))?, text))
 }
 
 /// Says whether all is accepted.
@@ -131,8 +138,10 @@ fn run(mut options: Options) -> Result<bool, String> {
             .map(|()| true)
             .map_err(unwritten);
     }
-    options.policy.allow_locked(&options.expected);
-    let (mut accepted, mut actual) = (true, Lock::default());
+    options.locks.iter().for_each(|(lock, _)| options.policy.allow_locked(lock));
+    let (mut accepted, mut actual, mut replaced) = (true, Lock::default(), Vec::new());
+    // Under a lock, nothing is called accepted until the whole lock is known to be met.
+    let mut withheld = String::new();
     for path in &options.certificates {
         let refusals = match check(&read(path, options.limits.bytes)?, &options.limits) {
             Err(rejection) => vec![rejection.to_string()],
@@ -140,7 +149,15 @@ fn run(mut options: Options) -> Result<bool, String> {
                 actual.entries.extend(Lock::of(&checked).entries);
                 let refusals = options.policy.refusals(&checked);
                 if refusals.is_empty() {
-                    print(&mut out, path, &checked, &options).map_err(unwritten)?;
+                    withheld += &print(&mut out, path, &checked, &options).map_err(unwritten)?;
+                }
+                if options.locks.is_empty() {
+                    write!(out, "{}", std::mem::take(&mut withheld)).map_err(unwritten)?;
+                }
+                out.flush().map_err(unwritten)?;
+                for (_, replacement) in Replaced::all(&checked) {
+                    complain(&format!("warning: {}", replacement.warning()));
+                    replaced.push(replacement);
                 }
                 refusals
             }
@@ -148,17 +165,27 @@ fn run(mut options: Options) -> Result<bool, String> {
         refusals.iter().for_each(|why| complain(&format!("{} is rejected: {why}", shown(path))));
         accepted &= refusals.is_empty();
     }
-    let unmet = options.expected.unmet(&actual);
-    unmet.iter().for_each(|why| complain(&format!("the lock is not met: {why}")));
-    Ok(accepted && unmet.is_empty())
+    for (lock, text) in &options.locks {
+        let mut unmet = [lock.unmet(&actual), Replaced::unapproved(&replaced, lock, text)].concat();
+        if lock.entries.is_empty() {
+            unmet.push("it lists no result, so it approves nothing".into());
+        }
+        unmet.iter().for_each(|why| complain(&format!("the lock is not met: {why}")));
+        accepted &= unmet.is_empty();
+    }
+    if accepted {
+        write!(out, "{withheld}").and_then(|()| out.flush()).map_err(unwritten)?;
+    }
+    Ok(accepted)
 }
 
+/// Gives the line that calls the certificate accepted, where there is to be one.
 fn print(
     out: &mut impl Write,
     path: &Path,
     checked: &Checked,
     options: &Options,
-) -> io::Result<()> {
+) -> io::Result<String> {
     let Checked { theory, results, assumptions, steps, .. } = checked;
     if options.json {
         for result in results {
@@ -173,7 +200,7 @@ fn print(
                 Vec::from_iter(assumed).join(",")
             )?;
         }
-        return out.flush();
+        return Ok(String::new());
     }
     if !options.quiet {
         for item in Printout::new(checked).items.values() {
@@ -182,6 +209,5 @@ fn print(
     }
     let counts = [(results.len(), "result"), (assumptions.len(), "assumption"), (*steps, "step")];
     let counts = counts.map(|(n, noun)| format!("{n} {noun}{}", if n == 1 { "" } else { "s" }));
-    writeln!(out, "accepted {}: {}", shown(path), counts.join(", "))?;
-    out.flush()
+    Ok(format!("accepted {}: {}\n", shown(path), counts.join(", ")))
 }

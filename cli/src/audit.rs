@@ -27,9 +27,11 @@ pub struct Arguments {
 }
 
 pub fn run(Arguments { certificate, out, reading }: Arguments) -> anyhow::Result<Status> {
-    let (checked, hash) = reading.check(&certificate)?;
+    let opened = reading.annotated(&certificate, &certes::Prover::default(), None)?;
+    certificate::warn(&opened.warnings())?;
+    let (checked, hash) = opened.checked();
     let title = certificate.file_name().unwrap_or_default().to_string_lossy();
-    let page = certes_library::audit(&checked, &title, hash);
+    let page = certes_library::audit(checked, &title, hash);
     let out = out.unwrap_or_else(|| certificate.with_extension("html"));
     certificate::write(&out, page.as_bytes(), &[&certificate])?;
     writeln!(io::stdout(), "report in {}", escape(&out.to_string_lossy()))?;

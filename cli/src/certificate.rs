@@ -1,9 +1,9 @@
 //! Reading a certificate, for the subcommands that look into one. Each checks it first.
 
-use anyhow::Context;
-use certes_certs::{Checked, Hash, Limits};
-use std::fs::File;
-use std::io::Read;
+use anyhow::{Context, bail};
+use certes::{Certificate, Check, Limits, Prover, Source};
+use certes_base::escape;
+use std::io::{self, Write};
 use std::path::Path;
 
 /// As for `certes-check`.
@@ -19,25 +19,60 @@ pub struct Reading {
     /// The size of a number
     #[arg(long, value_name = "N", default_value_t = Limits::default().number_bits)]
     max_number_bits: u64,
-    /// The work of checking [default: 100000000, and 500 for each byte]
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", help = work_help())]
     max_work: Option<u64>,
 }
 
+fn work_help() -> String {
+    let (work, per_byte) = (certes_certs::Limits::WORK, certes_certs::Limits::WORK_PER_BYTE);
+    format!("The work of checking [default: {work}, and {per_byte} for each byte]")
+}
+
 impl Reading {
-    /// With the hash of the file. The error of a file that is rejected has a
-    /// [`certes_certs::Rejection`] as its cause.
-    pub fn check(&self, path: &Path) -> anyhow::Result<(Checked, Hash)> {
-        let (bytes, depth, number_bits) = (self.max_bytes, self.max_depth, self.max_number_bits);
-        let mut content = Vec::new();
-        File::open(path)
-            .and_then(|file| file.take(bytes.saturating_add(1).max(64)).read_to_end(&mut content))
-            .with_context(|| format!("cannot read {}", path.display()))?;
-        let limits = Limits { bytes, depth, number_bits, work: self.max_work };
-        let checked = certes_certs::check(&content, &limits);
-        let checked = checked.with_context(|| format!("{} is rejected", path.display()))?;
-        Ok((checked, blake3::hash(&content)))
+    pub fn open(&self, path: &Path) -> Result<Certificate, certes::Error> {
+        let mut limits = Limits::default();
+        (limits.bytes, limits.depth) = (self.max_bytes, self.max_depth);
+        (limits.number_bits, limits.work) = (self.max_number_bits, self.max_work);
+        Certificate::open(path, limits)
     }
+
+    /// As [`Reading::open`], with remarks that come from the source if there is one, or else from
+    /// an archive's own text.
+    pub fn annotated(
+        &self,
+        path: &Path,
+        prover: &Prover,
+        source: Option<&Path>,
+    ) -> anyhow::Result<Certificate> {
+        let mut certificate = self.open(path)?;
+        if let Some(source) = source {
+            let check = prover.annotate(&mut certificate, Some(&Source::open(source)?))?;
+            if !check.is_accepted() {
+                print_objections(&check)?;
+                bail!("{} is not about {}", path.display(), source.display());
+            }
+        } else if certificate.is_archive()
+            && !prover.annotate(&mut certificate, None)?.is_accepted()
+        {
+            let name = escape(&path.to_string_lossy());
+            warn(&[format!(
+                "the text inside {name} is not what it certifies: see `certes check`"
+            )])?;
+        }
+        Ok(certificate)
+    }
+}
+
+pub fn print_objections(check: &Check) -> io::Result<()> {
+    let mut out = anstream::stderr();
+    check.errors.iter().try_for_each(|error| write!(out, "{error:#}"))?;
+    // A source with errors lacks goals, which would only add noise.
+    let mismatches = check.mismatches.iter().filter(|_| check.errors.is_empty());
+    mismatches.flat_map(|it| it.lines()).try_for_each(|line| writeln!(out, "  {}", escape(line)))
+}
+
+pub fn warn(warnings: &[String]) -> io::Result<()> {
+    warnings.iter().try_for_each(|warning| writeln!(io::stderr(), "warning: {warning}"))
 }
 
 /// Writes a file that was made from `inputs`, and never over one of them.

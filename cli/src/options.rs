@@ -36,6 +36,16 @@ pub struct Imports {
     pub search_path: Vec<PathBuf>,
 }
 
+impl Imports {
+    /// For reading a source beside its certificate.
+    pub fn prover(&self, store: Option<PathBuf>, timeout: Option<Duration>) -> certes::Prover {
+        let mut options = certes::Options::default();
+        options.search_path.clone_from(&self.search_path);
+        (options.store, options.timeout) = (store, timeout);
+        certes::Prover::new(options)
+    }
+}
+
 #[derive(clap::Args)]
 pub struct StoreFolder {
     /// Where proofs are kept between runs

@@ -136,7 +136,9 @@ impl Commands {
         if std::fs::read(&source).is_ok_and(|old| old == text.as_bytes()) {
             self.saved.extend([source.clone(), certificate.clone()]);
         }
-        let files = [(&source, text.into_bytes()), (&certificate, work.session().certificate())];
+        let written = work.session().written(Vec::new());
+        let warning = written.warning(&certificate.to_string_lossy());
+        let files = [(&source, text.into_bytes()), (&certificate, written.bytes)];
         if let Some((path, _)) =
             files.iter().find(|(it, _)| it.exists() && !self.saved.contains(*it))
         {
@@ -147,22 +149,34 @@ impl Commands {
             written.map_err(|cause| CommandError::Unwritable(path.clone(), cause))?;
             self.saved.insert(path.clone());
         }
-        Ok(escape(&format!("saved {} and {}", source.display(), certificate.display())) + "\n")
+        let saved = format!("saved {} and {}", source.display(), certificate.display());
+        let lines = [Some(saved), warning.map(|it| format!("warning: {it}"))];
+        Ok(lines.iter().flatten().map(|line| escape(line) + "\n").collect())
     }
 }
 
 fn check(session: &Session) -> Result<String, CommandError> {
-    let bytes = session.certificate();
-    let checked = certes_certs::check(&bytes, &Limits::default())?;
-    let mut out = String::new();
-    for result in &checked.results {
+    let written = session.written(Vec::new());
+    let warning = written.warning("the certificate");
+    let unlimited =
+        Limits { bytes: u64::MAX, depth: u64::MAX, number_bits: u64::MAX, work: Some(u64::MAX) };
+    let (bytes, limits) =
+        (written.bytes, if warning.is_some() { unlimited } else { Limits::default() });
+    let checked = certes_certs::check(&bytes, &limits)?;
+    let (mut out, mut remarks) =
+        (String::new(), certes_library::remarks(&checked).into_iter().peekable());
+    for (position, result) in checked.results.iter().enumerate() {
         let (name, verdict) = (escape(&result.finding.name), result.finding.verdict.name());
         let _ =
             writeln!(out, "{name}: {verdict}, statement {}", &result.statement.hash.to_hex()[..16]);
         for &assumption in checked.theory.assumptions(result.finding.theorem) {
             let _ = writeln!(out, "  assumes {}", escape(&checked.theory.axiom(assumption).name));
         }
+        while let Some((_, remark)) = remarks.next_if(|(result, _)| *result == position) {
+            let _ = writeln!(out, "  {remark}");
+        }
     }
     let _ = writeln!(out, "certificate accepted: {} steps in {} bytes", checked.steps, bytes.len());
+    out.extend(warning.map(|warning| format!("warning: {warning}\n")));
     Ok(out)
 }

@@ -55,6 +55,8 @@ impl Settings {
 pub struct Engine {
     pub(crate) settings: Arc<Settings>,
     pub(crate) prover: Arc<dyn Prover>,
+    /// Whether the prover is other than this process's tactics.
+    pub(crate) is_foreign: bool,
     pub(crate) cache: Arc<Cache>,
     pub(crate) workers: Arc<Pool>,
     /// Reading waits for each termination proof, so these do not queue behind goals.
@@ -63,12 +65,13 @@ pub struct Engine {
 
 impl Engine {
     pub fn new(settings: Settings) -> Self {
-        Self::with_prover(settings, Arc::new(LocalProver))
+        Self { is_foreign: false, ..Self::with_prover(settings, Arc::new(LocalProver)) }
     }
 
     pub fn with_prover(settings: Settings, prover: Arc<dyn Prover>) -> Self {
         Self {
             prover,
+            is_foreign: true,
             cache: Arc::new(Cache::new(&settings)),
             workers: Arc::new(Pool::new(settings.jobs.get())),
             admitters: Arc::new(Pool::new(settings.jobs.get())),

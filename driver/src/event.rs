@@ -101,6 +101,16 @@ pub struct Answer {
 }
 
 impl Answer {
+    /// Whether its proof takes a theorem for granted that has no proof. A note names the theorem.
+    pub fn rests_on_unproved(&self) -> bool {
+        self.notes.iter().any(|note| note.starts_with(crate::notes::UNPROVED))
+    }
+
+    /// Whether it holds only because its hypotheses cannot.
+    pub fn is_vacuous(&self) -> bool {
+        self.notes.iter().any(|note| note == certes_tactics::VACUOUS)
+    }
+
     pub(crate) fn new(place: Place, origin: Origin, name: String, verdict: Verdict) -> Self {
         Self {
             place,

@@ -1,32 +1,17 @@
 //! A session's theory and what has been established in it. A proof from anywhere else, whether a
 //! worker, the store or a server, comes in here or not at all.
 
+use crate::acceptance::{self, Refusal, function_count};
+use crate::givens::{Given, Givens};
 use crate::search::Fork;
 use crate::{Background, keys};
 use certes_base::{Goal, GoalKind, Recursion};
-use certes_certs::{Finding, Hash, Verdict};
+use certes_certs::{Finding, Hash};
 use certes_kernel::{
     Assumption, Axiom, Definition, Function, Rule, Term, Termination, Theorem, Theory,
 };
-use certes_library::{Fragment, FragmentError, Index, Roots};
-use imbl::{OrdMap, OrdSet};
-
-/// How the name of a value picked for an opaque or unspecified term begins.
-const PICK: &str = "pick:";
-
-#[derive(Debug, thiserror::Error)]
-pub(crate) enum Refusal {
-    #[error(transparent)]
-    Fragment(#[from] FragmentError),
-    #[error("the kernel refuses the proof: {0}")]
-    Kernel(#[from] certes_kernel::Error),
-    #[error("the proof is of something else")]
-    OtherClaim,
-    #[error("the proof assumes `{0}`, which the source does not")]
-    NewAssumption(String),
-    #[error("the counterexample may not satisfy the quantified assertions")]
-    Unconstrained,
-}
+use certes_library::{Fragment, Index, Roots};
+use imbl::OrdMap;
 
 #[derive(Clone, Default)]
 pub(crate) struct Ledger {
@@ -38,7 +23,7 @@ pub(crate) struct Ledger {
     /// What proofs may cite, by the key of its claim.
     premises: OrdMap<[u8; 32], Vec<Premise>>,
     /// The axioms, unproved theorems and unproved recursions of the source.
-    assumptions: OrdSet<Assumption>,
+    pub givens: Givens,
 }
 
 #[derive(Clone, Copy)]
@@ -56,6 +41,14 @@ impl Ledger {
             stand_ins: self.stand_ins.clone(),
             background: background.clone(),
         }
+    }
+
+    pub fn update_index(&mut self) {
+        self.index.update(&self.theory);
+    }
+
+    pub fn index(&self) -> &Index {
+        &self.index
     }
 
     pub fn claim_key(&mut self, claim: Term) -> Hash {
@@ -76,15 +69,30 @@ impl Ledger {
         Ok(theorem)
     }
 
-    /// Lets later proofs cite the goal: by its proof, or for want of one by its stand-in.
+    /// Lets later proofs cite the goal by its stand-in, for want of a proof.
+    pub fn assume(
+        &mut self,
+        goal: &Goal,
+        claim_key: Hash,
+        stand_in: Theorem,
+    ) -> Option<Assumption> {
+        self.establish(goal, claim_key, stand_in);
+        let assumption = *self.theory.assumptions(stand_in).first()?;
+        let is_axiom = goal.kind == GoalKind::Axiom;
+        self.givens
+            .add(assumption, if is_axiom { Given::Axiom(goal.predicate) } else { Given::Theorem });
+        Some(assumption)
+    }
+
+    /// Lets later proofs cite the goal by this theorem.
     pub fn establish(&mut self, goal: &Goal, claim_key: Hash, theorem: Theorem) {
-        self.assumptions.extend(self.theory.assumptions(theorem).iter().copied());
         let premise = Premise { predicate: goal.predicate, theorem };
         self.premises.entry(*claim_key.as_bytes()).or_default().push(premise);
     }
 
     /// Stops later proofs from citing the theorem that `predicate` names.
     pub fn withdraw(&mut self, predicate: Function) {
+        self.givens.withdraw(predicate);
         let Some(claim) = self.theory.definition(predicate).map(|it| it.body) else { return };
         let key = self.claim_key(claim);
         if let Some(premises) = self.premises.get_mut(key.as_bytes()) {
@@ -98,30 +106,25 @@ impl Ledger {
         theorems.min_by_key(|&theorem| self.theory.assumptions(theorem).len())
     }
 
-    /// Replays a proof or a counterexample, and checks that it settles this very goal.
-    pub fn accept(&mut self, goal: &Goal, fragment: &Fragment) -> Result<Finding, Refusal> {
+    /// Replays a proof or a counterexample, and checks that it settles this very goal. `stated` is
+    /// the [`function_count`] from when the goal was stated.
+    pub fn accept(
+        &mut self,
+        goal: &Goal,
+        stated: usize,
+        fragment: &Fragment,
+    ) -> Result<Finding, Refusal> {
+        let known = function_count(&self.theory);
         let (theorem, Roots { mut substitutions, .. }) = self.replay(fragment)?;
-        let (verdict, holds) = match (goal.kind, substitutions.is_empty()) {
-            (GoalKind::Instance, true) => (Verdict::None, false),
-            (GoalKind::Instance, false) => (Verdict::Found, true),
-            (_, true) => (Verdict::Proved, true),
-            (_, false) if goal.hints.proof_only => return Err(Refusal::Unconstrained),
-            (_, false) => (Verdict::Refuted, false),
-        };
-        self.check_assumptions(theorem, !substitutions.is_empty())?;
-        let values = substitutions.pop().unwrap_or_default();
-        let instance = self.theory.substitute(goal.claim, &values)?;
-        let literal = self.theory.literal(instance);
-        if !self.theory.proves(theorem, if holds { literal } else { !literal }) {
-            return Err(Refusal::OtherClaim);
-        }
-        Ok(Finding { name: goal.name.clone(), verdict, claim: goal.claim, values, theorem })
+        let is_given = |theory: &Theory, one| self.givens.allow(theory, goal, stated, one);
+        acceptance::accept(&mut self.theory, goal, (theorem, substitutions.pop()), known, is_given)
     }
 
     /// Replays a termination proof, and defines the functions by the bodies that the source gave.
     pub fn admit(&mut self, recursion: &Recursion, fragment: &Fragment) -> Result<(), Refusal> {
         let (theorem, Roots { terms, .. }) = self.replay(fragment)?;
-        self.check_assumptions(theorem, false)?;
+        let is_given = |one| self.givens.get(one).is_some();
+        acceptance::picks(&self.theory, self.theory.assumptions(theorem), false, is_given)?;
         let mut definitions = unmeasured(recursion);
         let length = terms.len().div_ceil(definitions.len().max(1)).max(1);
         for (definition, measure) in definitions.iter_mut().zip(terms.chunks(length)) {
@@ -130,14 +133,23 @@ impl Ledger {
         Ok(self.theory.define_functions(definitions, Termination::Proved(theorem))?)
     }
 
-    /// Defines the functions, with their equations as an assumption.
-    pub fn assume_termination(&mut self, recursion: &Recursion) -> Result<(), Refusal> {
+    /// Defines the functions, with their equations as an assumption that later proofs may make.
+    pub fn assume_termination(&mut self, recursion: &Recursion) -> Result<Assumption, Refusal> {
+        let (first, assumption) = self.define_unchecked(recursion)?;
+        self.givens.add(assumption, Given::Definition(first));
+        Ok(assumption)
+    }
+
+    /// Defines the functions for reading only: their equations are an assumption that is not given.
+    pub fn define_unchecked(
+        &mut self,
+        recursion: &Recursion,
+    ) -> Result<(Function, Assumption), Refusal> {
         let first = recursion.functions.first().ok_or(certes_kernel::Error::NotAGroup)?.function;
-        let name = format!("definition:{}", self.theory.function(first).name);
+        let name = definition_name(&self.theory, first);
         self.theory.define_functions(unmeasured(recursion), Termination::Assumed(name))?;
-        let group = self.theory.group(first);
-        self.assumptions.extend(group.iter().flat_map(|group| &group.assumptions).copied());
-        Ok(())
+        let assumption = self.theory.group(first).and_then(|group| group.assumptions.first());
+        Ok((first, *assumption.ok_or(certes_kernel::Error::NotAGroup)?))
     }
 
     /// The names of what a theorem rests on.
@@ -153,16 +165,11 @@ impl Ledger {
         let roots = fragment.replay(&mut self.theory, &mut self.index, premise)?;
         Ok((*roots.theorems.first().ok_or(Refusal::OtherClaim)?, roots))
     }
+}
 
-    fn check_assumptions(&self, theorem: Theorem, may_pick: bool) -> Result<(), Refusal> {
-        for &assumption in self.theory.assumptions(theorem) {
-            let name = &self.theory.axiom(assumption).name;
-            if !(self.assumptions.contains(&assumption) || may_pick && name.starts_with(PICK)) {
-                return Err(Refusal::NewAssumption(name.clone()));
-            }
-        }
-        Ok(())
-    }
+/// What the assumed equations of a recursion are called.
+pub(crate) fn definition_name(theory: &Theory, first: Function) -> String {
+    format!("definition:{}", theory.function(first).name)
 }
 
 pub(crate) fn unmeasured(recursion: &Recursion) -> Vec<Definition> {

@@ -8,17 +8,23 @@
 //! Sessions recurse over their input: run them on a thread from [`spawn`] or [`thread`].
 #![forbid(unsafe_code)]
 
+// Public for the server's client.
+#[doc(hidden)]
+pub mod acceptance;
 mod advice;
 mod cache;
 pub mod command;
 pub mod complete;
+mod contradiction;
 mod control;
 mod engine;
 mod event;
+mod givens;
 mod input;
 mod json;
 mod keys;
 mod ledger;
+mod notes;
 mod pool;
 // Public for `make prelude` and its test.
 #[doc(hidden)]
@@ -27,9 +33,11 @@ mod prover;
 pub mod questions;
 mod reader;
 pub mod render;
+mod replaced;
 mod search;
 mod session;
 mod survey;
+mod tie;
 mod tracing;
 mod workbench;
 pub mod workspace;
@@ -43,3 +51,4 @@ pub use pool::{spawn, thread};
 pub use prover::{Background, Lesson, LocalProver, Prover};
 pub use session::Session;
 pub use survey::Survey;
+pub use tie::{Basis, Standing, Tie, TiedAssumption, TiedGoal, tie};

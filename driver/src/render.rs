@@ -137,6 +137,7 @@ impl Format {
     fn answer(self, answer: &Answer, is_full: bool) -> String {
         let colour = match answer.verdict {
             Verdict::Assumed | Verdict::Bounded | Verdict::Unknown => AnsiColor::Yellow,
+            _ if answer.as_asked && answer.rests_on_unproved() => AnsiColor::Yellow,
             _ if answer.as_asked => AnsiColor::Green,
             _ => AnsiColor::Red,
         };

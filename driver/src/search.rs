@@ -1,13 +1,14 @@
 //! The jobs that workers run. Each has a fork of the theory, and returns nothing that refers to it.
 
 use crate::pool::{Allowance, Lost};
-use crate::{Background, Prover};
-use certes_base::{Budget, Goal, Outcome, Recursion};
+use crate::{Background, Prover, acceptance, notes};
+use certes_base::{Budget, Counterexample, Goal, Outcome, Recursion};
 use certes_certs::Hash;
+use certes_frontend::iml::Place;
 use certes_kernel::{Function, Term, Theorem, Theory};
 use certes_library::{Fragment, Index, Roots};
 use certes_printer::show_value;
-use certes_tactics::{Admission, Options, Report, TraceLine};
+use certes_tactics::{Admission, Options, Report, TraceLine, VACUOUS, is_vacuous};
 use imbl::{OrdMap, OrdSet};
 use std::time::{Duration, Instant};
 
@@ -57,33 +58,71 @@ pub(crate) struct Fork {
     pub background: Background,
 }
 
+/// What is asked of a search's result beyond its proof. The prelude's need nothing.
+pub(crate) struct Scrutiny {
+    pub phrase: Place,
+    /// Whether the prover cannot be relied on to hold a counterexample to the axioms, or to note
+    /// that a proof is vacuous.
+    pub is_foreign: bool,
+}
+
 impl Fork {
     pub fn prove(
         mut self,
         prover: &dyn Prover,
         goal: &Goal,
         trace: bool,
+        scrutiny: Option<Scrutiny>,
         Allowance { budget, threads, .. }: Allowance,
     ) -> Attempt {
         let (start, options) = (Instant::now(), Options { threads, trace });
-        let Report { outcome, notes, lemmas, trace } =
+        let Report { outcome, mut notes, lemmas, trace } =
             prover.prove(&mut self.theory, &self.background, goal, &options, &budget);
-        let evidence = match outcome {
+        let is_proved = matches!(outcome, Outcome::Proved(_));
+        let is_foreign = scrutiny.as_ref().is_some_and(|it| it.is_foreign);
+        let mut evidence = match outcome {
             Outcome::Proved(theorem) => self.extract(theorem, Roots::default()),
-            Outcome::Refuted(counterexample) => {
-                let mut values = counterexample.values;
-                match certes_refute::complete(&mut self.theory, &mut values, &goal.variables) {
-                    Ok(()) => {
-                        let roots = Roots { substitutions: vec![values], ..Roots::default() };
-                        self.extract(counterexample.theorem, roots)
-                    }
-                    Err(error) => Evidence::Unknown(format!("a value is unusable: {error}")),
-                }
-            }
+            Outcome::Refuted(counterexample) => self
+                .refutation(goal, counterexample, is_foreign, &budget)
+                .unwrap_or_else(Evidence::Unknown),
             Outcome::Bounded(bound) => Evidence::Bounded(bound),
             Outcome::Unknown(reason) => Evidence::Unknown(reason),
         };
+        if let (Evidence::Proof(fragment), Some(Scrutiny { phrase, .. })) =
+            (&mut evidence, scrutiny)
+        {
+            let may_lack_note =
+                is_foreign && is_proved && !notes.iter().any(|note| note == VACUOUS);
+            if may_lack_note
+                && is_vacuous(&mut self.theory, &self.background.knowledge, goal, &budget)
+            {
+                notes.push(VACUOUS.into());
+            }
+            // If the time ran out first, the next run seeks the notes again.
+            if !budget.is_stopped() {
+                notes::attach(fragment, phrase.text(), &notes);
+            }
+        }
         Attempt { evidence, notes, lemmas, trace, time: start.elapsed() }
+    }
+
+    fn refutation(
+        &mut self,
+        goal: &Goal,
+        Counterexample { mut values, theorem }: Counterexample,
+        must_confirm: bool,
+        budget: &Budget,
+    ) -> Result<Evidence, String> {
+        certes_refute::complete(&mut self.theory, &mut values, &goal.variables)
+            .map_err(|error| format!("a value is unusable: {error}"))?;
+        let evidence =
+            self.extract(theorem, Roots { substitutions: vec![values], ..Roots::default() });
+        if must_confirm {
+            let picks = acceptance::named_picks(&self.theory, theorem);
+            acceptance::confirm(&mut self.theory, &self.background, goal, &picks, budget)
+                .map_err(|refusal| format!("the search ended, but {refusal}"))?;
+        }
+        Ok(evidence)
     }
 
     pub fn terminate(

@@ -1,13 +1,16 @@
 //! A theory that grows as text is read into it.
 
 use crate::ledger::Ledger;
-use crate::reader::{Context, Reader};
+use crate::reader::{Consistency, Context, Reader};
+use crate::replaced::Replacements;
 use crate::{Control, Engine, Event, Language, render};
 use certes_base::{Counterexample, Goal};
+use certes_certs::record::Attachment;
 use certes_certs::{Finding, Hash, Limits};
 use certes_frontend::iml::{self, Binding, BindingKind, Elaborator, Place, Source};
 use certes_frontend::smtlib;
 use certes_kernel::Theory;
+use certes_library::{Remark, Written};
 use std::collections::BTreeSet;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -27,6 +30,12 @@ pub(crate) struct State {
     pub ledger: Ledger,
     pub context: Context,
     pub findings: imbl::Vector<Finding>,
+    /// By the positions of their findings.
+    pub notes: imbl::Vector<(usize, Remark)>,
+    pub replacements: Replacements,
+    pub consistency: Consistency,
+    /// About what a checker charges for hashing the findings' statements.
+    pub statement_work: u64,
     /// What `CX` holds.
     pub counterexample: Option<(Arc<Goal>, Counterexample)>,
     pub imports: BTreeSet<PathBuf>,
@@ -64,7 +73,7 @@ impl Session {
         }
         let mut reader = Reader::new(&self.engine, &mut self.state, language, control, report);
         reader.guarded(|reader| smtlib::read(source, reader));
-        reader.settle_all();
+        reader.conclude();
     }
 
     /// As [`Session::read`], for IML that is already parsed.
@@ -170,7 +179,7 @@ impl Session {
         });
         let mut reader = Reader::new(&self.engine, &mut self.state, Language::Iml, control, report);
         let result = job(elaborator, &mut reader);
-        reader.settle_all();
+        reader.conclude();
         result
     }
 
@@ -183,16 +192,44 @@ impl Session {
         self.state.findings.iter().cloned().collect()
     }
 
-    /// A self-contained certificate of the findings.
+    /// What a reader of the findings must know beside their statements, by their positions.
+    pub fn remarks(&self) -> Vec<(usize, Remark)> {
+        let State { findings, replacements, notes, .. } = &self.state;
+        let replaced =
+            |result| replacements.remarks(result).into_iter().map(move |it| (result, it));
+        let mut remarks: Vec<_> =
+            (0..findings.len()).flat_map(replaced).chain(notes.clone()).collect();
+        remarks.sort_by_key(|(result, _)| *result);
+        remarks
+    }
+
+    /// How many findings vouch for a definition that has since been replaced.
+    pub fn replaced_findings(&self) -> usize {
+        self.state.replacements.count()
+    }
+
+    /// The bytes of [`Session::written`].
     pub fn certificate(&self) -> Vec<u8> {
-        certes_library::certificate(self.theory(), &self.findings())
+        self.written(Vec::new()).bytes
+    }
+
+    /// A self-contained certificate of the findings, with their remarks and these attachments.
+    /// Whoever saves it should pass on its [warning](Written::warning).
+    pub fn written(&self, mut attachments: Vec<Attachment>) -> Written {
+        attachments
+            .extend(self.remarks().iter().map(|(result, remark)| remark.attachment(*result)));
+        Written::new(self.theory(), &self.findings(), attachments, self.checking_work())
     }
 
     /// A `--max-work` for the certificate, given its size, if the checker's default may be too low.
-    /// Each proof is within that limit, but together they need not be.
+    #[deprecated = "`Session::written` says exactly which limits must be raised"]
     pub fn work_to_allow(&self, bytes: usize) -> Option<u64> {
-        let spent = u64::MAX - self.theory().fuel();
-        (spent > Limits::default().fuel(bytes)).then(|| spent.saturating_mul(2))
+        let work = self.checking_work();
+        (work > Limits::default().fuel(bytes)).then(|| work.saturating_mul(2))
+    }
+
+    fn checking_work(&self) -> u64 {
+        (u64::MAX - self.theory().fuel()).saturating_add(self.state.statement_work)
     }
 
     /// Every path at which an import was sought, whether or not a file was there.

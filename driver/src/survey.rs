@@ -108,7 +108,7 @@ impl Surveyor {
     fn recall(&mut self, goal: &Goal) -> Option<Counterexample> {
         let key = keys::goal(self.ledger.claim_key(goal.claim), goal.kind);
         let attempt = self.engine.cache.proof(key).ok()??;
-        let finding = self.ledger.accept(goal, attempt.fragment()?).ok()?;
+        let finding = self.ledger.accept(goal, usize::MAX, attempt.fragment()?).ok()?;
         crate::reader::counterexample(&finding)
     }
 }
@@ -119,7 +119,7 @@ impl Host for Surveyor {
     }
 
     fn admit(&mut self, recursion: Recursion) -> Result<(), String> {
-        self.ledger.assume_termination(&recursion).map_err(|refusal| refusal.to_string())
+        self.ledger.assume_termination(&recursion).map(drop).map_err(|refusal| refusal.to_string())
     }
 
     fn state(&mut self, goal: Goal) {

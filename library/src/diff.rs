@@ -2,9 +2,11 @@
 
 use crate::graph::Graph;
 use crate::lock::claim;
-use crate::{Fragment, Index, Roots};
+use crate::remarks::of_result;
+use crate::renaming::{Stated, renamed};
+use crate::{Fragment, Index, Remark, Roots, remarks};
 use certes_certs::{Checked, Hash, Verdict};
-use certes_checker::{Item, Lock, Printout, Subject};
+use certes_checker::{Item, Lock, Printout, Subject, quote};
 use serde::Serialize;
 use std::collections::{BTreeMap, HashMap, HashSet, VecDeque};
 
@@ -50,34 +52,99 @@ pub struct Edit {
     pub new: String,
 }
 
+/// A difference, with what [`Change`] has no room for.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+#[non_exhaustive]
+pub struct Explained {
+    #[serde(flatten)]
+    pub difference: Difference,
+    /// The old and the new names of parameters, if the change comes to no more than that.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub renamed_parameters: Vec<(String, String)>,
+    /// If the statement is as it was: the names beneath it that the source now gives to something
+    /// else, or to something other than before.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub replaced: Vec<String>,
+}
+
 struct Side<'a> {
     checked: &'a Checked,
     printout: Printout,
     graph: Graph<'a>,
     index: Index,
     lock: Lock,
+    remarks: Vec<(usize, Remark)>,
 }
 
 /// Removed results first, then the others in the order of `new`.
 pub fn diff(old: &Checked, new: &Checked) -> Vec<Difference> {
+    explained_diff(old, new).into_iter().map(|explained| explained.difference).collect()
+}
+
+/// As [`diff`]. A result whose definitions are newly replaced has changed in meaning, with no edit.
+pub fn explained_diff(old: &Checked, new: &Checked) -> Vec<Explained> {
     let partners = pair(old, new);
     let (old, new) = (Side::new(old), Side::new(new));
     let kept: HashSet<_> = partners.iter().flatten().collect();
     let removed = (0..old.checked.results.len()).filter(|position| !kept.contains(position));
     let mut differences: Vec<_> = removed.map(|at| old.difference(at, Change::Removed)).collect();
     for (position, partner) in partners.iter().enumerate() {
-        let mut changes = match *partner {
-            Some(partner) => compare((&old, partner), (&new, position)),
+        let (before, after) = (partner.map(|at| (&old, at)), (&new, position));
+        let mut changes = match before {
+            Some(before) => compare(before, after),
             None => vec![Change::Added { verdict: new.verdict(position).name() }],
         };
-        let assumptions = new_assumptions(partner.map(|at| (&old, at)), (&new, position));
-        if !assumptions.is_empty() {
+        let assumptions = new_assumptions(before, after);
+        let replaced = before.map(|before| newly_replaced(before, after)).unwrap_or_default();
+        if !assumptions.is_empty() || !replaced.is_empty() {
             changes.retain(|change| *change != Change::Reproved);
+        }
+        if !assumptions.is_empty() {
             changes.push(Change::NewAssumptions { assumptions });
         }
-        differences.extend(changes.into_iter().map(|change| new.difference(position, change)));
+        for change in changes {
+            let renamed = before.and_then(|before| renaming(before, after, &change));
+            let renamed_parameters = renamed.unwrap_or_default();
+            differences.push(Explained { renamed_parameters, ..new.difference(position, change) });
+        }
+        if !replaced.is_empty() {
+            let change = Change::Meaning { edits: Vec::new() };
+            differences.push(Explained { replaced, ..new.difference(position, change) });
+        }
     }
     differences
+}
+
+fn newly_replaced((old, before): Located, (new, after): Located) -> Vec<String> {
+    let is_new = |remark: &&Remark| of_result(&old.remarks, before).all(|was| was != *remark);
+    let name = |remark: &Remark| match remark {
+        Remark::Replaced { name, .. } => Some(quote(name)),
+        _ => None,
+    };
+    of_result(&new.remarks, after).filter(is_new).filter_map(name).collect()
+}
+
+/// The parameters that were renamed, if that is all there is to the change.
+fn renaming(
+    (old, before): Located,
+    (new, after): Located,
+    change: &Change,
+) -> Option<Vec<(String, String)>> {
+    let mut names = match change {
+        Change::Meaning { .. } => renamed(old.stated(before), new.stated(after))?,
+        Change::NewAssumptions { .. } => {
+            let continued = |(name, is)| {
+                let mut namesakes = old.assumed(before).filter(|(other, _)| *other == name);
+                namesakes.find_map(|(_, was)| renamed(was, is))
+            };
+            new.assumed(after).map(continued).collect::<Option<Vec<_>>>()?.concat()
+        }
+        _ => return None,
+    };
+    for (was, is) in &mut names {
+        (*was, *is) = (quote(was), quote(is));
+    }
+    Some(names)
 }
 
 /// The old result, if any, that each new one continues. Names may repeat, as `verify` does, so
@@ -161,11 +228,28 @@ impl<'a> Side<'a> {
     fn new(checked: &'a Checked) -> Self {
         let (printout, mut index) = (Printout::new(checked), Index::default());
         index.update(&checked.theory);
-        Self { checked, printout, graph: Graph::new(checked), index, lock: Lock::of(checked) }
+        let (lock, remarks) = (Lock::of(checked), remarks(checked));
+        Self { checked, printout, graph: Graph::new(checked), index, lock, remarks }
     }
 
-    fn difference(&self, position: usize, change: Change) -> Difference {
-        Difference { name: self.printout.items[&Subject::Result(position)].name.clone(), change }
+    fn difference(&self, position: usize, change: Change) -> Explained {
+        let name = self.printout.items[&Subject::Result(position)].name.clone();
+        let (renamed_parameters, replaced) = Default::default();
+        Explained { difference: Difference { name, change }, renamed_parameters, replaced }
+    }
+
+    fn stated(&self, position: usize) -> Stated<'_> {
+        let result = &self.checked.results[position];
+        (&self.checked.theory, result.finding.claim, &result.statement)
+    }
+
+    /// The assumptions of a result, by name.
+    fn assumed(&self, position: usize) -> impl Iterator<Item = (&str, Stated<'_>)> {
+        let Checked { theory, results, assumptions, .. } = self.checked;
+        theory.assumptions(results[position].finding.theorem).iter().map(move |one| {
+            let axiom = theory.axiom(*one);
+            (&*axiom.name, (theory, axiom.claim, &assumptions[one]))
+        })
     }
 
     fn verdict(&self, position: usize) -> Verdict {

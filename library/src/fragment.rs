@@ -4,7 +4,7 @@ use crate::Index;
 use crate::writer::{Import, Writer};
 use bincode::config::{Configuration, Limit, LittleEndian, Varint};
 use certes_certs::describe::Numbering;
-use certes_certs::record::{self, Record, StepId, TermId};
+use certes_certs::record::{self, Attachment, Record, StepId, TermId};
 use certes_certs::{Fault, Hash, Limits, Rejection, Replay, VERSION};
 use certes_kernel::{Substitution, Term, Theorem, Theory};
 use serde::{Deserialize, Serialize};
@@ -78,6 +78,23 @@ impl Fragment {
             Import::Theorem(hash) => Some(Hash::from(*hash)),
             _ => None,
         })
+    }
+
+    /// Adds something that travels with the proof, and that replay passes over.
+    pub fn attach(&mut self, attachment: Attachment) {
+        Record::Attachment(attachment).write(&mut self.records);
+    }
+
+    /// The content of what was attached under that name.
+    pub fn attachment(&self, name: &str) -> Option<Vec<u8>> {
+        let start = self.outline.imports.last().map_or(0, |(offset, _)| *offset);
+        let mut records = self.records.get(start..)?;
+        loop {
+            match Record::read(&mut records).ok()? {
+                Record::Attachment(found) if found.name == name => return Some(found.content),
+                _ => {}
+            }
+        }
     }
 
     /// Has the kernel derive the roots again in `theory`, to which `index` belongs, within the
@@ -164,7 +181,9 @@ fn replay_records(
         if defines_import(replay, index, &record) {
             return Err(FragmentError::ForeignDefinition);
         }
-        replay.record(&record).map_err(|fault| replay.reject(fault, rest))?;
+        if !matches!(record, Record::Attachment(_)) {
+            replay.record(&record).map_err(|fault| replay.reject(fault, rest))?;
+        }
     }
     Ok(())
 }

@@ -1,10 +1,13 @@
 //! Writes the lock files that `certes-check --expect` reads.
 
-use crate::{Index, look_alike};
+use crate::remarks::of_result;
+use crate::{Index, look_alike, remarks};
 use certes_certs::Checked;
-use certes_checker::{LOCK_HEADER, Lock, Printout, Subject, quote};
+use certes_checker::{LOCK_HEADER, Lock, Printout, REPLACEMENTS_LISTED, Replaced, Subject, quote};
+use std::collections::{BTreeMap, HashSet};
 
-/// Of a statement, the comment above its entry shows at most this many lines.
+/// Of a claim, the comment above its entry shows at most this many lines. So does that of an
+/// assumption which is shown in full further up.
 const SHOWN_LINES: usize = 12;
 
 /// A result, and the name of its [`look_alike`] symbols.
@@ -16,10 +19,15 @@ pub struct AmbiguousLock(String, String);
 
 /// Approves each result of the certificates as it stands.
 pub fn lock(certificates: &[Checked]) -> Result<String, AmbiguousLock> {
-    let mut text = format!("{LOCK_HEADER}\n");
+    let mut text = format!("{LOCK_HEADER}\n{REPLACEMENTS_LISTED}\n");
     for checked in certificates {
         let (printout, mut index) = (Printout::new(checked), Index::default());
         index.update(&checked.theory);
+        let (remarks, mut shown, mut pins) =
+            (remarks(checked), HashSet::new(), BTreeMap::<_, String>::new());
+        for (position, replaced) in Replaced::all(checked) {
+            *pins.entry(position).or_default() += &format!("{}\n", replaced.pin());
+        }
         for (position, entry) in Lock::of(checked).entries.into_iter().enumerate() {
             let result = &checked.results[position];
             let assumed = checked.theory.assumptions(result.finding.theorem).iter();
@@ -28,16 +36,30 @@ pub fn lock(certificates: &[Checked]) -> Result<String, AmbiguousLock> {
                 return Err(AmbiguousLock(quote(&result.finding.name), quote(twin)));
             }
             text.push('\n');
-            let mut lines = claim(&printout.items[&Subject::Result(position)].text).lines();
-            text.extend(lines.by_ref().take(SHOWN_LINES).map(|line| format!("# {line}\n")));
-            text.extend(lines.next().map(|_| "#   ...\n"));
+            text +=
+                &comment("", claim(&printout.items[&Subject::Result(position)].text), SHOWN_LINES);
+            text.extend(of_result(&remarks, position).map(|remark| format!("# {remark}\n")));
+            text.extend(pins.remove(&position));
             text += &format!("{} {} {}\n", entry.verdict, entry.statement, entry.name);
-            for (name, statement) in entry.assumes {
-                text += &format!("  assumes {} {name}\n", blake3::Hash::from(statement));
+            let assumed = checked.theory.assumptions(result.finding.theorem).iter().map(|&one| {
+                let name = quote(&checked.theory.axiom(one).name);
+                ((name, checked.assumptions[&one].hash.to_string()), one)
+            });
+            for ((name, statement), one) in assumed.collect::<BTreeMap<_, _>>() {
+                let lines = if shown.insert(one) { usize::MAX } else { SHOWN_LINES };
+                text += &comment("  ", &printout.items[&Subject::Assumption(one)].text, lines);
+                text += &format!("  assumes {statement} {name}\n");
             }
         }
     }
     Ok(text)
+}
+
+fn comment(indent: &str, text: &str, most_lines: usize) -> String {
+    let mut lines = text.lines();
+    let shown: String =
+        lines.by_ref().take(most_lines).map(|line| format!("{indent}# {line}\n")).collect();
+    if lines.next().is_some() { format!("{shown}{indent}#   ...\n") } else { shown }
 }
 
 /// The text of a result without its values and attributes, which start at the margin.

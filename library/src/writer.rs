@@ -71,6 +71,15 @@ impl<'a> Writer<'a> {
         }
     }
 
+    /// Takes it that the reader has this datatype already, under the next number.
+    pub fn presume_datatype(&mut self, datatype: Datatype) {
+        number(&mut self.datatypes, datatype);
+    }
+
+    pub fn presume_function(&mut self, function: Function) {
+        number(&mut self.functions, function);
+    }
+
     /// Writes all that `build` asks for, and returns what it builds from the numbers.
     ///
     /// A task whose parts are missing waits beneath them. It may come up again above itself, since

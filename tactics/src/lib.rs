@@ -27,10 +27,12 @@ mod testing;
 #[path = "../tests/unit/mod.rs"]
 mod tests;
 mod unrolling;
+mod vacuity;
 mod waterfall;
 
 pub use feedback::TraceLine;
 pub use knowledge::Knowledge;
-pub use prove::{Options, Report, prove};
+pub use prove::{Options, Report, objection, prove};
 pub use script::goals_at_marker;
 pub use termination::{Admission, terminate};
+pub use vacuity::{VACUOUS, is_vacuous};

@@ -1,12 +1,10 @@
 //! From a goal to its report.
 
-use crate::effort::Effort;
 use crate::failure::unsettled;
 use crate::schedule::{Attempt, Finding, Problem};
-use crate::sequent::Sequent;
-use crate::{Knowledge, TraceLine, limits, methods};
+use crate::{Knowledge, TraceLine, VACUOUS, is_vacuous, methods};
 use certes_base::{Budget, Build, Goal, GoalKind, Outcome};
-use certes_kernel::{Op, Term, Theory};
+use certes_kernel::{Term, Theory};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -52,7 +50,7 @@ pub fn prove(
     let outcome = match finding {
         Finding::Refuted(counterexample) => Outcome::Refuted(counterexample),
         Finding::Proved(theorem) => {
-            notes.extend(vacuity(theory, &problem, budget));
+            notes.extend(is_vacuous(theory, knowledge, goal, budget).then(|| VACUOUS.into()));
             Outcome::Proved(theorem)
         }
         _ => unreachable!("only a proof or a counterexample wins"),
@@ -60,23 +58,15 @@ pub fn prove(
     Report { outcome, notes, lemmas, trace }
 }
 
-/// A warning if the hypotheses of an implication cannot all hold.
-fn vacuity(theory: &mut Theory, problem: &Problem, budget: &Budget) -> Option<String> {
-    let (Op::Or, &[denied, conclusion]) = (theory.op(problem.claim), theory.args(problem.claim))
-    else {
-        return None;
-    };
-    let is_stated = matches!(problem.goal.kind, GoalKind::Theorem | GoalKind::Verify);
-    if !is_stated || theory.op(denied) != Op::Not || conclusion == Term::FALSE {
-        return None;
-    }
-    let goal = Sequent::of(theory, denied);
-    problem.prover(theory, budget).within(limits::VACUITY, |prover| {
-        if prover.is_plausible(&goal.literals) {
-            prover.solve(&goal, Effort::SHALLOW)
-        } else {
-            None
-        }
-    })?;
-    Some("the hypotheses contradict each other, so the goal holds whatever it concludes".into())
+/// What may rule out a counterexample that comes from elsewhere with these picks. [`prove`] holds
+/// its own to the same rule.
+pub fn objection(
+    theory: &mut Theory,
+    knowledge: &Knowledge,
+    goal: &Goal,
+    picks: &[Term],
+    budget: &Budget,
+) -> Option<String> {
+    let problem = Problem::new(theory, knowledge, goal, goal.claim);
+    crate::schedule::objection(theory, &problem, picks, budget)
 }

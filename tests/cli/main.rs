@@ -1,5 +1,6 @@
 //! The `certes` program, run as a user runs it.
 
+mod audits;
 mod continuous_integration;
 mod failures;
 mod fixtures;

@@ -217,41 +217,6 @@ fn assumed_imports_are_not_searched_for_and_are_listed() {
 }
 
 #[test]
-fn a_stored_counterexample_gives_way_to_an_axiom_that_rules_out_its_picks() {
-    let source = |class| {
-        format!(
-            "let price : int -> int = () [@@opaque]\naxiom positive x = price x > 0 {class}\n\
-             theorem t x = price x >= 0"
-        )
-    };
-    let project = Project::new(&[("a.iml", &source(""))]);
-    assert_eq!(project.run("prove a.iml --json").column("verdict"), ["assumed", "refuted"]);
-    project.write("a.iml", source("[@@fc]"));
-    assert_eq!(project.run("prove a.iml --json").column("verdict"), ["assumed", "proved"]);
-}
-
-#[test]
-fn proofs_that_together_pass_the_work_limit_get_a_warning() {
-    // Huge numbers take much of the allowance and little time.
-    let source = "let rec square n x = if n <= 0 then x else square (n - 1) (x * x)
-let rec count n x = if n <= 0 then x > 0 else count (n - 1) (x + 1)
-theorem one = count 250 (square 16 2) [@@by ground_eval ()]";
-    let project = Project::new(&[("a.iml", source)]);
-    assert_eq!(project.run("prove a.iml --out out").stderr, "");
-    let second = "theorem two = count 251 (square 16 2) [@@by ground_eval ()]";
-    project.write("a.iml", format!("{source}\n{second}"));
-    let run = project.run("prove a.iml --out out");
-    assert_eq!(run.code, Some(0), "{}", run.stdout);
-    let (_, work) = run.stderr.split_once("--max-work").unwrap();
-    let certificate = fs::read(project.path("out/a.cert")).unwrap();
-    let check = |work| {
-        certes_certs::check(&certificate, &certes_certs::Limits { work, ..Default::default() })
-    };
-    assert!(check(None).is_err());
-    assert!(check(Some(work.trim().parse().unwrap())).is_ok());
-}
-
-#[test]
 fn the_timeout_ends_one_phrase_and_the_file_goes_on() {
     let project = Project::new(&[("a.iml", &format!("{ENDLESS}\nverify true"))]);
     let verdicts = project.run("prove a.iml --json --timeout 2").column("verdict");

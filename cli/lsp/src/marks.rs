@@ -63,6 +63,9 @@ impl Mark {
                 (DiagnosticSeverity::INFORMATION, '~')
             }
             Verdict::Bounded | Verdict::Unknown => (DiagnosticSeverity::WARNING, '?'),
+            _ if answer.as_asked && (answer.rests_on_unproved() || answer.is_vacuous()) => {
+                (DiagnosticSeverity::WARNING, '?')
+            }
             _ if answer.as_asked => (DiagnosticSeverity::HINT, '✓'),
             _ => (DiagnosticSeverity::ERROR, '✗'),
         };
@@ -70,8 +73,12 @@ impl Mark {
         let mut label = format!("{sign} {verdict}");
         if !answer.values.is_empty() {
             label = format!("{label}: {}", details[..answer.values.len()].join(", "));
+        } else if answer.is_vacuous() {
+            label += ", but its hypotheses contradict each other";
         } else if answer.verdict.is_certified() && !answer.assumes.is_empty() {
-            label = escape_lines(&format!("{label}, assuming {}", answer.assumes.join(", ")));
+            let caution = if answer.rests_on_unproved() { " from an unproved theorem" } else { "" };
+            label =
+                escape_lines(&format!("{label}{caution}, assuming {}", answer.assumes.join(", ")));
         }
         let message = [&[render::verdict(answer)], &details[..]].concat().join("\n");
         Self {

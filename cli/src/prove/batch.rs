@@ -20,8 +20,10 @@ pub struct Batch(Vec<Result<(Arc<Source>, PathBuf), InputError>>);
 
 pub enum Message {
     Event(Event),
-    /// Checking the certificate may take this `--max-work`.
-    Costly(u64),
+    /// About the certificate.
+    Warning(String),
+    /// So many results are about a definition that the source replaces.
+    Replaced(usize),
     /// `written` says whether the certificate holds any result.
     Finished {
         written: io::Result<bool>,
@@ -99,14 +101,15 @@ fn prove(
     }
     let mut session = Session::new(engine);
     session.read(source, control, &mut |event| send(Message::Event(event)));
+    send(Message::Replaced(session.replaced_findings()));
     // One left by an earlier run would vouch for what this text may no longer say.
     let has_results = !session.findings().is_empty();
     let written = if has_results || certificate.exists() && !control.is_interrupted() {
-        let bytes = session.certificate();
-        if let Some(work) = session.work_to_allow(bytes.len()) {
-            send(Message::Costly(work));
+        let written = session.written(Vec::new());
+        if let Some(warning) = written.warning(&certificate.to_string_lossy()) {
+            send(Message::Warning(warning));
         }
-        certes_library::write_atomically(certificate, &bytes)
+        certes_library::write_atomically(certificate, &written.bytes)
     } else {
         Ok(())
     };

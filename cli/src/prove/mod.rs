@@ -134,7 +134,8 @@ fn prove(
                     output.event(&event, &file.certificate)?;
                 }
                 Some(Message::Skipped) => break,
-                Some(Message::Costly(work)) => output.costly(&file.certificate, work),
+                Some(Message::Warning(warning)) => output.warn(&warning),
+                Some(Message::Replaced(results)) => output.count_replaced(results),
                 Some(Message::Finished { written, imports: more }) => {
                     imports.extend(more);
                     output.certificate(&file.certificate, written);

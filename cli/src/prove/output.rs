@@ -23,7 +23,9 @@ pub struct Output {
     start: Instant,
     bar: Option<ProgressBar>,
     status: Status,
-    counts: BTreeMap<Verdict, usize>,
+    /// By verdict, and by whether that rests on an unproved theorem.
+    counts: BTreeMap<(Verdict, bool), usize>,
+    replaced: usize,
     certificates: Vec<PathBuf>,
 }
 
@@ -37,6 +39,7 @@ impl Output {
             bar: None,
             status: Status::Success,
             counts: BTreeMap::new(),
+            replaced: 0,
             certificates: Vec::new(),
         }
     }
@@ -61,7 +64,7 @@ impl Output {
             let is_aside = self.json || matches!(event, Event::Warning(_));
             return self.show(event, is_aside);
         };
-        *self.counts.entry(answer.verdict).or_default() += 1;
+        *self.counts.entry((answer.verdict, answer.rests_on_unproved())).or_default() += 1;
         self.status = self.status.max(match answer.verdict {
             Verdict::Error => Status::Error,
             _ if answer.as_asked => Status::Success,
@@ -82,7 +85,7 @@ impl Output {
 
     pub fn unreadable(&mut self, error: &InputError) -> io::Result<()> {
         self.status = Status::Error;
-        *self.counts.entry(Verdict::Error).or_default() += 1;
+        *self.counts.entry((Verdict::Error, false)).or_default() += 1;
         self.print(|| complain(&anyhow::anyhow!("{error}")));
         if self.json {
             self.print(|| writeln!(io::stdout(), "{}", error.to_json()))?;
@@ -90,11 +93,12 @@ impl Output {
         Ok(())
     }
 
-    pub fn costly(&mut self, certificate: &Path, work: u64) {
-        let path = escape(&certificate.display().to_string());
-        let warning =
-            format!("warning: {path} takes long to check, and may need --max-work {work}");
-        self.print(|| drop(writeln!(io::stderr(), "{warning}")));
+    pub fn warn(&mut self, warning: &str) {
+        self.print(|| drop(writeln!(io::stderr(), "warning: {}", escape(warning))));
+    }
+
+    pub fn count_replaced(&mut self, results: usize) {
+        self.replaced += results;
     }
 
     pub fn certificate(&mut self, path: &Path, written: io::Result<bool>) {
@@ -121,12 +125,22 @@ impl Output {
     }
 
     fn summary(&self) -> String {
-        let count = |(&verdict, &count): (&Verdict, &usize)| {
+        let count = |(&(verdict, is_conditional), &count): (&(Verdict, bool), &usize)| {
             let plural = if verdict == Verdict::Error && count > 1 { "s" } else { "" };
-            format!("{count} {}{plural}", verdict.name())
+            match is_conditional {
+                true if verdict == Verdict::Proved => {
+                    format!("{count} resting on an unproved theorem")
+                }
+                true => format!("{count} {} by an unproved theorem", verdict.name()),
+                false => format!("{count} {}{plural}", verdict.name()),
+            }
         };
         let counts: Vec<_> = self.counts.iter().map(count).collect();
         let counts = if counts.is_empty() { "no goals".into() } else { counts.join(", ") };
+        let counts = match self.replaced {
+            0 => counts,
+            replaced => format!("{counts} ({replaced} about a replaced definition)"),
+        };
         let interrupted = if self.control.is_interrupted() { "interrupted: " } else { "" };
         let certificates = match &self.certificates[..] {
             [] => String::new(),

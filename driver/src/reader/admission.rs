@@ -32,10 +32,17 @@ impl Reader<'_> {
         if !recursion.hints.assume_on_failure || self.control.is_interrupted() {
             return Err(reason);
         }
-        self.state.ledger.assume_termination(&recursion).map_err(|refusal| refusal.to_string())?;
+        self.assume_recursion(&recursion)?;
         if self.engine.settings.trace {
             self.warn(&self.phrase.clone(), format!("termination is assumed: {reason}"));
         }
+        Ok(())
+    }
+
+    pub(crate) fn assume_recursion(&mut self, recursion: &Recursion) -> Result<(), String> {
+        let assumption =
+            self.state.ledger.assume_termination(recursion).map_err(|it| it.to_string())?;
+        self.state.consistency.add(assumption, &self.phrase.place);
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 
 use crate::cache::Keys;
 use crate::{Background, keys};
-use certes_base::{Directive, Goal, GoalKind, Hints};
+use certes_base::{Directive, Goal, Hints};
 use certes_certs::Hash;
 use certes_frontend::iml::Place;
 use certes_kernel::{Theorem, Theory};
@@ -10,18 +10,13 @@ use certes_kernel::{Theorem, Theory};
 #[derive(Clone)]
 pub(crate) struct Context {
     pub background: Background,
-    pub has_axioms: bool,
     /// Changes with the background, and is the same when the same text is read again.
     digest: Hash,
 }
 
 impl Default for Context {
     fn default() -> Self {
-        Self {
-            background: Background::default(),
-            has_axioms: false,
-            digest: Hash::from_bytes([0; 32]),
-        }
+        Self { background: Background::default(), digest: Hash::from_bytes([0; 32]) }
     }
 }
 
@@ -36,7 +31,6 @@ impl Context {
         text: &str,
     ) -> Vec<String> {
         self.digest = keys::extend(keys::extend(self.digest, key.as_bytes()), text);
-        self.has_axioms |= goal.kind == GoalKind::Axiom;
         self.background.install(theory, goal, theorem)
     }
 

@@ -1,14 +1,17 @@
 //! A goal from its statement to its verdict.
 
 use super::{Announced, Context, Entry, Phrase, Reader};
+use crate::acceptance::{function_count, named_picks};
 use crate::cache::Keys;
 use crate::pool::Ticket;
-use crate::search::{Attempt, Evidence};
-use crate::{Answer, Language, Verdict, keys};
+use crate::replaced::Subject;
+use crate::search::{Attempt, Evidence, Scrutiny};
+use crate::{Answer, Language, Verdict, keys, notes};
 use certes_base::{Counterexample, Goal, GoalKind};
-use certes_certs::{Finding, Hash};
-use certes_frontend::iml::Origin;
-use certes_kernel::{Op, Theorem, Theory};
+use certes_certs::{Finding, Hash, Statement};
+use certes_frontend::iml::{Origin, Report};
+use certes_kernel::{Assumption, Op, Theorem, Theory};
+use certes_library::Remark;
 use certes_printer::show_value;
 use std::sync::Arc;
 use std::time::Duration;
@@ -24,6 +27,11 @@ pub(super) struct Pending {
     /// What later searches use in place of a theorem or an axiom.
     stand_in: Option<Theorem>,
     progress: Progress,
+    /// How many functions the theory had, and how many names had been replaced, when it was stated.
+    functions: usize,
+    moment: usize,
+    /// That a hint narrowed its type.
+    narrowing: Option<String>,
 }
 
 enum Progress {
@@ -41,6 +49,11 @@ impl Pending {
     /// Whether later proofs may cite it for that claim.
     pub fn states(&self, claim_key: Hash) -> bool {
         self.stand_in.is_some() && self.claim_key == claim_key
+    }
+
+    /// Takes from a report what bears on the goal.
+    pub fn hear(&mut self, report: &Report) {
+        self.narrowing = notes::narrowing(report, &self.phrase.place).or(self.narrowing.take());
     }
 
     fn keys(&self) -> Keys {
@@ -80,21 +93,35 @@ impl Reader<'_> {
         if self.phrase.origin != Origin::Prelude {
             self.control.count(|totals| totals.stated += 1);
         }
-        let (phrase, goal, context) = (self.phrase.clone(), goal.into(), Context::default());
-        let progress = Progress::Stated;
         let pending = Pending {
-            phrase,
-            goal,
+            phrase: self.phrase.clone(),
+            goal: goal.into(),
             announced: std::mem::take(&mut self.announced),
             claim_key,
             timeout,
-            context,
+            context: Context::default(),
             stand_in,
-            progress,
+            progress: Progress::Stated,
+            functions: function_count(&self.state.ledger.theory),
+            moment: self.state.replacements.moment(),
+            narrowing: None,
         };
         for warning in self.start(Box::new(pending)) {
             self.warn(&self.phrase.clone(), warning);
         }
+    }
+
+    /// Lets later phrases use a theorem or an axiom whose verdict is known from elsewhere.
+    pub(crate) fn grant(&mut self, goal: &Goal, is_unproved: bool) -> Option<Assumption> {
+        let claim_key = self.state.ledger.claim_key(goal.claim);
+        let stand_in = self.state.ledger.stand_in(goal, claim_key).ok()?;
+        let (theory, text) = (&mut self.state.ledger.theory, self.phrase.place.text());
+        self.state.context.install(theory, goal, stand_in, claim_key, text);
+        let assumption = self.state.ledger.assume(goal, claim_key, stand_in)?;
+        if is_unproved {
+            self.state.consistency.add(assumption, &self.phrase.place);
+        }
+        Some(assumption)
     }
 
     /// Queues a goal in the present context and adds it to that. Gives warnings about its rules.
@@ -124,18 +151,30 @@ impl Reader<'_> {
         let fork = self.state.ledger.fork(&pending.context.background);
         let (prover, goal) = (self.engine.prover.clone(), pending.goal.clone());
         let trace = self.engine.settings.trace;
+        let scrutiny = (pending.phrase.origin != Origin::Prelude).then(|| Scrutiny {
+            phrase: pending.phrase.place.clone(),
+            is_foreign: self.engine.is_foreign,
+        });
         let advice = pending.announced.advice(&fork, &goal, pending.timeout);
         self.engine.workers.submit(self.control, pending.timeout, move |allowance| {
-            advice.after(allowance, |allowance| fork.prove(&*prover, &goal, trace, allowance))
+            advice.after(allowance, |allowance| {
+                fork.prove(&*prover, &goal, trace, scrutiny, allowance)
+            })
         })
     }
 
     /// Waits for the goal's search, records what it came to, and reports that.
     pub(super) fn settle(&mut self, pending: Pending) {
-        let (mut answer, finding) = self.conclude(&pending);
+        if !matches!(pending.progress, Progress::Stated) {
+            self.seek_contradictions();
+        }
+        let (mut answer, finding) = self.decide(&pending);
         let Pending { goal, claim_key, stand_in, .. } = &pending;
-        let ledger = &mut self.state.ledger;
         if let Some(finding) = &finding {
+            let ledger = &self.state.ledger;
+            answer
+                .notes
+                .extend(self.notes_on_assumptions(ledger.theory.assumptions(finding.theorem)));
             answer.assumes = ledger.assumes(finding.theorem);
             answer.values = values(&ledger.theory, goal, finding);
         } else if matches!(pending.progress, Progress::Stated)
@@ -148,13 +187,21 @@ impl Reader<'_> {
         if let (Some(depth), Verdict::Proved | Verdict::None) =
             (goal.hints.upto_bound, answer.verdict)
         {
-            answer.message = Some(format!("only for inputs of depth {depth} or less"));
+            answer.message = Some(notes::depth_bound(depth));
         }
         match (*stand_in, &finding) {
             (None, _) => {}
             (Some(_), _) if answer.verdict == Verdict::Refuted => self.retract(&pending),
-            (Some(_), Some(finding)) => ledger.establish(goal, *claim_key, finding.theorem),
-            (Some(stand_in), None) => ledger.establish(goal, *claim_key, stand_in),
+            (Some(_), Some(finding)) => {
+                self.state.ledger.establish(goal, *claim_key, finding.theorem)
+            }
+            (Some(stand_in), None) => {
+                if let Some(assumption) = self.state.ledger.assume(goal, *claim_key, stand_in)
+                    && answer.verdict == Verdict::Assumed
+                {
+                    self.state.consistency.add(assumption, &pending.phrase.place);
+                }
+            }
         }
         if pending.phrase.origin == Origin::Prelude {
             if answer.verdict != Verdict::Proved && !self.control.is_interrupted() {
@@ -162,31 +209,52 @@ impl Reader<'_> {
             }
             return;
         }
-        if let Some(counterexample) = finding.as_ref().and_then(counterexample) {
-            self.state.counterexample = Some((goal.clone(), counterexample));
-        }
-        self.state.findings.extend(finding);
         let never_ran = matches!(&pending.progress, Progress::Searching(it) if it.age().is_none());
-        if !(never_ran && self.control.is_interrupted()) {
-            let statement = certes_certs::statement(&self.state.ledger.theory, goal.claim);
-            answer.statement = Some(statement.hash);
-            self.control.count(|totals| totals.answered += 1);
-            self.remember(&pending.announced, &pending.context, &answer);
-            (self.report)(answer.into());
+        if finding.is_none() && never_ran && self.control.is_interrupted() {
+            return;
         }
+        let statement = certes_certs::statement(&self.state.ledger.theory, goal.claim);
+        answer.statement = Some(statement.hash);
+        if let Some(finding) = finding {
+            self.record(&pending, &answer, finding, &statement);
+        }
+        self.control.count(|totals| totals.answered += 1);
+        self.remember(&pending.announced, &pending.context, &answer);
+        (self.report)(answer.into());
     }
 
-    fn conclude(&mut self, pending: &Pending) -> (Answer, Option<Finding>) {
+    /// Keeps a result for the certificate, with what its reader must know.
+    fn record(&mut self, pending: &Pending, answer: &Answer, finding: Finding, stated: &Statement) {
+        let (state, Pending { goal, phrase, moment, .. }) = (&mut *self.state, pending);
+        if let Some(counterexample) = counterexample(&finding) {
+            state.counterexample = Some((goal.clone(), counterexample));
+        }
+        let bound = goal.hints.upto_bound.map(notes::depth_bound);
+        let notes = bound.into_iter().chain(pending.narrowing.clone()).chain(answer.notes.clone());
+        state.notes.extend(notes.map(|note| (state.findings.len(), Remark::Note(note))));
+        state.replacements.add_result(Subject {
+            goal: goal.clone(),
+            place: phrase.place.clone(),
+            origin: phrase.origin,
+            moment: *moment,
+            vouches: answer.verdict != Verdict::Refuted,
+        });
+        // The checker also hashes each value and each assumption, whose statements are like this one.
+        let statements = 1 + finding.values.terms.len() + answer.assumes.len();
+        state.statement_work += stated.work() * statements as u64;
+        state.findings.push_back(finding);
+    }
+
+    fn decide(&mut self, pending: &Pending) -> (Answer, Option<Finding>) {
         let attempt = match &pending.progress {
             Progress::Stated => return (pending.answer(Verdict::Assumed), None),
             Progress::Searching(ticket) => self.wait(ticket),
             Progress::Recalled(attempt) => {
-                let (answer, finding) = self.judge(pending, attempt);
-                let is_doubtful = finding.as_ref().is_some_and(|finding| {
-                    let has_picks = !self.state.ledger.assumes(finding.theorem).is_empty();
-                    pending.context.has_axioms && has_picks && counterexample(finding).is_some()
-                });
-                if (finding.is_some() && !is_doubtful) || attempt.fragment().is_none() {
+                let (mut answer, finding) = self.judge(pending, attempt);
+                let stands = finding
+                    .as_ref()
+                    .is_some_and(|it| self.review(pending, attempt, it, &mut answer));
+                if stands || attempt.fragment().is_none() {
                     self.control.count(|totals| totals.recalled += 1);
                     let time = answer.time - attempt.time;
                     return (Answer { recalled: true, time, ..answer }, finding);
@@ -207,6 +275,34 @@ impl Reader<'_> {
         (answer, finding)
     }
 
+    /// Whether a kept result stands in the present context. A proof gets its notes back.
+    fn review(
+        &mut self,
+        pending: &Pending,
+        attempt: &Attempt,
+        finding: &Finding,
+        answer: &mut Answer,
+    ) -> bool {
+        let Pending { goal, phrase, context: Context { background, .. }, .. } = pending;
+        if counterexample(finding).is_some() {
+            let picks = named_picks(&self.state.ledger.theory, finding.theorem);
+            if self.confirm(background, goal, picks).is_err() {
+                return false;
+            }
+        }
+        if phrase.origin != Origin::Prelude {
+            answer.notes =
+                match attempt.fragment().and_then(|it| notes::kept(it, phrase.place.text())) {
+                    Some(notes) => notes,
+                    None if answer.verdict == Verdict::Proved => {
+                        Vec::from_iter(self.vacuity(background, goal))
+                    }
+                    None => Vec::new(),
+                };
+        }
+        true
+    }
+
     fn judge(&mut self, pending: &Pending, attempt: &Attempt) -> (Answer, Option<Finding>) {
         let mut time = attempt.time;
         let (verdict, message, finding) = match &attempt.evidence {
@@ -214,8 +310,9 @@ impl Reader<'_> {
             Evidence::Unknown(reason) => (Verdict::Unknown, Some(reason.clone()), None),
             Evidence::Proof(fragment) => {
                 let key = keys::goal(pending.claim_key, pending.goal.kind);
-                let (result, checking) =
-                    self.check(key, fragment, |ledger| ledger.accept(&pending.goal, fragment));
+                let (result, checking) = self.check(key, fragment, |ledger| {
+                    ledger.accept(&pending.goal, pending.functions, fragment)
+                });
                 time += checking;
                 match result {
                     Ok(finding) => (finding.verdict.into(), None, Some(finding)),

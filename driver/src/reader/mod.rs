@@ -9,13 +9,16 @@ mod context;
 mod goals;
 mod notices;
 mod recall;
+mod scrutiny;
 
 use crate::pool::{Ticket, panic_message};
 use crate::session::State;
 use crate::{Answer, Control, Engine, Event, Language, Value, search};
 use certes_base::{Counterexample, Directive, Goal, Hints, Host, Recursion, show_type};
 use certes_certs::Hash;
-use certes_frontend::iml::{Diagnostic, Driver, Notice, Origin, Place, Report, Source, Span};
+use certes_frontend::iml::{
+    Diagnostic, Driver, Notice, Origin, Place, Replacement, Report, Source, Span,
+};
 use certes_kernel::{Term, Theory};
 use goals::Pending;
 use notices::Announced;
@@ -27,17 +30,18 @@ use std::time::Duration;
 
 pub(crate) use context::Context;
 pub(crate) use goals::counterexample;
+pub(crate) use scrutiny::Consistency;
 
 /// How many goals and evaluations may be ahead of their verdicts. Each holds a fork of the theory.
 const WINDOW: usize = 64;
 
 pub(crate) struct Reader<'a> {
     engine: &'a Engine,
-    state: &'a mut State,
+    pub state: &'a mut State,
     language: Language,
     control: &'a Control,
     report: &'a mut dyn FnMut(Event),
-    phrase: Phrase,
+    pub phrase: Phrase,
     /// What the frontend has said of the goal that it is about to state.
     announced: Announced,
     queue: VecDeque<Entry>,
@@ -52,9 +56,9 @@ pub(crate) struct Reader<'a> {
 }
 
 #[derive(Clone)]
-struct Phrase {
-    place: Place,
-    origin: Origin,
+pub(crate) struct Phrase {
+    pub place: Place,
+    pub origin: Origin,
 }
 
 impl Phrase {
@@ -112,6 +116,15 @@ impl<'a> Reader<'a> {
         let message = format!("an internal error, which is a bug in Certes: {cause}");
         self.queue.push_back(Entry::Event(self.phrase.refusal("", message)));
         false
+    }
+
+    /// Ends a text, with the warnings that only the whole of it can give.
+    pub fn conclude(&mut self) {
+        self.settle_all();
+        self.seek_contradictions();
+        for warning in self.state.replacements.update(&self.state.ledger.theory) {
+            (self.report)(Event::Warning(warning));
+        }
     }
 
     pub fn settle_all(&mut self) {
@@ -181,7 +194,7 @@ impl Host for Reader<'_> {
     }
 
     fn assume(&mut self, recursion: Recursion) -> Result<(), String> {
-        self.state.ledger.assume_termination(&recursion).map_err(|refusal| refusal.to_string())
+        self.assume_recursion(&recursion)
     }
 
     fn state(&mut self, goal: Goal) {
@@ -207,6 +220,7 @@ impl Host for Reader<'_> {
         // This is how `pop` takes an assertion away, so a kept proof must not use it either.
         if let (Language::SmtLib, Directive::Disable(predicate)) = (self.language, directive) {
             self.settle_all();
+            self.seek_contradictions();
             self.state.ledger.withdraw(predicate);
         }
         self.state.context.direct(&self.state.ledger.theory, directive);
@@ -230,6 +244,11 @@ impl Driver for Reader<'_> {
         if self.control.is_interrupted() {
             return;
         }
+        if let Some(Entry::Goal(pending)) =
+            self.queue.iter_mut().rfind(|it| matches!(it, Entry::Goal(_)))
+        {
+            pending.hear(&report);
+        }
         let Report { place, origin, name, error, warnings, bindings, .. } = report;
         self.state.phrases.push_back(place.clone());
         let refuse = |error| Answer::refusal(place, origin, name.unwrap_or_default(), error).into();
@@ -241,6 +260,12 @@ impl Driver for Reader<'_> {
 
     fn notice(&mut self, notice: Notice) {
         self.take_notice(notice);
+    }
+
+    fn replace(&mut self, replacement: Replacement) {
+        let State { ledger, replacements, .. } = &mut *self.state;
+        ledger.update_index();
+        replacements.add(&ledger.theory, ledger.index(), replacement);
     }
 
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {

@@ -2,8 +2,9 @@
 
 use super::{Entry, Phrase, Reader};
 use crate::Event;
+use crate::acceptance::Refusal;
 use crate::cache::Keys;
-use crate::ledger::{Ledger, Refusal};
+use crate::ledger::Ledger;
 use crate::pool::Ticket;
 use crate::search::Attempt;
 use certes_certs::Hash;

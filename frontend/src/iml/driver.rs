@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use certes_base::Host;
+use certes_kernel::{Datatype, Function};
 
 use super::elaborate::Notice;
 use super::error::Span;
@@ -21,6 +22,9 @@ pub trait Driver: Host {
 
     /// Hears of what bears on how results are reported, and not on what they are.
     fn notice(&mut self, _: Notice) {}
+
+    /// A name that had a meaning gets another.
+    fn replace(&mut self, _: Replacement) {}
 
     /// The one name of the file at `path`, if there is such a file. It is imported only once.
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {
@@ -63,6 +67,44 @@ pub struct Report {
     /// It is OCaml outside the logic, and was skipped. `place.text()` is its source.
     pub is_program: bool,
     pub import: Option<Import>,
+}
+
+/// A name with a new meaning. What was said with the old one is still about that.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Replacement {
+    /// With its modules.
+    pub name: String,
+    /// The phrase that gives the new meaning.
+    pub place: Place,
+    pub old: Meant,
+    pub new: Meant,
+    pub reach: Reach,
+    /// Whether the old meaning is the prelude's, which goals also use without naming it.
+    pub is_prelude: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Meant {
+    Function(Function),
+    /// By its predicate.
+    Theorem(Function),
+    Datatype(Datatype),
+    /// What has no symbol: a macro, an abbreviation, or program code.
+    Other,
+}
+
+/// The goals that a reader might take to be about a name's new meaning.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub enum Reach {
+    /// The module that had the name now has something else under it.
+    Everywhere,
+    /// The name is only hidden, from the rest of this structure, so only its earlier goals are.
+    Within(Place),
+    /// Likewise for the main text.
+    Main,
 }
 
 /// The file that a directive has brought in.

@@ -21,15 +21,19 @@ mod source;
 #[doc(hidden)]
 pub mod syntax;
 mod types;
+mod written;
 
 use std::sync::Arc;
 
-pub use driver::{Binding, BindingKind, Driver, Import, Origin, Reference, Report};
-pub use elaborate::{DIRECTIVES, Elaborator, Notice, Options, prelude_sources};
+pub use driver::{
+    Binding, BindingKind, Driver, Import, Meant, Origin, Reach, Reference, Replacement, Report,
+};
+pub use elaborate::{DIRECTIVES, Elaborator, NARROWED, Notice, Options, prelude_sources};
 pub use error::Span;
 pub use script::hints::NAMES as ATTRIBUTES;
 pub use source::{Diagnostic, Place, Source};
 pub use syntax::without_comments;
+pub use written::{Skipped, skipped_goals};
 
 use error::Cause;
 use syntax::ast::{Item, ItemKind};

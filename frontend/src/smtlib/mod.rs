@@ -9,6 +9,7 @@ mod datatypes;
 mod definitions;
 mod functions;
 mod operators;
+mod replacement;
 mod scope;
 mod sorts;
 mod survey;
@@ -33,7 +34,13 @@ pub fn read(source: &Arc<Source>, driver: &mut dyn Driver) {
     let (mut commands, error) = syntax::parse(source.text());
     survey::arrange(&mut commands);
     let mut reader = Reader::new(source, driver, survey::rigid_names(&commands));
-    commands.iter().for_each(|command| reader.command(command));
+    let frees =
+        |it: &Expression| matches!(it.call(), Some(("pop" | "reset" | "reset-assertions", _)));
+    if commands.iter().any(frees) {
+        commands.iter().for_each(|command| reader.command_that_may_replace(command));
+    } else {
+        commands.iter().for_each(|command| reader.command(command));
+    }
     let exited = commands.last().is_some_and(|last| matches!(last.call(), Some(("exit", _))));
     if let Some(error) = error.filter(|_| !exited) {
         reader.command = Command { span: error.span, ..Command::default() };
@@ -61,6 +68,8 @@ struct Reader<'a, 'd> {
     variable_order: Vec<String>,
     /// Lifted lambdas, by their parameters and body in a standard naming.
     lambdas: FxHashMap<Vec<Term>, Function>,
+    /// The latest function and the latest datatype of each name, whether or not it was popped.
+    defined: FxHashMap<(&'a str, bool), replacement::Defined>,
     assert_count: usize,
     /// The type of a numeral, which the logic decides.
     numerals: Type,
@@ -120,6 +129,7 @@ impl<'a, 'd> Reader<'a, 'd> {
             variable_names: FxHashSet::default(),
             variable_order: Vec::new(),
             lambdas: FxHashMap::default(),
+            defined: FxHashMap::default(),
             assert_count: 0,
             numerals: Type::INT,
             has_ordered_sorts: false,

@@ -2,6 +2,8 @@
 //! checker's own print-out, escaped.
 
 use crate::graph::Graph;
+use crate::remarks::of_result;
+use crate::{Remark, remarks};
 use certes_certs::{Checked, Hash, Verdict};
 use certes_checker::{Printout, Subject, quote};
 use std::collections::{BTreeMap, BTreeSet};
@@ -42,6 +44,7 @@ struct Page<'a> {
     printout: Printout,
     uses: Links,
     users: Links,
+    remarks: Vec<(usize, Remark)>,
 }
 
 /// `file` is the hash of the certificate, which ties the page to it.
@@ -52,7 +55,7 @@ pub fn audit(checked: &Checked, title: &str, file: Hash) -> String {
     for (&user, used) in &uses {
         used.iter().for_each(|&used| _ = users.entry(used).or_default().insert(user));
     }
-    Page { checked, printout, uses, users }.render(title, file)
+    Page { checked, printout, uses, users, remarks: remarks(checked) }.render(title, file)
 }
 
 fn escape(text: &str) -> String {
@@ -117,7 +120,7 @@ impl Page<'_> {
 </body>
 </html>
 "#,
-            summary = self.summary()
+            summary = self.summary() + &self.remarked()
         )
     }
 
@@ -140,6 +143,23 @@ impl Page<'_> {
                 count(results.len(), "result")
             ),
         }
+    }
+
+    /// Every remark, with a link to its result.
+    fn remarked(&self) -> String {
+        let line = |(result, remark): &(usize, Remark)| {
+            let (link, text) = (self.link(Subject::Result(*result)), escape(&remark.to_string()));
+            format!("\n<p class=\"verdict assumption\">{link}{text}</p>")
+        };
+        self.remarks.iter().map(line).collect()
+    }
+
+    fn remarks_on(&self, subject: Subject) -> String {
+        let Subject::Result(position) = subject else { return String::new() };
+        let line = |it: &Remark| {
+            format!("<p class=\"verdict assumption\">{}</p>", escape(&it.to_string()))
+        };
+        of_result(&self.remarks, position).map(line).collect()
     }
 
     fn is_conditional(&self, subject: Subject) -> bool {
@@ -179,11 +199,12 @@ impl Page<'_> {
         format!(
             "<article id=\"{id}\" data-kind=\"{kind}\">\
              <h3>{link}<span class=\"badge {kind}\">{kind}</span>{warning}</h3>\n\
-             <pre>{text}</pre>\n{uses}{users}</article>\n",
+             <pre>{text}</pre>\n{remarks}{uses}{users}</article>\n",
             id = anchor(subject),
             link = self.link(subject),
             warning = if self.is_conditional(subject) { warning } else { "" },
             text = escape(&item.text),
+            remarks = self.remarks_on(subject),
             uses = self.links("uses", "Uses", self.uses.get(&subject)),
             users = self.links("users", "Used by", self.users.get(&subject)),
         )

@@ -54,7 +54,7 @@ impl Prover for Client {
             }
             (Verdict::Bounded, _) => Outcome::Bounded(message),
             (Verdict::Unknown | Verdict::Error, _) => Outcome::Unknown(message),
-            (_, proof) => match check::outcome(theory, shared, goal, proof, budget) {
+            (_, proof) => match check::outcome(theory, shared, goal, proof) {
                 Ok(outcome) => outcome,
                 Err(lie) => {
                     self.withdraw(id, true);

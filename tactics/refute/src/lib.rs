@@ -18,7 +18,9 @@ mod testing;
 mod value;
 mod witness;
 
-pub use certify::{Uncertified, certify, complete, evaluate};
+pub use certify::{
+    NoPick, Uncertified, certify, check_picks, complete, evaluate, is_named_as_pick,
+};
 pub use depth::{depth_bounded, restricted};
 pub use eval::{Evaluator, Program, Stop};
 pub use generate::Generator;

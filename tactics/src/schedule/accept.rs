@@ -5,7 +5,7 @@ use super::{Attempt, Finding, Problem};
 use crate::limits;
 use certes_axioms::{Satisfaction, has_solution, picks};
 use certes_base::{Budget, Build, Counterexample, Inspect, Model, escape};
-use certes_kernel::{Termination, Theory};
+use certes_kernel::{Term, Termination, Theory};
 use certes_printer::show;
 use certes_refute::Uncertified;
 
@@ -37,7 +37,8 @@ pub(super) fn judged(
         Ok(counterexample) => counterexample,
         Err(cause) => return Attempt::gave_up(cause),
     };
-    if let Some(objection) = objection(theory, problem, &counterexample, budget) {
+    let picks = picks(theory, counterexample.theorem);
+    if let Some(objection) = objection(theory, problem, &picks, budget) {
         let values = described(theory, problem, &counterexample);
         return Attempt::gave_up(format!("{values} would settle the goal, but {objection}"));
     }
@@ -58,10 +59,10 @@ fn confirmed(
 }
 
 /// What may rule a counterexample out.
-fn objection(
+pub(crate) fn objection(
     theory: &mut Theory,
     problem: &Problem,
-    found: &Counterexample,
+    picks: &[Term],
     budget: &Budget,
 ) -> Option<String> {
     let axioms = &problem.knowledge.axioms;
@@ -81,8 +82,7 @@ fn objection(
     } else if axioms.is_empty() {
         return None;
     }
-    let picks = picks(theory, found.theorem);
-    let formula = theory.and(&picks);
+    let formula = theory.and(picks);
     let name = |position: usize| escape(&axioms[position].lemma.name);
     match problem.knowledge.satisfy(theory, formula, budget) {
         Satisfaction::Shown(_) => None,

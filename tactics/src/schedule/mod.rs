@@ -5,6 +5,8 @@
 
 mod accept;
 
+pub(crate) use accept::objection;
+
 use crate::failure::Impasse;
 use crate::feedback::TraceLine;
 use crate::knowledge::Knowledge;

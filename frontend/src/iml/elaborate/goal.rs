@@ -14,6 +14,9 @@ use crate::iml::script::{hints, invariant};
 use crate::iml::syntax::ast::{Command, GoalItem};
 use crate::iml::types::{Scheme, Type};
 
+/// How the warning about a goal at less than its most general type begins.
+pub const NARROWED: &str = "to suit its hints, this is stated at the type";
+
 impl Run<'_> {
     pub(super) fn goal(&mut self, item: &GoalItem, span: Span) -> Result<Scope> {
         self.note_unsupported(&item.attributes);
@@ -134,9 +137,7 @@ fn most_general(
     }
     let narrowed = (lower.checker.quantify(&typed.ty, span)?, attempt(lower)?);
     let at = item.name.as_ref().map_or(span, |name| name.span);
-    lower
-        .warnings
-        .push(Error::new(at, format!("to suit its hints, this is stated at the type {shown}")));
+    lower.warnings.push(Error::new(at, format!("{NARROWED} {shown}")));
     Ok(narrowed)
 }
 

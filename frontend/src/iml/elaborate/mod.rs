@@ -12,8 +12,11 @@ mod locals;
 mod module;
 mod notices;
 mod prelude;
+mod replacement;
 mod signature;
 
+pub use goal::NARROWED;
+pub(super) use import::is_import;
 pub use prelude::{modules as prelude_modules, prelude_sources};
 
 use std::path::PathBuf;
@@ -30,7 +33,7 @@ use super::error::{Cause, Error, Result, Span};
 use super::lower::{Lower, Symbols};
 use super::scope::{Map, Scope, Unusable};
 use super::script::hints;
-use super::source::Source;
+use super::source::{Place, Source};
 use super::syntax::ast::{Attribute, Command, Item, ItemKind, Mode, Name, Namespace, Shape};
 use super::{Phrase, limits, syntax};
 
@@ -105,6 +108,8 @@ struct Run<'a> {
     prefix: String,
     /// What the innermost module has defined so far.
     exports: Scope,
+    /// The phrases of that module, or none at the top level.
+    structure: Option<Place>,
     /// The files being read, outermost first: what identifies each, and its path as written.
     reading: Vec<(PathBuf, PathBuf)>,
     depth: usize,
@@ -123,6 +128,7 @@ impl<'a> Run<'a> {
             origin: Origin::Main,
             prefix: String::new(),
             exports: Scope::default(),
+            structure: None,
             reading: Vec::new(),
             depth: 0,
             expansions: 0,
@@ -167,8 +173,7 @@ impl<'a> Run<'a> {
                 )
             }
         };
-        self.state.environment.scope.extend(&defined);
-        self.exports.extend(&defined);
+        self.bind(&defined, item.span, true);
         let is_shown = self.origin == Origin::Main;
         let bindings = if is_shown { self.state.describe(&defined) } else { Vec::new() };
         let warnings = item.warnings.iter().cloned().chain(self.warnings.drain(..));
@@ -204,7 +209,7 @@ impl<'a> Run<'a> {
         if let ItemKind::Open(syntax::ast::ModuleExpr::Path(path)) = &item.kind {
             self.prepare(&item.mentions);
             if let Ok(module) = self.checker().structure(path) {
-                self.state.environment.scope.extend(&module);
+                self.bind(&module, item.span, false);
             }
         }
     }
@@ -214,7 +219,7 @@ impl<'a> Run<'a> {
         Some(match kind {
             ItemKind::Module(name, module) => self.module_definition(name, module),
             ItemKind::Open(module) => self.structure_of(module, span).map(|module| {
-                self.state.environment.scope.extend(&module);
+                self.bind(&module, span, false);
                 Scope::default()
             }),
             ItemKind::Include(module) => self.structure_of(module, span).map(Arc::unwrap_or_clone),
@@ -305,8 +310,10 @@ impl<'a> Run<'a> {
     fn structure(&mut self, items: &[Item], scope: Scope) -> Scope {
         let outer_scope = std::mem::replace(&mut self.state.environment.scope, scope);
         let outer_exports = std::mem::take(&mut self.exports);
+        let whole = items.first().zip(items.last()).map(|(first, last)| first.span.to(last.span));
+        let outer_structure = self.structure.replace(self.source.place(whole.unwrap_or_default()));
         items.iter().for_each(|item| self.item(item));
-        self.state.environment.scope = outer_scope;
+        (self.state.environment.scope, self.structure) = (outer_scope, outer_structure);
         std::mem::replace(&mut self.exports, outer_exports)
     }
 
@@ -337,7 +344,7 @@ fn binds_nothing(kind: &ItemKind) -> bool {
     }
 }
 
-fn command_name(command: Command) -> &'static str {
+pub(super) fn command_name(command: Command) -> &'static str {
     match command {
         Command::Theorem => "theorem",
         Command::Axiom => "axiom",

@@ -2,8 +2,10 @@
 //! stuck, it is handed an equation: a pick, which is assumed, or a comparison, which is proved.
 
 mod comparison;
+mod genuine;
 mod picks;
 
+pub use genuine::{NoPick, check_picks, is_named_as_pick};
 pub(crate) use picks::is_element;
 
 use crate::eval::{Evaluator, Stop};

@@ -4,6 +4,7 @@
 use certes_base::{Build, Inspect, is_value_head, show};
 use certes_kernel::*;
 
+pub(super) const PREFIX: &str = "pick:";
 /// An assumption's name shows at most so many characters of each side.
 const NAME_WIDTH: usize = 100;
 
@@ -28,7 +29,7 @@ pub(super) fn is_settled_head(theory: &Theory, term: Term) -> bool {
 }
 
 /// Whether the logic says nothing of a term whose arguments are values.
-fn is_open(theory: &Theory, term: Term) -> bool {
+pub(super) fn is_open(theory: &Theory, term: Term) -> bool {
     match (theory.op(term), theory.args(term)) {
         (Op::Call(_), _) => {
             theory.callee(term).is_some_and(|each| theory.definition(each).is_none())
@@ -44,7 +45,7 @@ fn is_open(theory: &Theory, term: Term) -> bool {
 }
 
 /// Whether two terms have one head, and arguments that differ at most in functions.
-fn may_be_equal(theory: &Theory, left: Term, right: Term) -> bool {
+pub(super) fn may_be_equal(theory: &Theory, left: Term, right: Term) -> bool {
     let (mut pending, mut is_top) = (vec![(left, right)], true);
     while let Some((left, right)) = pending.pop() {
         let is_function = matches!(theory.shape(theory.type_of(left)), Shape::Arrow(_));
@@ -61,18 +62,23 @@ fn may_be_equal(theory: &Theory, left: Term, right: Term) -> bool {
     true
 }
 
+/// What an equation or its negation is called. Stored picks are held to this very text.
+pub(super) fn name(theory: &Theory, sides: [Term; 2], equal: bool) -> String {
+    let [left, right] = sides.map(|side| {
+        let text = show(theory, side);
+        let cut = text.char_indices().nth(NAME_WIDTH);
+        cut.map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
+    });
+    format!("{PREFIX}{left} {} {right}", if equal { "=" } else { "<>" })
+}
+
 /// Assumes an equation or its negation, under a name that says what it is.
 pub(super) fn assume(
     theory: &mut Theory,
     [left, right]: [Term; 2],
     equal: bool,
 ) -> Result<Theorem> {
-    let [left_text, right_text] = [left, right].map(|side| {
-        let text = show(theory, side);
-        let cut = text.char_indices().nth(NAME_WIDTH);
-        cut.map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
-    });
-    let name = format!("pick:{left_text} {} {right_text}", if equal { "=" } else { "<>" });
+    let name = name(theory, [left, right], equal);
     let equation = theory.term(Op::Equal, &[left, right], Type::BOOL)?;
     let claim = if equal { equation } else { theory.not(equation) };
     theory.infer(Rule::Assume(Axiom { name, claim }))
