@@ -3,6 +3,7 @@
 
 mod axioms;
 mod evaluate;
+mod invariant;
 mod obligations;
 mod script;
 mod search;
@@ -19,6 +20,8 @@ use axioms::Axioms;
 use certes_base::{GoalKind, Script, Strategy};
 use certes_kernel::Theory;
 use evaluate::Evaluate;
+use invariant::Invariants;
+use obligations::Obligations;
 use script::{Scripted, UnrolledInduction};
 use search::Search;
 use simplify::Simplify;
@@ -26,9 +29,6 @@ use std::rc::Rc;
 use test::Test;
 use unroll::Unroll;
 use waterfall::Waterfall;
-
-#[allow(unused_imports)]
-pub(crate) use obligations::Obligations;
 
 /// A claim with more terms than this and no recursion is a solver's workload, on which the other
 /// methods would only take memory.
@@ -47,6 +47,7 @@ const VERIFY: Plan = Plan {
     together: &[
         row(&Unroll::AsHinted),
         AXIOMS,
+        row(&Invariants::OfBoundedRuns).after(100 * K),
         SIMPLIFY.after(2 * M).share(4),
         row(&Search::All).after(2 * M),
     ],
@@ -71,6 +72,7 @@ const AUTO: Plan = Plan {
     first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K), row(&Evaluate)],
     together: &[
         row(&Waterfall),
+        row(&Invariants::Always),
         AXIOMS,
         row(&UnrolledInduction).after(100 * K).share(2),
         row(&Search::All).after(300 * K).share(3),

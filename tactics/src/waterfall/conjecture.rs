@@ -30,14 +30,6 @@ pub(crate) struct Conjectures {
     pub(super) tried_plainly: FxHashSet<(u32, Vec<Literal>)>,
 }
 
-impl Conjectures {
-    /// With a new rule, what has failed may succeed.
-    pub fn forget_failures(&mut self) {
-        self.attempts.retain(|_, attempt| matches!(attempt, Attempt::Proved(_)));
-        self.tried_plainly.clear();
-    }
-}
-
 #[derive(Clone)]
 pub(crate) enum Attempt {
     Proved(Arc<Lemma>),

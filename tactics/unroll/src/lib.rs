@@ -12,13 +12,16 @@ mod layers;
 mod lemmas;
 mod lower;
 mod model;
+mod normalizer;
 mod replay;
 mod search;
 mod simplify;
 mod solvers;
 mod z3;
 
+pub use self::z3::horn::{HornAnswer, HornClause, solve_horn};
 pub use lower::lower;
+pub use normalizer::Normalizer;
 
 use certes_base::{Budget, Exhausted, Model, Trigger};
 use certes_kernel::{Function, Term, Theorem, Theory};

@@ -1,6 +1,7 @@
 //! Simplification of what the solver is told, so that equal calls are shared and whatever is
 //! concrete is computed. It keeps a trace, from which only the needed equations are proved.
 
+mod lifting;
 mod proof;
 mod rules;
 
@@ -28,6 +29,8 @@ enum Reason {
     Law,
     /// A law that also looks at the operators of the arguments.
     DeepLaw,
+    /// A conditional moved out of the arguments of a call.
+    Lifting,
     Proved(Theorem),
 }
 
@@ -40,6 +43,8 @@ struct Entry {
 pub struct Simplifier<'a> {
     pub budget: &'a Budget,
     disabled: &'a [Function],
+    /// Whether conditionals over data move out of the recursive calls that stay.
+    pub lifts: bool,
     entries: FxHashMap<Term, Entry>,
     /// Calls that are being inlined, and whether each has come up again within itself.
     inlining: FxHashMap<Term, bool>,
@@ -56,6 +61,7 @@ impl<'a> Simplifier<'a> {
         Self {
             budget,
             disabled,
+            lifts: false,
             entries: FxHashMap::default(),
             inlining: FxHashMap::default(),
             allowance: 0,
@@ -137,6 +143,9 @@ impl<'a> Simplifier<'a> {
         let inlines = !theory.is_recursive(callee)
             || self.recurs_on_constructor(theory, callee, term)
             || self.is_decided(theory, callee, body)?;
+        if !inlines && self.lifts {
+            return Ok(lifting::lift(theory, term).map(|lifted| (lifted, Reason::Lifting)));
+        }
         Ok(inlines.then_some((body, Reason::Unfold)))
     }
 

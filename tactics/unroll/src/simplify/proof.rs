@@ -45,6 +45,7 @@ impl Simplifier<'_> {
                 }
                 Reason::Law => premises.push(self.law(theory, current, next, false)?),
                 Reason::DeepLaw => premises.push(self.law(theory, current, next, true)?),
+                Reason::Lifting => premises.push(self.decided(theory, current, next)?),
                 Reason::Proved(theorem) => premises.push(theorem),
             }
             current = next;
@@ -53,6 +54,12 @@ impl Simplifier<'_> {
         let theorem = chain(theory, theory.literal(equation), premises, congruences)?;
         self.proofs.equations.insert(term, theorem);
         Ok(theorem)
+    }
+
+    fn decided(&self, theory: &mut Theory, left: Term, right: Term) -> Result<Theorem> {
+        let equation = theory.equal(left, right);
+        let proof = certes_ground::prove(theory, &[theory.literal(equation)], &[], self.budget);
+        proof.map_err(|_| Stop::Exhausted)
     }
 
     /// Proves `left = right` with variables for the parts that the law does not look into.
@@ -75,10 +82,10 @@ impl Simplifier<'_> {
         }
         let sides = [left, right].map(|side| generalise(theory, side, &variables));
         let law = theory.equal(sides[0], sides[1]);
-        let theorem = match self.proofs.laws.get(&law) {
-            Some(&theorem) => theorem,
-            None => certes_ground::prove(theory, &[theory.literal(law)], &[], self.budget)
-                .map_err(|_| Stop::Exhausted)?,
+        let known = self.proofs.laws.get(&law).copied();
+        let Ok(theorem) = known.map_or_else(|| self.decided(theory, sides[0], sides[1]), Ok) else {
+            // The right side may hold a leaf by chance, as in `is_A (if is_A x then y else x)`.
+            return self.decided(theory, left, right);
         };
         self.proofs.laws.insert(law, theorem);
         Ok(theory.infer(Rule::Instantiate(theorem, bindings.into()))?)

@@ -63,7 +63,7 @@ impl<'a> Decoder<'a> {
         steps
     }
 
-    fn expression(&mut self, ast: &Dynamic) -> (ExpressionId, bool) {
+    pub(super) fn expression(&mut self, ast: &Dynamic) -> (ExpressionId, bool) {
         if let Some(&known) = self.known.get(ast) {
             return known;
         }

@@ -3,6 +3,7 @@
 
 mod decode;
 mod encode;
+pub mod horn;
 mod import;
 mod memory;
 mod thread;
@@ -46,6 +47,7 @@ enum Request {
     Check { items: Vec<Item>, assumptions: Vec<Literal>, resources: u32 },
     Values,
     Proof,
+    Horn { items: Vec<Item>, problem: horn::Problem, resources: u32 },
 }
 
 enum Reply {
@@ -53,6 +55,8 @@ enum Reply {
     Checked(Answer, u64),
     Values(Vec<Expression>, Vec<(Term, ExpressionId)>),
     Proof(Vec<Expression>, Vec<Step>),
+    /// With the resources used.
+    Horn(horn::Solved, u64),
 }
 
 /// A position in a list of expressions, where arguments come first.

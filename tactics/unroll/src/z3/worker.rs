@@ -37,10 +37,10 @@ pub struct Signature {
     pub types: FxHashMap<String, Type>,
 }
 
-struct Worker {
-    solver: Solver,
-    signature: Signature,
-    terms: BTreeMap<Term, (Dynamic, Type)>,
+pub(super) struct Worker {
+    pub solver: Solver,
+    pub signature: Signature,
+    pub terms: BTreeMap<Term, (Dynamic, Type)>,
     resources_used: u64,
     max_megabytes: u32,
 }
@@ -67,16 +67,16 @@ impl Worker {
             Request::Check { items, assumptions, resources } => {
                 let is_built = items.into_iter().all(|item| self.add(item).is_some());
                 let answer = is_built.then(|| self.check(&assumptions, resources)).flatten();
-                let total = match self.solver.get_statistics().value("rlimit count") {
-                    Some(StatisticsValue::UInt(count)) => count.into(),
-                    Some(StatisticsValue::Double(count)) => count as u64,
-                    None => self.resources_used,
-                };
-                let used = total.saturating_sub(std::mem::replace(&mut self.resources_used, total));
+                let used = self.newly_used();
                 Reply::Checked(
                     answer.unwrap_or_else(|| Answer::Unknown("it refused a term".into())),
                     used,
                 )
+            }
+            Request::Horn { items, problem, resources } => {
+                let is_built = items.into_iter().all(|item| self.add(item).is_some());
+                let solved = if is_built { self.solve_horn(&problem, resources) } else { None };
+                Reply::Horn(solved.unwrap_or(super::horn::Solved::Unknown), self.newly_used())
             }
             Request::Values => {
                 let (mut decoder, model) = (Decoder::new(&self.signature), self.solver.get_model());
@@ -96,13 +96,27 @@ impl Worker {
         }
     }
 
-    fn check(&mut self, assumptions: &[Literal], resources: u32) -> Option<Answer> {
+    /// The resources that Z3 has used since this was last asked.
+    fn newly_used(&mut self) -> u64 {
+        let total = match self.solver.get_statistics().value("rlimit count") {
+            Some(StatisticsValue::UInt(count)) => count.into(),
+            Some(StatisticsValue::Double(count)) => count as u64,
+            None => self.resources_used,
+        };
+        total.saturating_sub(std::mem::replace(&mut self.resources_used, total))
+    }
+
+    pub fn limits(&self, resources: u32) -> Params {
         let mut parameters = Params::new();
         parameters.set_u32("rlimit", resources);
         parameters.set_u32("max_memory", self.max_megabytes);
         // Otherwise Z3 replaces the program's handler of Ctrl-C while it solves.
         parameters.set_bool("ctrl_c", false);
-        self.solver.set_params(&parameters);
+        parameters
+    }
+
+    fn check(&mut self, assumptions: &[Literal], resources: u32) -> Option<Answer> {
+        self.solver.set_params(&self.limits(resources));
         let assumed = self.literals(assumptions)?;
         Some(match self.solver.check_assumptions(&assumed) {
             SatResult::Sat => Answer::Satisfiable,

@@ -1,0 +1,141 @@
+//! Invariants of loops. A goal such as `P (run start events)` defeats induction while `start` is
+//! concrete. This crate finds a predicate that holds at the start, is kept by each step and gives
+//! `P` at the end, and proves the goal from it with one induction. Nothing here is trusted.
+//!
+//! | Module | Job |
+//! |---|---|
+//! | `recognize` | reads a goal as a `system` of rules over a state |
+//! | `vocabulary` | collects the formulas and numbers that an invariant may use |
+//! | `simulate`, `relation` | run the loop, for samples of reachable states |
+//! | `learn` | finds a simple fact that tells the samples from one other state |
+//! | `horn`, `supplied` | take candidates from Spacer, from the user and from earlier goals |
+//! | `refine`, `obligation`, `decide` | check the candidates, and add and drop conjuncts |
+//! | `search` | orders all this into stages |
+//! | `certify`, `quantified` | make the kernel's proof |
+#![forbid(unsafe_code)]
+
+mod certify;
+mod decide;
+mod horn;
+mod learn;
+mod model;
+mod obligation;
+mod quantified;
+mod recognize;
+mod refine;
+mod relation;
+mod report;
+mod search;
+mod simulate;
+mod supplied;
+mod system;
+mod terms;
+mod vocabulary;
+mod wording;
+mod workbench;
+
+pub use recognize::has_written_events;
+pub use report::{Invariant, Obstacle, Searched};
+
+use certes_base::{Budget, Inspect};
+use certes_kernel::{Term, Theorem, Theory};
+use certes_unroll::Normalizer;
+use model::Model;
+use search::{STAGES, Search};
+use vocabulary::Vocabulary;
+use workbench::Workbench;
+
+/// After so many rounds of growing work, a search ends even if some stage could use more.
+const ROUNDS: u32 = 6;
+
+/// The prover to which lemmas about recursive functions are handed.
+pub trait Helper {
+    /// Tries a claim with at most so much work, which it charges to the search's budget.
+    fn prove(&mut self, theory: &mut Theory, claim: Term, work: u64) -> Lemma;
+}
+
+/// What became of a lemma.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub enum Lemma {
+    Proved(Theorem),
+    False,
+    Open,
+}
+
+/// Proves a claim about a loop. Each of `supplied` is a formula with the variables that are its
+/// parameters, which is strengthened if it must be. Needs a stack of [`certes_base::STACK_BYTES`].
+pub fn prove(
+    theory: &mut Theory,
+    claim: Term,
+    supplied: &[(Vec<Term>, Term)],
+    helper: &mut dyn Helper,
+    budget: &Budget,
+) -> Searched {
+    let mut recursive = theory.reachable_functions(&[claim]);
+    recursive.retain(|&function| theory.is_recursive(function));
+    let mut opener = Normalizer::new(&recursive, budget);
+    let Some(goal) = opener.normal(theory, claim) else { return Searched::NoLoop };
+    let systems = recognize::systems(theory, goal);
+    let Some(first) = systems.first() else { return Searched::NoLoop };
+    let mut misfit = (!supplied.is_empty()).then(|| Obstacle::Misfit { state: first.tracked() });
+    let mut bench = Workbench::new(theory, budget);
+    let (mut models, mut offers) = (Vec::new(), Vec::new());
+    for system in systems {
+        let mut words = Vocabulary::of(&mut bench, &system);
+        let fitting = supplied
+            .iter()
+            .filter_map(|it| supplied::fit(bench.theory, &system, &mut words.keys, it));
+        let fitting: Vec<_> = fitting.collect();
+        misfit = misfit.filter(|_| fitting.len() < supplied.len());
+        offers.push((fitting.concat(), supplied::earlier(bench.theory, &system, &mut words.keys)));
+        models.push(Model::new(&mut bench, system, words));
+    }
+    let searches = models
+        .iter()
+        .zip(offers)
+        .map(|(model, offer)| Search::new(&mut bench, model, offer.0, offer.1));
+    let mut searches: Vec<_> = searches.collect();
+    if let Some((theorem, invariant)) = run(&mut bench, helper, &mut searches)
+        && let Some(theorem) =
+            opener.restore(bench.theory, theorem, vec![bench.theory.literal(claim)])
+    {
+        return Searched::Proved(theorem, invariant);
+    }
+    Searched::Failed {
+        states: searches.iter().map(Search::states).sum(),
+        checks: searches.iter().map(|search| search.checks).sum(),
+        obstacle: misfit.or_else(|| searches.into_iter().find_map(|search| search.obstacle)),
+    }
+}
+
+fn run(
+    bench: &mut Workbench,
+    helper: &mut dyn Helper,
+    searches: &mut [Search],
+) -> Option<(Theorem, Invariant)> {
+    for round in 0..ROUNDS {
+        for stage in 0..STAGES.len() {
+            for search in searches.iter_mut() {
+                let proved = search.advance(bench, helper, (round, stage));
+                if proved.is_some() || bench.budget.is_exhausted() {
+                    return proved;
+                }
+            }
+        }
+        if searches.iter_mut().map(Search::end_round).filter(|&goes_on| goes_on).count() == 0 {
+            break;
+        }
+    }
+    None
+}
+
+fn debug(bench: &Workbench, what: &str, number: usize, term: Option<Term>) {
+    if std::env::var_os("INV").is_some() {
+        let text = term.map(|it| certes_base::show(bench.theory, it)).unwrap_or_default();
+        eprintln!(
+            "{:>7}k {what} {number} {text}",
+            (u64::MAX - bench.budget.work_left()) % (1 << 40) / 1000
+        );
+    }
+}

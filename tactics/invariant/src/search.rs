@@ -1,0 +1,267 @@
+//! The stages of the search, from the plainest invariants to the richest, in rounds of growing work.
+
+use crate::certify::certify;
+use crate::horn::{Suggestion, suggest};
+use crate::learn::{Learner, Shape};
+use crate::model::Model;
+use crate::refine::{Memory, Refined, Refiner};
+use crate::report::{self, Invariant, Obstacle};
+use crate::simulate::Simulation;
+use crate::workbench::Workbench;
+use crate::{Helper, Lemma};
+use Shape::{Bound, Clause, Congruence, Equation, Guarded, RichClause, Square};
+use certes_kernel::{Term, Theorem};
+
+/// Each round has this many times the work of the one before.
+const GROWTH: u64 = 5;
+/// In the first round: the work of one obligation, and of one lemma's proof.
+const OBLIGATION_WORK: u64 = 400_000;
+const LEMMA_WORK: u64 = 4_000_000;
+/// What goes into dropping conjuncts, besides half of what went into finding them.
+const TRIMMING_WORK: u64 = 10_000;
+/// An invariant with more conjuncts does not help to explain a failure.
+const READABLE: usize = 8;
+
+pub struct Stage {
+    /// How many states have been simulated before it.
+    states: usize,
+    source: Source,
+    work: u64,
+}
+
+enum Source {
+    Samples(&'static [Shape]),
+    Spacer { with_equations: bool },
+}
+
+pub const STAGES: [Stage; 5] = [
+    Stage {
+        states: 24,
+        source: Source::Samples(&[Clause(1), Equation(1), Bound, Congruence]),
+        work: 60_000,
+    },
+    Stage { states: 0, source: Source::Spacer { with_equations: false }, work: 2_000_000 },
+    Stage {
+        states: 400,
+        source: Source::Samples(&[
+            Clause(1),
+            Equation(1),
+            Equation(2),
+            Equation(3),
+            Bound,
+            Congruence,
+            Clause(2),
+            Guarded(1),
+            Equation(6),
+        ]),
+        work: 2_500_000,
+    },
+    Stage { states: 0, source: Source::Spacer { with_equations: true }, work: 3_000_000 },
+    Stage {
+        states: 2_000,
+        source: Source::Samples(&[
+            Clause(1),
+            Equation(1),
+            Equation(3),
+            Bound,
+            Congruence,
+            Clause(2),
+            Guarded(1),
+            Clause(3),
+            Guarded(2),
+            RichClause(3),
+            Equation(6),
+            Clause(usize::MAX),
+            Square,
+        ]),
+        work: 5_000_000,
+    },
+];
+
+/// The search for an invariant of one loop.
+pub struct Search<'m> {
+    model: &'m Model,
+    /// What the user supplied, and what earlier goals and the property suggest.
+    supplied: Vec<Term>,
+    suggested: Vec<Term>,
+    /// With states that runs do reach, and no others.
+    learner: Learner<'m>,
+    simulation: Simulation<'m>,
+    memory: Memory,
+    /// The stages that more work would not help.
+    is_spent: [bool; STAGES.len()],
+    pub obstacle: Option<Obstacle>,
+    pub checks: usize,
+}
+
+impl<'m> Search<'m> {
+    pub fn new(
+        bench: &mut Workbench,
+        model: &'m Model,
+        supplied: Vec<Term>,
+        earlier: Vec<Term>,
+    ) -> Self {
+        Self {
+            model,
+            supplied,
+            suggested: [earlier, model.words.property.clone()].concat(),
+            learner: Learner::new(bench, &model.words, &model.variables),
+            simulation: Simulation::new(bench, model),
+            memory: Memory::default(),
+            is_spent: [false; STAGES.len()],
+            obstacle: None,
+            checks: 0,
+        }
+    }
+
+    pub fn states(&self) -> usize {
+        self.simulation.states
+    }
+
+    /// Says whether another round could find more.
+    pub fn end_round(&mut self) -> bool {
+        if self.memory.lemmas.reconsider() {
+            self.is_spent.fill(false);
+        }
+        self.is_spent.contains(&false)
+    }
+
+    pub fn advance(
+        &mut self,
+        bench: &mut Workbench,
+        helper: &mut dyn Helper,
+        (round, position): (u32, usize),
+    ) -> Option<(Theorem, Invariant)> {
+        if std::mem::replace(&mut self.is_spent[position], true) {
+            return None;
+        }
+        let (stage, scale) = (&STAGES[position], GROWTH.pow(round));
+        crate::debug(bench, "=== stage", position, None);
+        self.sample(bench, stage.states);
+        let (shapes, candidates, work) = match stage.source {
+            Source::Samples(shapes) => (shapes, Vec::new(), stage.work * scale),
+            Source::Spacer { with_equations } => {
+                let known =
+                    if with_equations { self.inductive_equations(bench) } else { Vec::new() };
+                match suggest(bench, self.model, &known, stage.work * scale) {
+                    Suggestion::Conjuncts(conjuncts) => {
+                        (&[][..], [conjuncts, known].concat(), u64::MAX)
+                    }
+                    Suggestion::Nothing => return None,
+                    Suggestion::OutOfWork => {
+                        self.is_spent[position] = false;
+                        return None;
+                    }
+                }
+            }
+        };
+        let mut refiner = Refiner::new(self.model, self.learner.clone(), shapes, &mut self.memory);
+        let usual = self.supplied.iter().chain(&self.suggested).filter(|_| !shapes.is_empty());
+        usual.chain(&candidates).for_each(|&conjunct| refiner.offer(bench, conjunct));
+        let (mut missing, before) = (None, bench.budget.work_left());
+        let refined = loop {
+            match refiner.run(bench, work, OBLIGATION_WORK * scale) {
+                Refined::Inductive(conjuncts) => {
+                    let spent = before.saturating_sub(bench.budget.work_left());
+                    let conjuncts = refiner.trim(bench, conjuncts, TRIMMING_WORK + spent / 2);
+                    match prove_lemmas(
+                        bench,
+                        helper,
+                        self.model,
+                        refiner.memory(),
+                        &conjuncts,
+                        LEMMA_WORK * scale,
+                    ) {
+                        Ok(()) => break Refined::Inductive(conjuncts),
+                        Err(claim) => missing = missing.or(claim.map(|claim| (conjuncts, claim))),
+                    }
+                }
+                other => break other,
+            }
+        };
+        self.checks += refiner.checks;
+        let breach = refiner.breach.take().filter(|_| !shapes.is_empty());
+        match refined {
+            Refined::Inductive(conjuncts) => {
+                let theorem = certify(bench, self.model, &self.memory, &conjuncts);
+                crate::debug(
+                    bench,
+                    if theorem.is_some() { "certified" } else { "UNCERTIFIED" },
+                    0,
+                    None,
+                );
+                return Some((theorem?, Invariant::of(bench, self.model, &conjuncts)));
+            }
+            Refined::OutOfWork => self.is_spent[position] = false,
+            Refined::Stuck => {}
+        }
+        match (&self.obstacle, missing, breach) {
+            (Some(Obstacle::Reached { .. } | Obstacle::Lemma { .. }), ..) => {}
+            (_, Some((conjuncts, claim)), _) => {
+                let invariant = Invariant::of(bench, self.model, &conjuncts);
+                self.obstacle = Some(Obstacle::Lemma { invariant, claim });
+            }
+            (known, _, Some(breach)) if known.is_none() || breach.invariant.len() <= READABLE => {
+                self.obstacle = Obstacle::of(bench, self.model, &breach);
+            }
+            _ => {}
+        }
+        None
+    }
+
+    fn sample(&mut self, bench: &mut Workbench, states: usize) {
+        let samples = &mut self.learner.samples;
+        for start in std::mem::take(&mut self.memory.starts) {
+            samples.observe(bench, start).map(|row| samples.add(row));
+        }
+        self.simulation.run(bench, samples, states);
+        for &conjunct in &self.supplied {
+            let program = bench.compile(conjunct, &self.model.variables);
+            let row =
+                samples.rows.iter().find(|row| bench.truth(&program, &row.values) == Some(false));
+            if let Some(state) =
+                row.and_then(|row| report::state(bench, self.model, &row.values, conjunct))
+            {
+                self.obstacle.get_or_insert(Obstacle::Reached { state, conjunct });
+            }
+        }
+    }
+
+    /// The linear equations and the parities that every step keeps. Spacer is slow to find those.
+    fn inductive_equations(&mut self, bench: &mut Workbench) -> Vec<Term> {
+        let mut refiner = Refiner::new(self.model, self.learner.clone(), &[], &mut self.memory);
+        refiner.saturate(bench, OBLIGATION_WORK)
+    }
+}
+
+/// Proves the lemmas that the invariant needs. The error has one that is too hard, unless the
+/// trouble was a false one.
+fn prove_lemmas(
+    bench: &mut Workbench,
+    helper: &mut dyn Helper,
+    model: &Model,
+    memory: &mut Memory,
+    conjuncts: &[Term],
+    work: u64,
+) -> Result<(), Option<Term>> {
+    let concluded = || conjuncts.iter().copied().map(Some).chain([None]);
+    let tasks =
+        (0..model.system.rules.len()).flat_map(|rule| concluded().map(move |it| (rule, it)));
+    let supports = tasks.filter_map(|task| memory.supports.get(&task));
+    let mut instances: Vec<_> = supports.flat_map(|support| support.evidence.lemmas()).collect();
+    instances.sort_by_cached_key(|&it| bench.theory.subterms(&[memory.lemmas.formula(it)]).len());
+    for instance in instances {
+        let Some((lemma, claim)) = memory.lemmas.unproved(instance) else { continue };
+        crate::debug(bench, "LEMMA", 0, Some(claim));
+        match helper.prove(bench.theory, claim, work) {
+            Lemma::Proved(theorem) => memory.lemmas.note_proof(lemma, theorem),
+            failure => {
+                let is_false = matches!(failure, Lemma::False);
+                crate::debug(bench, if is_false { "  is false" } else { "  is too hard" }, 0, None);
+                memory.lemmas.note_failure(lemma, is_false);
+                return Err((!is_false).then_some(claim));
+            }
+        }
+    }
+    Ok(())
+}

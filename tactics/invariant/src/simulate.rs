@@ -1,0 +1,223 @@
+//! Samples of the reachable states, from runs of the loop. A run goes on from states that showed
+//! something new, so that deep phases are met; with finitely many events, every one is tried there.
+
+use crate::learn::samples::Samples;
+use crate::model::Model;
+use crate::relation;
+use crate::system::Direction;
+use crate::terms::{Kind, kind};
+use crate::workbench::Workbench;
+use certes_refute::{Generator, Program, Sort, Value};
+use rustc_hash::FxHashSet;
+use std::collections::VecDeque;
+
+/// How often values are drawn before a guard is taken for too narrow.
+const TRIES: usize = 12;
+const MAX_RUN: usize = 24;
+const MAX_FINITE_EVENTS: usize = 32;
+/// A state that shows no new combination of atoms is kept only while there are fewer rows.
+const ORDINARY_ROWS: usize = 250;
+const MAX_ROWS: usize = 4_000;
+/// How many keys a state is looked at with.
+const KEY_DRAWS: usize = 4;
+
+type Point = Vec<Value>;
+
+pub struct Simulation<'a> {
+    model: &'a Model,
+    sorts: Vec<Sort>,
+    /// The positions of the inputs, each with the sort of its members if it is a list.
+    inputs: Vec<(usize, Option<Sort>)>,
+    /// All events, if they are few.
+    events: Option<Vec<Value>>,
+    /// The loop's call, where the state is built from its results.
+    result: Option<Program>,
+    generator: Generator,
+    patterns: FxHashSet<Vec<Option<bool>>>,
+    /// The states that showed a new combination of atoms, and those of them not yet left.
+    landmarks: Vec<Point>,
+    frontier: VecDeque<Point>,
+    pub states: usize,
+}
+
+impl<'a> Simulation<'a> {
+    pub fn new(bench: &mut Workbench, model: &'a Model) -> Self {
+        let (theory, evaluator) = (&mut *bench.theory, &mut bench.tester.evaluator);
+        let sorts =
+            model.variables.iter().map(|&it| evaluator.sort(theory, theory.type_of(it))).collect();
+        let mut inputs = Vec::new();
+        for (position, variable) in model.system.state.iter().enumerate() {
+            match kind(theory, theory.type_of(*variable)) {
+                _ if !model.system.inputs.contains(variable) => {}
+                Kind::List { element } => {
+                    inputs.push((position, Some(evaluator.sort(theory, element))))
+                }
+                _ => inputs.push((position, None)),
+            }
+        }
+        let events = match inputs[..] {
+            [(_, Some(event))] => Some(evaluator.small_values(event, MAX_FINITE_EVENTS + 1)),
+            _ => None,
+        };
+        let mut generator = Generator::new(3);
+        let constants = model.words.constants.iter();
+        let constants =
+            constants.flat_map(|it| theory.numeral(it.clone(), certes_kernel::Type::REAL));
+        let constants: Vec<_> = constants.collect();
+        generator.mix_in_literals(theory, &constants);
+        let is_backward = matches!(model.system.direction, Direction::Backward);
+        Self {
+            model,
+            sorts,
+            inputs,
+            events: events.filter(|events| events.len() <= MAX_FINITE_EVENTS),
+            result: is_backward.then(|| bench.compile(model.system.calls[0], &model.variables)),
+            generator,
+            patterns: FxHashSet::default(),
+            landmarks: Vec::new(),
+            frontier: VecDeque::new(),
+            states: 0,
+        }
+    }
+
+    /// Goes on until so many states have been visited in all. Where only a solver can find a
+    /// successor, each counts for several.
+    pub fn run(&mut self, bench: &mut Workbench, samples: &mut Samples, states: usize) {
+        while self.states < states && !bench.budget.is_exhausted() {
+            self.states += 1;
+            if let Some(point) = self.frontier.pop_front() {
+                self.expand(bench, samples, point);
+                continue;
+            }
+            let is_resumed =
+                self.result.is_none() && !self.inputs.is_empty() && bench.rng.u8(..3) == 0;
+            let resumed = bench.rng.choice(&self.landmarks).filter(|_| is_resumed).cloned();
+            let mut point = resumed.or_else(|| self.start(bench));
+            let length = if self.result.is_some() {
+                1
+            } else {
+                bench.rng.usize(2..=MAX_RUN.min(states / 4))
+            };
+            for _ in 0..length {
+                let Some(current) = point else { break };
+                self.visit(bench, samples, &current);
+                point = if self.result.is_none() { self.step(bench, &current) } else { None };
+            }
+        }
+    }
+
+    fn draw(&mut self, bench: &mut Workbench, sort: Sort, size: u32) -> Value {
+        bench.spend(2 + u64::from(size));
+        self.generator.random(&bench.tester.evaluator, sort, size)
+    }
+
+    fn start(&mut self, bench: &mut Workbench) -> Option<Point> {
+        let model = self.model;
+        for _ in 0..TRIES {
+            self.generator.forget();
+            let largest = match (&self.result, &self.inputs[..]) {
+                (Some(_), _) => 24,
+                // A protocol gets far only with few parties.
+                (None, [_, ..]) if bench.rng.bool() => 2,
+                _ => 9,
+            };
+            let size = bench.rng.u32(1..=largest);
+            let mut point: Point =
+                self.sorts.clone().into_iter().map(|it| self.draw(bench, it, size)).collect();
+            let found = match &self.result {
+                Some(call) => bench.run(call, &point).ok().and_then(|result| {
+                    point[model.system.state.len() - 1] = result;
+                    self.enabled(bench, &point, |rule| !rule.is_exit()).map(|_| point)
+                }),
+                None => self
+                    .enabled(bench, &point, |it| it.is_start())
+                    .and_then(|it| model.after(bench, it, &point)),
+            };
+            if found.is_some() {
+                return found;
+            }
+        }
+        self.states += relation::COST;
+        self.result.is_none().then(|| relation::start(bench, model))?
+    }
+
+    fn enabled(
+        &self,
+        bench: &mut Workbench,
+        point: &[Value],
+        fits: fn(&crate::system::Rule) -> bool,
+    ) -> Option<usize> {
+        let rules = &self.model.system.rules;
+        (0..rules.len())
+            .find(|&rule| fits(&rules[rule]) && self.model.is_enabled(bench, rule, point))
+    }
+
+    fn successor(&self, bench: &mut Workbench, point: &[Value]) -> Option<Point> {
+        let rule = self.enabled(bench, point, |rule| rule.is_step())?;
+        self.model.after(bench, rule, point)
+    }
+
+    /// A successor, and if one is soon found, a different one.
+    fn step(&mut self, bench: &mut Workbench, point: &[Value]) -> Option<Point> {
+        if self.inputs.is_empty() {
+            return self.successor(bench, point);
+        }
+        let mut found = None;
+        for _ in 0..TRIES {
+            let mut point = point.to_vec();
+            for (position, element) in self.inputs.clone() {
+                let size = [1, 2, 2, 4, 9][bench.rng.usize(..5)];
+                point[position] = match element {
+                    Some(element) => only(self.draw(bench, element, size)),
+                    None => self.draw(bench, self.sorts[position], size),
+                };
+            }
+            found = self.successor(bench, &point).or(found);
+            let is_input = |position| self.inputs.iter().any(|input| input.0 == position);
+            let differs =
+                |next: &Point| (0..next.len()).any(|it| !is_input(it) && next[it] != point[it]);
+            if found.as_ref().is_some_and(differs) {
+                break;
+            }
+        }
+        found.or_else(|| {
+            self.states += relation::COST;
+            relation::successor(bench, self.model, point)
+        })
+    }
+
+    fn expand(&mut self, bench: &mut Workbench, samples: &mut Samples, mut point: Point) {
+        for event in self.events.clone().unwrap_or_default() {
+            point[self.inputs[0].0] = only(event);
+            if let Some(next) = self.successor(bench, &point) {
+                self.visit(bench, samples, &next);
+            }
+        }
+    }
+
+    fn visit(&mut self, bench: &mut Workbench, samples: &mut Samples, point: &[Value]) {
+        self.states += 1;
+        let key_sorts = self.sorts[self.sorts.len() - self.model.words.keys.len()..].to_vec();
+        let mut is_landmark = false;
+        for _ in 0..if key_sorts.is_empty() { 1 } else { KEY_DRAWS } {
+            let keys: Vec<_> = key_sorts.iter().map(|&sort| self.draw(bench, sort, 2)).collect();
+            let Some(row) = samples.observe(bench, self.model.with_keys(point, &keys)) else {
+                continue;
+            };
+            let is_new = self.patterns.insert(row.truths[..self.model.words.plain_atoms].to_vec());
+            if samples.rows.len() < if is_new { MAX_ROWS } else { ORDINARY_ROWS } {
+                is_landmark |= samples.add(row) && is_new;
+            }
+        }
+        if is_landmark {
+            self.landmarks.push(point.to_vec());
+            self.frontier
+                .extend((self.events.is_some() && self.result.is_none()).then(|| point.to_vec()));
+        }
+    }
+}
+
+/// The list of one event.
+fn only(event: Value) -> Value {
+    Value::construct(1, &[event, Value::Constant(0)])
+}
