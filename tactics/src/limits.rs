@@ -14,6 +14,13 @@ pub const AXIOM_BY_INDUCTION: u64 = 1_500 * K;
 /// Showing that the hypotheses of a proved goal contradict each other.
 pub const VACUITY: u64 = 50 * K;
 
+/// That a measure falls at one call: with no definition open, by simplification and by induction.
+pub const DESCENT_FOLDED: u64 = 50 * K;
+pub const DESCENT_SIMPLIFIED: u64 = 300 * K;
+pub const DESCENT_BY_INDUCTION: u64 = 6 * M;
+/// The whole search for a measure.
+pub const MEASURE: u64 = 30 * M;
+
 /// Relieving one condition of a rewrite rule by the ground solver.
 pub const ENTAILMENT: u64 = 10 * K;
 

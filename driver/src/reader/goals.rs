@@ -135,8 +135,11 @@ impl Reader<'_> {
             };
         }
         let warnings = pending.stand_in.map(|theorem| {
+            // A theorem that is taken on trust rules counterexamples out, as an axiom does.
+            let mut goal = Goal::clone(&pending.goal);
+            goal.hints.assume_on_failure |= matches!(pending.progress, Progress::Stated);
             let (theory, text) = (&mut self.state.ledger.theory, pending.phrase.place.text());
-            self.state.context.install(theory, &pending.goal, theorem, pending.claim_key, text)
+            self.state.context.install(theory, &goal, theorem, pending.claim_key, text)
         });
         self.ahead += 1;
         self.queue.push_back(Entry::Goal(pending));

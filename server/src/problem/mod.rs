@@ -5,7 +5,7 @@ mod portable;
 mod symbols;
 
 use bincode::config::{Configuration, Limit, LittleEndian, Varint};
-use certes_base::{Goal, RuleClasses};
+use certes_base::{Goal, Hints, RuleClasses};
 use certes_certs::Hash;
 use certes_driver::{Background, Lesson};
 use certes_kernel::{Axiom, Function, Rule, Term, Termination, Theorem, Theory};
@@ -107,7 +107,9 @@ pub fn encode(
     index.update(theory);
     let earlier = background.lessons().map(|lesson| match lesson {
         Lesson::Theorem(goal, _) => {
-            Earlier::Theorem(Goal { hints: Default::default(), ..Goal::clone(goal) }.into())
+            let hints =
+                Hints { assume_on_failure: goal.hints.assume_on_failure, ..Hints::default() };
+            Earlier::Theorem(Goal { hints, ..Goal::clone(goal) }.into())
         }
         Lesson::Directive(directive) => Earlier::Directive(*directive),
     });

@@ -64,7 +64,10 @@ impl Prover<'_> {
     /// What `auto` tries in a script, but for the waterfall on the claim as it stands.
     pub fn prove_beside_waterfall(&mut self, claim: Term, applied: &[Term]) -> Option<Rc<Proof>> {
         let failures = Failures::of_waterfall(&Sequent::of(self.theory, claim));
-        Some(self.follow_script(claim, applied, &Script::Auto, failures)?.proof)
+        let solution = self.follow_script(claim, applied, &Script::Auto, failures)?;
+        let departure = solution.departure.filter(|&tactic| tactic == describe::DISABLE);
+        self.feedback.notes.extend(departure.map(describe::departure));
+        Some(solution.proof)
     }
 
     fn follow_script(

@@ -6,6 +6,7 @@ mod graph;
 mod infer;
 
 use crate::Knowledge;
+use crate::limits;
 use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
 use crate::sequent::{Sequent, push_disjuncts};
@@ -16,13 +17,6 @@ use certes_printer::show;
 use complaint::Descent;
 use graph::Edge;
 use infer::{Inference, Measures, Rigour};
-
-/// The work that one call gets with no definition open, by simplification and by induction.
-const FOLDED_WORK: u64 = 50_000;
-const SHALLOW_WORK: u64 = 300_000;
-const INDUCTIVE_WORK: u64 = 6_000_000;
-/// The work after which a search for a measure is given up.
-const INFERENCE_WORK: u64 = 30_000_000;
 
 /// What [`Theory::define_functions`] needs to admit a group.
 #[derive(Clone, Debug)]
@@ -52,12 +46,13 @@ pub fn terminate(
                 // Imandra accepts some scripted measures that do not fall, so those are only hints.
                 let is_scripted = matches!(recursion.hints.strategy, Strategy::Script(_));
                 let inferred = is_scripted.then(|| {
-                    prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges))
+                    prover
+                        .within(limits::MEASURE, |prover| prover.infer_measures(recursion, &edges))
                 });
                 inferred.and_then(std::result::Result::ok).ok_or(complaint)
             })
         }
-        None => prover.within(INFERENCE_WORK, |prover| prover.infer_measures(recursion, &edges)),
+        None => prover.within(limits::MEASURE, |prover| prover.infer_measures(recursion, &edges)),
     }
 }
 
@@ -246,12 +241,12 @@ impl Prover<'_> {
         clause.iter().for_each(|&literal| push_disjuncts(self.theory, literal, &mut literals));
         let goal = Sequent::new(literals);
         // Most guards have no bearing on the measure, and opening them can swamp the search.
-        let proof = if self.follows(&goal.literals, &[], FOLDED_WORK).is_some() {
+        let proof = if self.follows(&goal.literals, &[], limits::DESCENT_FOLDED).is_some() {
             Proof::leaf(&goal, Reason::Decision, Vec::new())
         } else if rigour == Rigour::Simplification {
-            self.within(SHALLOW_WORK, |prover| prover.solve(&goal, Effort::SHALLOW))?
+            self.within(limits::DESCENT_SIMPLIFIED, |prover| prover.solve(&goal, Effort::SHALLOW))?
         } else if self.may_hold(&goal.literals) {
-            self.within(INDUCTIVE_WORK, |prover| prover.prove_in_rounds(&goal, 1..4))?
+            self.within(limits::DESCENT_BY_INDUCTION, |prover| prover.prove_in_rounds(&goal, 1..4))?
         } else {
             return None;
         };

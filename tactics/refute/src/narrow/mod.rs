@@ -227,7 +227,7 @@ impl<'a> Search<'a> {
         let is_at_limit = match self.style {
             Style::Size => size >= self.size_limit,
             Style::Depth => hole.depth >= limit,
-            Style::Restarts => hole.depth >= limit + self.slack(hole.sort),
+            Style::Restarts => hole.depth >= limit.saturating_add(self.slack(hole.sort)),
         };
         let Some((branch, counts)) = choice.branches.pop() else { return Some(choice.conflict) };
         if counts && is_at_limit {
@@ -287,7 +287,7 @@ impl<'a> Search<'a> {
         self.size_limit += 1;
         for &sort in blamed {
             let limit = self.depth_limits.entry(sort).or_insert(0);
-            *limit += 1 + *limit / 8;
+            *limit = limit.saturating_add(1 + *limit / 8);
         }
         self.ran_out = false;
         self.start_over();
