@@ -7,7 +7,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
-.PHONY: fuzz mutants
+.PHONY: bench-rewritten fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 
 build: z3
@@ -61,6 +61,13 @@ endif
 bench-peers: build
 	python3 scripts/benchmarks/peers.py "$(TIP)" "$(PEERS)" --bin "$(RELEASE)" \
 	    --python "$(PEERS_PYTHON)" $(OPTIONS)
+
+# Whether the solved TIP problems stay solved when they are rewritten harmlessly.
+ifneq ($(filter bench-rewritten,$(MAKECMDGOALS)),)
+$(if $(TIP),,$(error usage: make bench-rewritten TIP=DIR))
+endif
+bench-rewritten: build
+	python3 scripts/benchmarks/rewritten.py "$(TIP)" --bin "$(RELEASE)" $(OPTIONS)
 
 # Certes beside plain Z3, on the unsatisfiable files in a folder.
 ifneq ($(filter bench-smt,$(MAKECMDGOALS)),)

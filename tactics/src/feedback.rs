@@ -139,7 +139,7 @@ impl Story<'_> {
                 "Induct on {}",
                 inductive.measure.iter().map(|&term| shown(term)).collect::<Vec<_>>().join(", ")
             ),
-            Reason::Counting => "Count the occurrences of an arbitrary element".into(),
+            Reason::Schema => "Restate the goal".into(),
             Reason::Unrolling => "This follows by unrolling".into(),
             Reason::Hints => "Follow the hint".to_string(),
         };

@@ -5,7 +5,7 @@
 #![forbid(unsafe_code)]
 
 mod certify;
-mod discovery;
+mod conjecture;
 mod effort;
 mod failure;
 mod feedback;
@@ -18,6 +18,7 @@ mod prover;
 mod recursion;
 mod rules;
 mod schedule;
+mod schemas;
 mod script;
 mod sequent;
 mod simplify;

@@ -24,6 +24,9 @@ pub const MEASURE: u64 = 30 * M;
 /// Relieving one condition of a rewrite rule by the ground solver.
 pub const ENTAILMENT: u64 = 10 * K;
 
+/// Proving one function on Peano numbers equal to arithmetic.
+pub const CLOSED_FORM: u64 = 3 * M;
+
 pub fn waterfall_round(round: u32) -> u64 {
     if round == 0 { 100 * K } else { (250 * K) << (2 * round) }
 }

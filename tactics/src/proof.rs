@@ -36,7 +36,7 @@ pub(crate) enum Reason {
     Hypotheses,
     Generalization,
     Induction(Rc<Inductive>),
-    Counting,
+    Schema,
     Unrolling,
     Hints,
 }

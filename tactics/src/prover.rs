@@ -1,7 +1,7 @@
 //! The state of one search, by owner. The steps that use it live in their own modules.
 
 use crate::Knowledge;
-use crate::discovery::Exploration;
+use crate::conjecture::Exploration;
 use crate::effort::Steering;
 use crate::feedback::Feedback;
 use crate::proof::{Fact, Proof};

@@ -2,7 +2,7 @@
 
 use crate::prover::Prover;
 use crate::sequent::Sequent;
-use certes_base::Inspect;
+use certes_base::{Arguments, Build, Inspect};
 use certes_kernel::{Function, Term};
 use certes_rewriting::Order;
 use certes_schemes::{Scheme, Schemes};
@@ -19,6 +19,26 @@ impl Prover<'_> {
 
     pub fn pattern_at(&mut self, call: Term) -> Option<Rc<Pattern>> {
         self.pattern(self.theory.callee(call)?)
+    }
+
+    /// The positions of a term's operands, which are its arguments but for the idle ones. Those
+    /// that a recursion takes apart come first, so the order of a function's parameters is no matter.
+    pub fn operand_positions(&mut self, term: Term) -> Vec<usize> {
+        self.caches.patterns.operands(self.theory, term)
+    }
+
+    pub fn operands(&mut self, term: Term) -> Arguments {
+        self.operand_positions(term).into_iter().map(|at| self.theory.args(term)[at]).collect()
+    }
+
+    pub fn with_operands(&mut self, term: Term, operands: &[Term]) -> Term {
+        let mut args = self.theory.arguments(term);
+        self.operand_positions(term).into_iter().zip(operands).for_each(|(at, &it)| args[at] = it);
+        self.theory.rebuild(term, &args)
+    }
+
+    pub fn is_join(&mut self, call: Term) -> bool {
+        self.caches.patterns.is_join(self.theory, call)
     }
 
     pub fn inductions(&mut self) -> Schemes<'_> {

@@ -91,6 +91,19 @@ impl Sequent {
         }
     }
 
+    /// The sizes of the sides of each assumed equation that has one side inside the other.
+    pub fn circular_sizes(&self, theory: &mut Theory) -> Vec<Term> {
+        let assumed = self.literals.iter().filter(|literal| !literal.is_positive());
+        let equations: Vec<_> =
+            assumed.filter_map(|literal| sides(theory, literal.atom())).collect();
+        let circular = |&(a, b): &(Term, Term)| {
+            is_construction(theory, b) && theory.is_variable(a) && theory.occurs(a, b)
+        };
+        let sides: Vec<_> =
+            equations.into_iter().filter(circular).flat_map(|(a, b)| [a, b]).collect();
+        sides.into_iter().map(|side| theory.size(side)).collect()
+    }
+
     /// A source of variables whose names the goal does not use.
     pub fn names(&self, theory: &Theory) -> Names {
         let mut roots = self.atoms();

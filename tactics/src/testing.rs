@@ -1,15 +1,13 @@
 //! Running conjectures on test data, which filters every heuristic step.
 
 use crate::prover::Prover;
-use certes_base::Build;
-use certes_kernel::{Literal, Term};
-use certes_refute::{Generator, Program, Tester, Value};
+use crate::sequent::{atoms, instantiate, is_construction, sides};
+use certes_base::{Build, Inspect};
+use certes_kernel::{Bindings, Literal, Op};
+use certes_refute::Tester;
 use rustc_hash::FxHashMap;
 
 const TESTS: u32 = 120;
-/// As many as a mask has bits for.
-pub(crate) const SAMPLES: usize = 48;
-const SAMPLE_FUEL: u64 = 500;
 
 #[derive(Default)]
 pub(crate) struct Testing {
@@ -17,16 +15,14 @@ pub(crate) struct Testing {
     plausible: FxHashMap<Vec<Literal>, bool>,
 }
 
-/// What a term comes to on each sample; none where that takes too long.
-pub(crate) type Column = Vec<Option<Value>>;
-
 impl Prover<'_> {
     /// Whether no test falsifies the clause.
     pub fn is_plausible(&mut self, clause: &[Literal]) -> bool {
         if let Some(&known) = self.caches.testing.plausible.get(clause) {
             return known;
         }
-        let claim = self.theory.disjunction(clause);
+        let named = self.with_named_fields(clause);
+        let claim = self.theory.disjunction(&named);
         let tests = TESTS * clause.len().clamp(1, 4) as u32;
         let plausible =
             self.caches.testing.tester.falsify(self.theory, claim, tests, self.budget).is_none();
@@ -44,56 +40,50 @@ impl Prover<'_> {
     }
 
     pub fn is_opaque(&self, clause: &[Literal]) -> bool {
-        let functions =
-            certes_base::Inspect::reachable_functions(self.theory, &crate::sequent::atoms(clause));
+        let functions = self.theory.reachable_functions(&atoms(clause));
         functions.into_iter().any(|function| self.theory.definition(function).is_none())
     }
 
-    /// A column of small values for each variable.
-    pub fn samples(&mut self, variables: &[Term]) -> Vec<Column> {
-        let evaluator = &mut self.caches.testing.tester.evaluator;
-        let sorts: Vec<_> = variables
-            .iter()
-            .map(|&variable| evaluator.sort(self.theory, self.theory.type_of(variable)))
-            .collect();
-        let (mut generator, mut columns) =
-            (Generator::new(1), vec![Column::new(); variables.len()]);
-        for sample in 0..SAMPLES {
-            generator.forget();
-            let size = [3, 5, 2, 4, 6, 2, 3, 7][sample % 8];
-            for (column, &sort) in columns.iter_mut().zip(&sorts) {
-                column.push(Some(generator.random(evaluator, sort, size)));
+    /// Leaves out each literal that the rest does not seem to need, heaviest first.
+    pub fn essential(&mut self, clause: &[Literal]) -> Vec<Literal> {
+        let (mut order, mut kept) = (clause.to_vec(), clause.to_vec());
+        order.sort_by_cached_key(|literal| {
+            (literal.is_positive(), std::cmp::Reverse(self.weight(literal.atom())))
+        });
+        for literal in order {
+            let rest: Vec<_> = kept.iter().copied().filter(|&other| other != literal).collect();
+            if !rest.is_empty() && self.is_plausible(&rest) {
+                kept = rest;
             }
         }
-        columns
+        kept
     }
 
-    pub fn compile(&mut self, term: Term, variables: &[Term]) -> Program {
-        self.caches.testing.tester.evaluator.compile(self.theory, term, variables)
-    }
-
-    pub fn run_on(
-        &mut self,
-        program: &Program,
-        inputs: &[&Column],
-        sample: usize,
-    ) -> Option<Value> {
-        let arguments: Option<Vec<_>> =
-            inputs.iter().map(|column| column[sample].clone()).collect();
-        self.budget.spend(1).ok()?;
-        let evaluator = &mut self.caches.testing.tester.evaluator;
-        evaluator.set_picks(Some(0));
-        evaluator.run(program, &arguments?, SAMPLE_FUEL, self.budget).ok()
-    }
-
-    /// A term that keeps running out of fuel is not tried on the rest.
-    pub fn column(&mut self, program: &Program, inputs: &[&Column]) -> Column {
-        let (mut column, mut failures) = (Column::new(), 0);
-        while column.len() < SAMPLES && failures < 4 + column.len() / 2 {
-            column.push(self.run_on(program, inputs, column.len()));
-            failures += usize::from(column.last() == Some(&None));
+    /// The clause with the fields of `t` for the variables of each assumption `t = Some (x, y)`,
+    /// which random values would almost never meet.
+    fn with_named_fields(&mut self, clause: &[Literal]) -> Vec<Literal> {
+        let (theory, mut clause) = (&mut *self.theory, clause.to_vec());
+        for position in 0..clause.len() {
+            let assumed = sides(theory, clause[position].atom());
+            let Some((a, b)) = assumed.filter(|_| !clause[position].is_positive()) else {
+                continue;
+            };
+            let (whole, shape) = if is_construction(theory, a) { (b, a) } else { (a, b) };
+            let (mut pending, mut fields) = (vec![(shape, whole)], Bindings::new());
+            while let Some((shape, value)) = pending.pop().filter(|_| !theory.is_variable(whole)) {
+                if let Op::Construct(constructor) = theory.op(shape) {
+                    let parts = (0..).zip(theory.arguments(shape));
+                    pending
+                        .extend(parts.map(|(at, it)| (it, theory.select(constructor, at, value))));
+                } else if value != whole
+                    && theory.is_variable(shape)
+                    && !theory.occurs(shape, whole)
+                {
+                    fields.insert(shape, value);
+                }
+            }
+            clause = instantiate(theory, &clause, &fields.into());
         }
-        column.resize(SAMPLES, None);
-        column
+        clause
     }
 }

@@ -93,6 +93,7 @@ impl Campaign {
         let sorts = variables.iter().map(|&each| evaluator.sort(theory, theory.type_of(each)));
         let (sorts, mut generator) = (sorts.collect(), Generator::new(0));
         generator.mix_in_literals(theory, &[claim]);
+        generator.mix_in_thresholds(theory, &theory.subterms(&[claim]));
         let current = Witness::default();
         Self {
             sorts,

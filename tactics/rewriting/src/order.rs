@@ -2,8 +2,8 @@
 //! depend on what else the theory has built.
 
 use crate::Order;
-use certes_base::Inspect;
-use certes_kernel::{Function, Op, Term, Theory, Type};
+use certes_base::{Build, Inspect};
+use certes_kernel::{Function, Op, Term, Theory};
 use rustc_hash::FxHashMap;
 use std::cmp::Ordering;
 
@@ -67,10 +67,8 @@ enum Class {
 
 impl Order<'_> {
     fn class(&mut self, function: Function) -> Class {
-        let declaration = self.theory.function(function);
-        let types: Vec<Type> =
-            declaration.parameters.iter().map(|&term| self.theory.type_of(term)).collect();
-        let combining = types == [declaration.result; 2];
+        let call = self.theory.generic_call(function);
+        let combining = self.patterns.is_join(self.theory, call);
         match self.patterns.of(self.theory, function) {
             Some(pattern) if pattern.accumulates => Class::Accumulating,
             _ if combining => Class::Combining,
@@ -107,11 +105,13 @@ impl Order<'_> {
         let (ours, theirs) = (self.theory.arguments(left), self.theory.arguments(right));
         let (f, g) = (self.theory.op(left), self.theory.op(right));
         let head_above = match self.precedence(f).cmp(&self.precedence(g)) {
-            Ordering::Equal if f == g => ours
-                .iter()
-                .zip(&theirs)
-                .find(|(a, b)| a != b)
-                .is_some_and(|(&a, &b)| self.path_above(a, b)),
+            Ordering::Equal if f == g => {
+                let positions = self.patterns.operands(self.theory, left).into_iter();
+                let mut pairs = positions.filter_map(|at| Some((ours[at], *theirs.get(at)?)));
+                pairs.find(|(a, b)| a != b).is_some_and(|(a, b)| self.path_above(a, b))
+            }
+            // One result of a call may be expressed by an earlier one.
+            Ordering::Equal if matches!((f, g), (Op::Select(..), Op::Select(..))) => f > g,
             order => order.is_gt(),
         };
         let above = (head_above && theirs.iter().all(|&arg| self.path_above(left, arg)))

@@ -15,6 +15,9 @@ pub struct Pattern {
     pub measured: Vec<usize>,
     /// The positions of the parameters that some recursive call takes a part of.
     pub consumed: Vec<usize>,
+    /// The positions of the parameters that it looks at, the measured ones first. Any other is idle:
+    /// it is only handed on.
+    pub operands: Vec<usize>,
     /// Whether it recurs only on parts of its measured arguments, so that tests of constructors
     /// alone steer it.
     pub structural: bool,
@@ -54,6 +57,24 @@ pub fn is_recursive_type(theory: &Theory, ty: Type) -> bool {
     let &Shape::Data(datatype, _) = theory.shape(ty) else { return false };
     let mut fields = theory.variants(datatype).iter().flat_map(|variant| &variant.fields);
     fields.any(|field| mentions(theory, field.ty, theory.datatype_group(datatype)))
+}
+
+/// Whether a function, or one that it hands the parameter to, looks at the parameter at a position.
+fn is_inspected(
+    theory: &Theory,
+    (function, at): (Function, usize),
+    seen: &mut FxHashSet<(Function, usize)>,
+) -> bool {
+    let Some(definition) = theory.definition(function) else { return true };
+    let (parameter, mut onward) = (theory.function(function).parameters[at], Vec::new());
+    for user in theory.subterms(&[definition.body]) {
+        for (at, _) in theory.args(user).iter().enumerate().filter(|it| *it.1 == parameter) {
+            let Op::Call(callee) = theory.op(user) else { return true };
+            onward.push((callee, at));
+        }
+    }
+    definition.body == parameter
+        || onward.into_iter().any(|next| seen.insert(next) && is_inspected(theory, next, seen))
 }
 
 impl Pattern {
@@ -111,6 +132,9 @@ impl Pattern {
                 })
         };
         let consumed = (0..parameters.len()).filter(shrinks).collect();
+        let mut operands: Vec<_> = (0..parameters.len()).collect();
+        operands.retain(|&at| is_inspected(theory, (function, at), &mut FxHashSet::default()));
+        operands.sort_by_key(|at| !measured.contains(at));
         let accumulates = calls.iter().any(grows);
         let recursive = holding_calls(theory, body, &group);
         Some(Self {
@@ -120,6 +144,7 @@ impl Pattern {
             group,
             measured,
             consumed,
+            operands,
             structural,
             accumulates,
             recursive,
@@ -155,6 +180,19 @@ impl Pattern {
 pub struct Patterns(FxHashMap<Function, Option<Rc<Pattern>>>);
 
 impl Patterns {
+    /// The positions of a term's arguments but for the idle ones, the measured ones first.
+    pub fn operands(&mut self, theory: &Theory, term: Term) -> Vec<usize> {
+        let pattern = theory.callee(term).and_then(|callee| self.of(theory, callee));
+        pattern.map_or_else(|| (0..theory.args(term).len()).collect(), |it| it.operands.clone())
+    }
+
+    /// Whether the term is a call that combines two values of one type into a third.
+    pub fn is_join(&mut self, theory: &Theory, call: Term) -> bool {
+        let operands = self.operands(theory, call).into_iter();
+        let types = operands.map(|at| theory.type_of(theory.args(call)[at]));
+        theory.callee(call).is_some() && types.eq([theory.type_of(call); 2])
+    }
+
     /// None unless the function is defined by recursion.
     pub fn of(&mut self, theory: &Theory, function: Function) -> Option<Rc<Pattern>> {
         self.0.entry(function).or_insert_with(|| Pattern::of(theory, function).map(Rc::new)).clone()

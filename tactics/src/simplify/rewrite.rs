@@ -37,12 +37,9 @@ impl Simplifier<'_, '_> {
     fn rewrite_commuted(&mut self, call: Term) -> Option<Term> {
         let theory = &mut *self.prover.theory;
         let lemma = self.prover.learned.commutative.get(&theory.callee(call)?)?.clone();
-        let [a, b] = [0, 1].map(|at| theory.args(call)[at]);
-        if theory.type_of(a) != theory.type_of(b) {
-            return None;
-        }
-        let (commuted, law) = (theory.rebuild(call, &[b, a]), lemma.clause[0].atom());
-        let instance = self.prover.instance_of(self.prover.theory.args(law)[0], call)?;
+        let (left, right) = sides(theory, lemma.clause[0].atom())?;
+        let instance = self.prover.instance_of(left, call)?;
+        let commuted = self.prover.theory.instance(right, &instance);
         let rules = self.prover.learned.rules.rewrites.candidates(self.prover.theory, commuted);
         // An ordered rule, or one that brackets a nest, would undo what another has done.
         let nests = |rule: &Rewrite, theory: &Theory| {

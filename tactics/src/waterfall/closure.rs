@@ -6,7 +6,7 @@ use super::{Effort, Step, Verdict};
 use crate::limits;
 use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
-use crate::sequent::{Sequent, atoms, is_construction, sides};
+use crate::sequent::{Sequent, atoms};
 use crate::simplify::{Simplifier, Terms};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term};
@@ -55,7 +55,7 @@ impl Prover<'_> {
                 roots.extend(simplifier.unfolding(call).map(|body| simplifier.simplify(body)));
             }
         }
-        for size in simplifier.prover.circular_sizes(goal) {
+        for size in goal.circular_sizes(simplifier.prover.theory) {
             roots.push(simplifier.simplify(size));
         }
         let mut seen = FxHashSet::default();
@@ -78,21 +78,6 @@ impl Prover<'_> {
         facts.extend(self.size_facts(&terms));
         facts.extend(self.injectivity_facts(goal));
         self.follows(&goal.literals, &facts, limits::decision(effort.round))
-    }
-
-    /// The sizes of the sides of each assumed equation that has one side inside the other.
-    pub fn circular_sizes(&mut self, goal: &Sequent) -> Vec<Term> {
-        let assumed = goal.literals.iter().filter(|literal| !literal.is_positive());
-        let equations: Vec<_> =
-            assumed.filter_map(|literal| sides(self.theory, literal.atom())).collect();
-        let circular = |&(a, b): &(Term, Term)| {
-            is_construction(self.theory, b)
-                && self.theory.is_variable(a)
-                && self.theory.occurs(a, b)
-        };
-        let sides: Vec<_> =
-            equations.into_iter().filter(circular).flat_map(|(a, b)| [a, b]).collect();
-        sides.into_iter().map(|side| self.theory.size(side)).collect()
     }
 
     /// Peano numbers of one size are equal, which matters where they are arguments or compared.

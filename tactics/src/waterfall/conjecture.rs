@@ -139,11 +139,6 @@ impl Prover<'_> {
         Some((lemma, renaming))
     }
 
-    pub fn has_failed(&mut self, clause: &[Literal]) -> bool {
-        let (clause, _) = self.canonical(clause);
-        matches!(self.conjectures.attempts.get(&clause), Some(Attempt::Failed { .. }))
-    }
-
     /// Keeps the goal of the search from being conjectured on the way to itself.
     pub fn mark_under_way(&mut self, clause: &[Literal]) {
         let (clause, _) = self.canonical(clause);

@@ -76,6 +76,17 @@ impl Prover<'_> {
             bases.extend(self.fertilize_backwards(&whole));
         }
         let mut candidates = Vec::new();
+        // Tests seldom meet `f (g v) = x :: v`, and so cannot tell what else is needed while it stands.
+        let names_result = goal.literals.iter().filter(|it| !it.is_positive()).any(|assumed| {
+            sides(self.theory, assumed.atom()).is_some_and(|(call, shape)| {
+                let mut fields = self.theory.variables(&[shape]).into_iter();
+                is_construction(self.theory, shape) && fields.any(|it| self.theory.occurs(it, call))
+            })
+        });
+        if names_result {
+            let general = self.replace_subterms(whole.clone(), &mut names, false);
+            candidates.push(self.drop_literals(general));
+        }
         let mut cautious = Vec::new();
         for base in bases {
             let common = self.replace_subterms(base, &mut names, true);
@@ -100,21 +111,6 @@ impl Prover<'_> {
             guarded => candidates.extend([lean].into_iter().chain(guarded)),
         }
         candidates
-    }
-
-    /// Leaves out each literal that the rest does not seem to need, heaviest first.
-    pub fn essential(&mut self, clause: &[Literal]) -> Vec<Literal> {
-        let (mut order, mut kept) = (clause.to_vec(), clause.to_vec());
-        order.sort_by_cached_key(|literal| {
-            (literal.is_positive(), std::cmp::Reverse(self.weight(literal.atom())))
-        });
-        for literal in order {
-            let rest: Vec<_> = kept.iter().copied().filter(|&other| other != literal).collect();
-            if !rest.is_empty() && self.is_plausible(&rest) {
-                kept = rest;
-            }
-        }
-        kept
     }
 
     fn drop_literals(&mut self, candidate: Candidate) -> Candidate {
@@ -322,9 +318,9 @@ impl Prover<'_> {
                     from
                 };
             }
-            let mut args = prover.theory.arguments(term);
+            let mut args = prover.operands(term);
             args.iter_mut().for_each(|arg| *arg = walk(prover, *arg, (from, to, choice), count));
-            prover.theory.rebuild(term, &args)
+            prover.with_operands(term, &args)
         }
         let mut count = 0;
         let renamed = clause.iter().map(|&literal| {

@@ -7,10 +7,11 @@ use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
 use crate::sequent::{Hypothesis, Inductive, Sequent, push_disjuncts, replace_in, sides};
 use certes_base::{Build, Inspect};
-use certes_kernel::{Rule, Term};
+use certes_kernel::{Op, Rule, Term};
 use std::rc::Rc;
 
 const MAX_COMPONENTS: usize = 4;
+const STEP_WEIGHT: u64 = 80;
 
 impl Prover<'_> {
     /// Proves a claim that stands on its own. Induction comes before any case split, which would
@@ -23,13 +24,16 @@ impl Prover<'_> {
             if prover.is_under_way(&simple.literals) {
                 return None;
             }
+            if let Some(proof) = prover.by_cases_first(simple, effort) {
+                return Some(proof);
+            }
             let direct = Effort { inductions: 0, discover: false, ..effort };
             if let Some(proof) = prover.within(limits::direct_proof(effort.round), |prover| {
                 prover.solve_simple(simple, direct)
             }) {
                 return Some(proof);
             }
-            if let Some(proof) = prover.by_schema(simple, effort) {
+            if let Some(proof) = prover.by_schemas(simple, effort, true) {
                 return Some(proof);
             }
             let below = Effort { inductions, ..effort };
@@ -44,6 +48,16 @@ impl Prover<'_> {
             });
             outcome.unwrap_or_else(|| prover.prove_whole(simple, effort))
         })
+    }
+
+    /// A large goal with an `if` in it is usually one step of a model, whose cases each need a lemma
+    /// about another helper. No one induction serves them all.
+    fn by_cases_first(&mut self, goal: &Sequent, effort: Effort) -> Option<Rc<Proof>> {
+        let weights = goal.literals.iter().map(|literal| u64::from(self.weight(literal.atom())));
+        let is_large = weights.sum::<u64>() > STEP_WEIGHT && effort.discover;
+        let mut terms = self.theory.subterms(&goal.atoms()).into_iter();
+        terms.find(|&term| is_large && self.theory.op(term) == Op::If)?;
+        self.within(self.budget.work_left() / 4 * 3, |prover| prover.solve_simple(goal, effort))
     }
 
     /// Says whether induction without discovery has had its turn at this goal in this round, and

@@ -2,6 +2,7 @@
 
 mod closure;
 mod conjecture;
+mod discover;
 mod eliminate;
 mod fertilize;
 mod generalize;
@@ -44,7 +45,7 @@ const WATERFALL: &[&dyn Step] = &[
     &fertilize::UseHypotheses,
     &eliminate::EliminateDestructors,
     &split::Unroll,
-    &crate::discovery::Discover,
+    &discover::Discover,
     &generalize::Generalize,
     &split::Constructors,
 ];

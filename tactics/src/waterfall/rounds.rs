@@ -61,7 +61,7 @@ impl Prover<'_> {
             let effort = Effort::of_round(round, steering);
             self.learned.rules.is_reserve_open |= round >= ROUND_OF_RESERVE;
             self.feedback.rounds = round + 1;
-            self.open_round(&goal.atoms(), effort);
+            self.open_round(goal, effort);
             self.debug(|_| format!("round {round}"));
             let proof = self.within(effort.allowance, |prover| prover.round(goal, scheme, effort));
             if proof.is_some() || self.budget.is_exhausted() {

@@ -4,6 +4,7 @@ use super::{Effort, Step, Verdict};
 use crate::limits;
 use crate::proof::{Reason, Reduction};
 use crate::prover::Prover;
+use crate::recursion::is_recursive_type;
 use crate::sequent::{Sequent, is_construction, signed};
 use crate::simplify::Simplifier;
 use certes_base::Inspect;
@@ -90,11 +91,13 @@ impl Prover<'_> {
     /// Splits on the condition of an `if`, else into conjuncts, else on an atom under a connective.
     pub fn split_proposition(&mut self, goal: &Sequent, effort: Effort) -> Option<Reduction> {
         let theory = &*self.theory;
-        let condition = goal
-            .literals
-            .iter()
-            .rev()
-            .find_map(|literal| outermost_condition(theory, literal.atom()));
+        // A choice between structures blocks the calls on it. The solver can take one between numbers.
+        let mut choices = theory.subterms(&goal.atoms()).into_iter();
+        let blocking = choices
+            .rfind(|&it| theory.op(it) == Op::If && is_recursive_type(theory, theory.type_of(it)));
+        let any =
+            || goal.literals.iter().rev().find_map(|it| outermost_condition(theory, it.atom()));
+        let condition = blocking.map(|it| theory.args(it)[0]).or_else(any);
         let compound =
             goal.literals.iter().rposition(|literal| is_connective(theory, literal.atom()));
         let formula = match (condition, compound) {
@@ -156,8 +159,10 @@ impl Prover<'_> {
         let mut simplifier = Simplifier::denying(self, &goal.literals).frozen(effort.is_frozen);
         let mut votes: Vec<(Term, u32)> = Vec::new();
         for term in simplifier.prover.theory.subterms(&goal.atoms()) {
-            let intricate =
-                simplifier.prover.pattern_at(term).is_some_and(|pattern| !pattern.structural);
+            let intricate = simplifier
+                .prover
+                .pattern_at(term)
+                .is_some_and(|it| !it.structural || it.group.len() > 1);
             let theory = &*simplifier.prover.theory;
             let started = theory
                 .args(term)

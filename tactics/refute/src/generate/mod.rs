@@ -8,6 +8,7 @@ pub(crate) use small::small_values;
 use crate::eval::Evaluator;
 use crate::sort::{Alternative, Idiom, Layout, Sort, Sorts};
 use crate::value::{Otherwise, Value};
+use certes_base::Inspect;
 use certes_kernel::{Number, Term, Theory};
 use fastrand::Rng;
 use smallvec::SmallVec;
@@ -55,6 +56,18 @@ impl Generator {
                 self.literals.push(value);
             }
         }
+    }
+
+    /// Mixes in the large numbers that these recursive calls test for, such as the 128 of a varint.
+    /// Small values would never take the recursion past its first step.
+    pub fn mix_in_thresholds(&mut self, theory: &Theory, calls: &[Term]) {
+        let callees = calls.iter().filter_map(|&call| theory.callee(call));
+        let recursive = callees.filter(|&callee| theory.is_recursive(callee));
+        let bodies: Vec<_> = recursive.filter_map(|it| Some(theory.definition(it)?.body)).collect();
+        let mut numbers = theory.subterms(&bodies);
+        let thresholds = Number::from(8)..=Number::from(256);
+        numbers.retain(|&term| theory.number(term).is_some_and(|it| thresholds.contains(it)));
+        self.mix_in_literals(theory, &numbers);
     }
 
     /// Starts a new test: later values no longer repeat earlier ones.

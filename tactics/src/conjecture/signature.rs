@@ -11,16 +11,19 @@ use std::rc::Rc;
 /// Past this many operators, enumeration is too slow to gain from more.
 const MAX_OPERATORS: usize = 60;
 
-pub(super) struct Operator {
+pub(crate) struct Operator {
     /// The operator on distinct variables.
     pub generic: Term,
+    /// The types of its operands, which are the arguments that it looks at.
     pub arguments: Vec<Type>,
     pub result: Type,
-    pub program: Program,
+    pub(super) program: Program,
+    /// How many values the program takes, idle ones included.
+    pub(super) arity: usize,
 }
 
 #[derive(Default)]
-pub(super) struct Signature {
+pub(crate) struct Signature {
     pub operators: Vec<Rc<Operator>>,
     /// Every call that the goals can come to make, on distinct variables, callees first.
     pub calls: Vec<Term>,
@@ -29,43 +32,45 @@ pub(super) struct Signature {
 }
 
 impl Prover<'_> {
-    /// The term's operator on variables of its own.
-    pub(super) fn generic(&mut self, term: Term) -> Term {
-        let args = self.theory.arguments(term).into_iter().enumerate();
-        let variables: Vec<_> = args
-            .map(|(at, arg)| self.theory.var(&format!("a{at}"), self.theory.type_of(arg)))
-            .collect();
-        self.theory.rebuild(term, &variables)
+    /// What a pattern has for an argument that is never looked at: the goal's constant, or else one
+    /// variable for all such places.
+    pub(super) fn idle_argument(&mut self, argument: Term) -> Term {
+        let variable = self.theory.var("idle", self.theory.type_of(argument));
+        if self.theory.is_closed(argument) { argument } else { variable }
     }
 
-    pub(super) fn extend_signature(&mut self, roots: &[Term]) {
+    /// The term's operator on variables of its own.
+    pub fn generic(&mut self, term: Term) -> Term {
+        let mut args = self.theory.arguments(term);
+        args.iter_mut().for_each(|arg| *arg = self.idle_argument(*arg));
+        for (number, at) in self.operand_positions(term).into_iter().enumerate() {
+            args[at] = self.theory.var(&format!("a{number}"), self.theory.type_of(args[at]));
+        }
+        self.theory.rebuild(term, &args)
+    }
+
+    pub fn extend_signature(&mut self, roots: &[Term]) {
         for term in self.theory.subterms(roots) {
             self.add_constructors(self.theory.type_of(term));
-            let variable_factors = self
-                .theory
-                .args(term)
-                .iter()
-                .filter(|&&arg| self.theory.number(arg).is_none())
-                .count();
-            match self.theory.op(term) {
-                Op::Call(_) => self.add_call(term),
-                Op::Apply => self.add_operator(term),
-                Op::LessEqual | Op::Less => {
-                    let sides = self.theory.arguments(term);
-                    let comparison = self.theory.less_equal(sides[0], sides[1]);
-                    self.add_operator(comparison);
+            let args = self.theory.arguments(term);
+            let unknowns = args.iter().filter(|&&arg| self.theory.number(arg).is_none()).count();
+            let operator = match self.theory.op(term) {
+                Op::Call(_) => {
+                    self.add_call(term);
+                    continue;
                 }
-                Op::Multiply if variable_factors > 1 => {
-                    let product = self.theory.arithmetic_term(Op::Multiply, &[term, term]);
-                    self.add_operator(product);
+                Op::Apply => term,
+                Op::LessEqual | Op::Less => self.theory.less_equal(args[0], args[1]),
+                Op::Multiply if unknowns > 1 => {
+                    self.theory.arithmetic_term(Op::Multiply, &[term; 2])
                 }
-                _ => {}
-            }
+                _ => continue,
+            };
+            self.add_operator(operator);
         }
     }
 
-    fn add_call(&mut self, call: Term) {
-        let mut call = self.generic(call);
+    fn add_call(&mut self, mut call: Term) {
         let Op::Call(function) = self.theory.op(call) else { return };
         let is_closure = self.theory.callee(call).is_none();
         while self.theory.callee(call).is_none() {
@@ -73,10 +78,12 @@ impl Prover<'_> {
                 return;
             };
             let mut args = self.theory.arguments(call);
-            args.push(self.theory.var(&format!("a{}", args.len()), domain));
+            args.push(self.theory.var("a", domain));
             call = self.theory.build(Op::Call(function), &args, range);
         }
+        let call = self.generic(call);
         if self.exploration.signature.calls.len() > 4 * MAX_OPERATORS
+            || self.exploration.hidden.contains(&function)
             || !self.exploration.signature.seen.insert(call)
         {
             return;
@@ -85,8 +92,7 @@ impl Prover<'_> {
             self.extend_signature(&[body]);
         }
         self.exploration.signature.calls.push(call);
-        let hidden = self.exploration.hidden.contains(&function);
-        if self.theory.is_recursive(function) && !is_closure && !hidden {
+        if self.theory.is_recursive(function) && !is_closure {
             self.push_operator(call);
         }
     }
@@ -111,17 +117,13 @@ impl Prover<'_> {
     }
 
     fn push_operator(&mut self, generic: Term) {
-        if self.exploration.signature.operators.len() >= MAX_OPERATORS {
-            return;
+        if self.exploration.signature.operators.len() < MAX_OPERATORS {
+            let operands = self.operands(generic);
+            let arguments = operands.iter().map(|&operand| self.theory.type_of(operand)).collect();
+            let (program, arity) = self.program(generic, &operands);
+            let result = self.theory.type_of(generic);
+            let operator = Operator { generic, arguments, result, program, arity };
+            self.exploration.signature.operators.push(Rc::new(operator));
         }
-        let variables = self.theory.arguments(generic);
-        let arguments = variables.iter().map(|&variable| self.theory.type_of(variable)).collect();
-        let (result, program) = (self.theory.type_of(generic), self.compile(generic, &variables));
-        self.exploration.signature.operators.push(Rc::new(Operator {
-            generic,
-            arguments,
-            result,
-            program,
-        }));
     }
 }

@@ -1,7 +1,7 @@
 //! Guesses about a Boolean pattern: what it is equivalent to, and what is enough for it.
 
-use super::synthesis::{Mask, Target, mask};
-use super::{Guess, Usage};
+use super::equations::{Mask, Target, mask};
+use super::{Conjecture, Usage};
 use crate::prover::Prover;
 use certes_base::Build;
 use certes_kernel::{Literal, Term, Type};
@@ -42,12 +42,7 @@ impl Prover<'_> {
         conditions
     }
 
-    pub(super) fn logical_guesses(
-        &mut self,
-        target: &Target,
-        open: bool,
-        thorough: bool,
-    ) -> Vec<Guess> {
+    pub(super) fn logical_guesses(&mut self, target: &Target, open: bool) -> Vec<Conjecture> {
         let (below, conditions) =
             (self.conditions(target, 2, true), self.conditions(target, 2, false));
         let plain = self.conditions(target, 1, true);
@@ -66,20 +61,20 @@ impl Prover<'_> {
                     .collect();
                 let right =
                     if truth { self.theory.and(&operands) } else { self.theory.or(&operands) };
-                guesses.extend(
-                    (open && guesses.is_empty())
-                        .then(|| self.replacement(target.term, right))
-                        .flatten(),
-                );
+                if open && guesses.is_empty() {
+                    guesses.extend(self.replacement(target, target.term, right));
+                }
                 // One direction is often much easier to prove than both.
-                halves
-                    .extend(truth.then(|| self.guess(&conjuncts, claim, Usage::Rewrite)).flatten());
-            } else if thorough && open {
+                if truth {
+                    halves.extend(self.guess(&conjuncts, claim, Usage::Rewrite));
+                }
+            } else if target.growth > 0 && open {
                 let mut enough = sufficient(&conditions, holds, target.defined).into_iter().take(4);
                 let guess =
                     enough.find_map(|conjuncts| self.guess(&conjuncts, claim, Usage::Rewrite));
-                halves
-                    .extend(guess.map(|guess| Guess { round: if truth { 2 } else { 3 }, ..guess }));
+                halves.extend(
+                    guess.map(|guess| Conjecture { round: if truth { 2 } else { 3 }, ..guess }),
+                );
             }
         }
         // Through a function that splits its input, the converse takes lemmas of its own.

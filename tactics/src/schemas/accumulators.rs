@@ -1,0 +1,145 @@
+//! Lemmas about what a recursion carries along: a running total, or the input still to be read.
+
+use super::words::Word;
+use crate::conjecture::{Conjecture, Cut, Source, Subject, Usage};
+use crate::prover::Prover;
+use crate::sequent::Sequent;
+use crate::simplify::Simplifier;
+use certes_base::{Build, Inspect, replace};
+use certes_kernel::{Op, Term};
+use rustc_hash::FxHashMap;
+
+/// `List.fold_left f n l = n + total l`, for a new function that has no accumulator.
+pub(crate) struct Accumulators;
+
+/// `read s (write x @ rest)`: what a reader does with one output, whatever follows it.
+pub(crate) struct RoundTrips;
+
+impl Source for Accumulators {
+    fn name(&self) -> &'static str {
+        "accumulator"
+    }
+
+    fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
+        let mut calls = prover.theory.subterms(&goal.atoms());
+        calls.retain(|&call| {
+            prover.theory.type_of(call).is_numeric()
+                && prover
+                    .pattern_at(call)
+                    .is_some_and(|it| it.accumulates && it.structural && it.group.len() == 1)
+        });
+        calls.into_iter().map(|call| prover.cut(call, Cut::closures(1, None), None)).collect()
+    }
+
+    fn conjectures(&self, prover: &mut Prover, subject: &Subject, _: u32) -> Vec<Conjecture> {
+        let (call, operands) = (subject.term, prover.operand_positions(subject.term));
+        let mut ways =
+            operands.into_iter().flat_map(|at| [(at, Op::Add, 0), (at, Op::Multiply, 1)]);
+        Vec::from_iter(
+            ways.find_map(|(at, op, unit)| prover.without_accumulator(call, at, op, unit)),
+        )
+    }
+}
+
+impl Source for RoundTrips {
+    fn name(&self) -> &'static str {
+        "round trip"
+    }
+
+    fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
+        let mut subjects = Vec::new();
+        for reader in prover.theory.subterms(&goal.atoms()) {
+            let Some(recursion) = prover.pattern_at(reader) else { continue };
+            subjects.extend(
+                recursion.measured.iter().filter_map(|&at| prover.continued(goal, reader, at)),
+            );
+        }
+        subjects
+    }
+
+    fn conjectures(&self, prover: &mut Prover, subject: &Subject, growth: u32) -> Vec<Conjecture> {
+        let mut laws = prover.laws_of(subject, growth);
+        laws.retain(|law| law.usage == Usage::Replace);
+        laws
+    }
+
+    fn rank(&self, growth: u32) -> Option<u32> {
+        (growth < 3).then_some(1 + growth.min(1))
+    }
+}
+
+impl Prover<'_> {
+    fn without_accumulator(
+        &mut self,
+        call: Term,
+        at: usize,
+        op: Op,
+        unit: i64,
+    ) -> Option<Conjecture> {
+        let (args, ty) = (self.theory.arguments(call), self.theory.type_of(call));
+        let (carried, unit) = (args[at], self.theory.constant(unit.into(), ty));
+        if self.theory.type_of(carried) != ty {
+            return None;
+        }
+        let afresh = Word { term: call, holes: vec![carried] }.at(self.theory, &[unit]);
+        let moved = self.theory.arithmetic_term(op, &[carried, afresh]);
+        let law = self.theory.equal(call, moved);
+        self.guess(&[], law, Usage::Replace)?;
+        let body = self.theory.unfolded(afresh)?;
+        let body = Simplifier::denying(self, &[]).simplify(body);
+        let mut kept: Vec<_> = (0..args.len()).filter(|&other| other != at).collect();
+        kept.retain(|&other| self.theory.is_variable(args[other]));
+        let parameters: Vec<_> = kept.iter().map(|&other| args[other]).collect();
+        let total = self.define("total", &parameters, ty, |prover, own| {
+            let (theory, mut done) = (&mut *prover.theory, FxHashMap::default());
+            for inner in theory.subterms(&[body]) {
+                if theory.op(inner) == theory.op(call) && theory.type_of(inner) == ty {
+                    let mut next = theory.arguments(inner);
+                    next.iter_mut().for_each(|arg| *arg = replace(theory, *arg, &mut done));
+                    // With another closure it is a fold within the fold, and stays.
+                    if (0..args.len())
+                        .all(|it| it == at || kept.contains(&it) || next[it] == args[it])
+                    {
+                        let rest =
+                            own.at(theory, &kept.iter().map(|&it| next[it]).collect::<Vec<_>>());
+                        done.insert(inner, theory.arithmetic_term(op, &[next[at], rest]));
+                    }
+                }
+            }
+            Some(replace(theory, body, &mut done))
+        });
+        let total = self.introduce(total)?;
+        let moved = self.theory.arithmetic_term(op, &[carried, total.term]);
+        let law = self.theory.equal(call, moved);
+        self.guess(&[], law, Usage::Replace)
+    }
+
+    /// The reader's call with more input after the output that it has at a position.
+    fn continued(&mut self, goal: &Sequent, reader: Term, at: usize) -> Option<Subject> {
+        let mut args = self.theory.arguments(reader);
+        self.pattern_at(args[at])?;
+        let scope = self.lists(self.theory.type_of(args[at]))?;
+        let append = scope.roles.get("append")?;
+        let mut written = args[at];
+        while self.theory.op(written) == self.theory.op(append.term) {
+            written = self.operands(written)[0];
+        }
+        // A reader carries a state along, or hands back more than a list or a summary of one.
+        let returns_parts = !self.is_structure(reader)
+            && !self.theory.constructors(self.theory.type_of(reader)).is_empty()
+            && !self.is_number(self.theory.type_of(reader));
+        if self.pattern_at(written).is_none()
+            || !(returns_parts || self.pattern_at(reader)?.accumulates)
+        {
+            return None;
+        }
+        let rest = scope.variable(self, "rest")?;
+        args[at] = written;
+        let whole = self.theory.rebuild(reader, &args);
+        let Subject { term, premises } = self.cut(whole, Cut::closures(2, Some(at)), Some(goal));
+        let mut args = self.theory.arguments(term);
+        args[at] = append.at(self.theory, &[args[at], rest]);
+        let term = self.theory.rebuild(term, &args);
+        self.is_explorable(term).then(|| self.canonical_subject(Subject { term, premises }))
+    }
+}
