@@ -121,14 +121,15 @@ def add_parameter(commands: list[Expression]) -> None:
 
 def wrap_goal(commands: list[Expression]) -> None:
     """The goal becomes a call of a new predicate, unless it has further quantifiers."""
-    goal = commands[-1][1]
+    position = next(at for at, command in enumerate(commands) if is_form(command, "prove"))
+    goal = commands[position][1]
     claim = without_types(goal)
     if not is_form(claim, "forall") or re.search(r"\((forall|exists) ", show(claim[2])):
         return
     signature = [claim[1], "Bool"]
     if is_form(goal, "par"):
         signature = [["par", goal[1], signature]]
-    commands.insert(-1, ["define-fun", WRAPPER, *signature, claim[2]])
+    commands.insert(position, ["define-fun", WRAPPER, *signature, claim[2]])
     claim[2] = [WRAPPER, *(name for name, _ in claim[1])]
 
 

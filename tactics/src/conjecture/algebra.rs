@@ -13,10 +13,6 @@ pub(crate) struct Algebra;
 pub(crate) struct Copies;
 
 impl Source for Algebra {
-    fn name(&self) -> &'static str {
-        "algebra"
-    }
-
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
         let essential = Sequent::new(prover.essential(&goal.literals));
         let mut calls = prover.theory.subterms(&essential.atoms());
@@ -52,10 +48,6 @@ impl Source for Algebra {
 }
 
 impl Source for Copies {
-    fn name(&self) -> &'static str {
-        "copy"
-    }
-
     fn subjects(&self, prover: &mut Prover, _: &Sequent, _: u32) -> Vec<Subject> {
         let mut calls = prover.recursive_operators();
         calls.sort_by_key(|&call| prover.theory.op(call));

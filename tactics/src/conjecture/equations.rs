@@ -281,8 +281,7 @@ impl Prover<'_> {
                     let mut alive = wanted.clone();
                     for &at in &samples {
                         if alive.iter().any(|holds| holds >> at & 1 == 1)
-                            && self.run_on(&operator.program, operator.arity, &inputs, at)
-                                != target.column[at]
+                            && self.run_on(&operator.program, &inputs, at) != target.column[at]
                         {
                             alive.retain(|holds| holds >> at & 1 == 0);
                         }

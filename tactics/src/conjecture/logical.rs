@@ -29,6 +29,14 @@ impl Prover<'_> {
                 .map(|truth| mask(|sample| class.column[sample] == Some(Value::Bool(truth))));
             let unrelated =
                 class.cost == 1 && self.theory.op(class.terms[0]) != self.theory.op(target.term);
+            // That a structure is tiny says little, and is costly to establish: `height t <= 1`.
+            let args = self.theory.args(class.terms[0]);
+            if !strictly
+                && class.cost > 1
+                && args.iter().any(|&arg| self.theory.number(arg).is_some())
+            {
+                continue;
+            }
             let usable = (unrelated && !strictly).then_some(class.terms[0]);
             if let Some(term) =
                 self.below(target, class).or(usable).filter(|_| holds != 0 && fails != 0)

@@ -40,7 +40,9 @@ pub(crate) struct Exploration {
 
 /// One way to guess lemmas.
 pub(crate) trait Source: Sync {
-    fn name(&self) -> &'static str;
+    fn name(&self) -> &'static str {
+        std::any::type_name::<Self>().rsplit(':').next().unwrap_or_default()
+    }
 
     /// What in the goal it may have something to say about, the most promising first.
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, round: u32) -> Vec<Subject>;

@@ -51,17 +51,13 @@ impl Cut {
 }
 
 impl Source for Patterns {
-    fn name(&self) -> &'static str {
-        "pattern"
-    }
-
     /// Terms that only an idle hypothesis has come last, and only in their general shapes.
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, round: u32) -> Vec<Subject> {
         let essential = Sequent::new(prover.essential(&goal.literals));
         let ([general, special], [others, _]) =
             (prover.patterns_of(&essential, round), prover.patterns_of(goal, round));
         let mut patterns = [general, special, others].concat();
-        patterns.retain(|&pattern| prover.is_explorable(pattern));
+        patterns.retain(|&it| prover.is_explorable(it) && !prover.is_peano_arithmetic(it));
         patterns.into_iter().map(Subject::from).collect()
     }
 
@@ -75,10 +71,6 @@ impl Source for Patterns {
 }
 
 impl Source for Assumptions {
-    fn name(&self) -> &'static str {
-        "assuming"
-    }
-
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
         let mut subjects = Vec::new();
         for term in prover.theory.subterms(&goal.atoms()) {
@@ -130,7 +122,14 @@ impl Prover<'_> {
                 _ => {}
             }
             let Some(recursion) = self.pattern_at(term) else { continue };
-            if recursion.accumulates || !recursion.structural || is_numeric || round >= 2 {
+            let counts_down =
+                recursion.consumed.iter().any(|&at| self.is_number(self.theory.type_of(args[at])));
+            if recursion.accumulates
+                || !recursion.structural
+                || is_numeric
+                || round >= 2
+                || (counts_down && self.is_structure(term))
+            {
                 general.push((term, Cut::at(1)));
                 special.push((term, Cut::closures(1, None)));
             }

@@ -11,10 +11,6 @@ use certes_kernel::{Term, Type};
 pub(crate) struct ClosedForms;
 
 impl Source for ClosedForms {
-    fn name(&self) -> &'static str {
-        "closed form"
-    }
-
     fn subjects(&self, prover: &mut Prover, _: &Sequent, _: u32) -> Vec<Subject> {
         let mut calls = prover.exploration.signature.calls.clone();
         calls.retain(|&call| {

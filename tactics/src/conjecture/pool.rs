@@ -12,7 +12,9 @@ use std::rc::Rc;
 
 /// No more than a mask has bits for.
 pub(super) const SAMPLES: usize = 48;
-const SAMPLE_FUEL: u64 = 500;
+/// The calls that one sample may take, of an enumerated term and of a subject.
+pub(super) const SAMPLE_FUEL: u64 = 500;
+const SUBJECT_FUEL: u64 = 3_000;
 /// How often a sample is drawn again until it meets the premises.
 const MAX_DRAWS: usize = 40;
 /// The most terms tried at one cost, and kept for one column of values.
@@ -21,6 +23,14 @@ const MAX_SPELLINGS: usize = 4;
 
 /// What a term comes to on each sample; none where that takes too long.
 pub(super) type Column = Vec<Option<Value>>;
+
+/// A term that can be run on samples.
+pub(super) struct Compiled {
+    program: Program,
+    /// How many values it takes, idle ones included.
+    arity: usize,
+    fuel: u64,
+}
 
 /// Terms that agree on every sample.
 pub(super) struct Class {
@@ -148,7 +158,7 @@ impl Prover<'_> {
                     continue;
                 }
                 let inputs: Vec<_> = classes.iter().map(|class| &class.column).collect();
-                let column = self.column(&operator.program, operator.arity, &inputs);
+                let column = self.column(&operator.program, &inputs);
                 made.push((self.with_operands(operator.generic, &args), operator.result, column));
             }
         }
@@ -159,8 +169,8 @@ impl Prover<'_> {
     fn samples(&mut self, variables: &[Term], premises: &[Literal]) -> Vec<Column> {
         let premises: Vec<_> = premises.iter().map(|&it| self.theory.term_of(it)).collect();
         let premise = self.theory.and(&premises);
-        let ((premise, arity), mut generator) =
-            (self.program(premise, variables), Generator::new(1));
+        let (premise, mut generator) =
+            (self.compile(premise, variables, SAMPLE_FUEL), Generator::new(1));
         generator.mix_in_thresholds(self.theory, &self.exploration.signature.calls);
         let evaluator = &mut self.caches.testing.tester.evaluator;
         let sort = |&variable: &Term| evaluator.sort(self.theory, self.theory.type_of(variable));
@@ -175,47 +185,45 @@ impl Prover<'_> {
                         Some(generator.random(&self.caches.testing.tester.evaluator, sort, size));
                 }
                 let inputs: Vec<_> = columns.iter().collect();
-                self.run_on(&premise, arity, &inputs, sample) == Some(Value::Bool(true))
+                self.run_on(&premise, &inputs, sample) == Some(Value::Bool(true))
             });
             columns.iter_mut().filter(|_| !is_met).for_each(|column| column[sample] = None);
         }
         columns
     }
 
-    /// A term as a program of these variables and then its idle ones, and how many that makes.
-    pub(super) fn program(&mut self, term: Term, variables: &[Term]) -> (Program, usize) {
-        let mut idle = self.theory.variables(&[term]);
-        idle.retain(|variable| !variables.contains(variable));
-        let all = [variables, &idle].concat();
-        (self.caches.testing.tester.evaluator.compile(self.theory, term, &all), all.len())
+    pub(super) fn compile(&mut self, term: Term, variables: &[Term], fuel: u64) -> Compiled {
+        let all = self.theory.variables(&[term]).into_iter().filter(|it| !variables.contains(it));
+        let all: Vec<_> = variables.iter().copied().chain(all).collect();
+        let program = self.caches.testing.tester.evaluator.compile(self.theory, term, &all);
+        Compiled { program, arity: all.len(), fuel }
     }
 
     pub(super) fn run_on(
         &mut self,
-        program: &Program,
-        arity: usize,
+        term: &Compiled,
         inputs: &[&Column],
-        sample: usize,
+        at: usize,
     ) -> Option<Value> {
         let mut arguments: Vec<_> =
-            inputs.iter().map(|it| it[sample].clone()).collect::<Option<_>>()?;
-        arguments.resize(arity, Value::Bool(false));
+            inputs.iter().map(|it| it[at].clone()).collect::<Option<_>>()?;
+        arguments.resize(term.arity, Value::Bool(false));
         self.budget.spend(1).ok()?;
         let evaluator = &mut self.caches.testing.tester.evaluator;
         evaluator.set_picks(Some(0));
-        evaluator.run(program, &arguments, SAMPLE_FUEL, self.budget).ok()
+        evaluator.run(&term.program, &arguments, term.fuel, self.budget).ok()
     }
 
     pub(super) fn column_in(&mut self, pool: &Pool, term: Term) -> Column {
-        let (program, arity) = self.program(term, &pool.variables);
-        self.column(&program, arity, &pool.inputs.iter().collect::<Vec<_>>())
+        let compiled = self.compile(term, &pool.variables, SUBJECT_FUEL);
+        self.column(&compiled, &pool.inputs.iter().collect::<Vec<_>>())
     }
 
     /// A term that keeps running out of fuel is not tried on the rest.
-    fn column(&mut self, program: &Program, arity: usize, inputs: &[&Column]) -> Column {
+    fn column(&mut self, term: &Compiled, inputs: &[&Column]) -> Column {
         let (mut column, mut failures) = (Column::new(), 0);
         while column.len() < SAMPLES && failures < 4 + column.len() / 2 {
-            column.push(self.run_on(program, arity, inputs, column.len()));
+            column.push(self.run_on(term, inputs, column.len()));
             failures += usize::from(column.last() == Some(&None));
         }
         column.resize(SAMPLES, None);

@@ -1,10 +1,11 @@
 //! The vocabulary of a search: the operators that its goals use, at the types where they use them.
 
+use super::pool::{Compiled, SAMPLE_FUEL};
 use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term, Type};
-use certes_refute::Program;
+
 use rustc_hash::FxHashSet;
 use std::rc::Rc;
 
@@ -17,9 +18,7 @@ pub(crate) struct Operator {
     /// The types of its operands, which are the arguments that it looks at.
     pub arguments: Vec<Type>,
     pub result: Type,
-    pub(super) program: Program,
-    /// How many values the program takes, idle ones included.
-    pub(super) arity: usize,
+    pub(super) program: Compiled,
 }
 
 #[derive(Default)]
@@ -120,9 +119,9 @@ impl Prover<'_> {
         if self.exploration.signature.operators.len() < MAX_OPERATORS {
             let operands = self.operands(generic);
             let arguments = operands.iter().map(|&operand| self.theory.type_of(operand)).collect();
-            let (program, arity) = self.program(generic, &operands);
-            let result = self.theory.type_of(generic);
-            let operator = Operator { generic, arguments, result, program, arity };
+            let (result, program) =
+                (self.theory.type_of(generic), self.compile(generic, &operands, SAMPLE_FUEL));
+            let operator = Operator { generic, arguments, result, program };
             self.exploration.signature.operators.push(Rc::new(operator));
         }
     }

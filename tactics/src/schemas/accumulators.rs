@@ -16,10 +16,6 @@ pub(crate) struct Accumulators;
 pub(crate) struct RoundTrips;
 
 impl Source for Accumulators {
-    fn name(&self) -> &'static str {
-        "accumulator"
-    }
-
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
         let mut calls = prover.theory.subterms(&goal.atoms());
         calls.retain(|&call| {
@@ -42,10 +38,6 @@ impl Source for Accumulators {
 }
 
 impl Source for RoundTrips {
-    fn name(&self) -> &'static str {
-        "round trip"
-    }
-
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
         let mut subjects = Vec::new();
         for reader in prover.theory.subterms(&goal.atoms()) {

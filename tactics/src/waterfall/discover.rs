@@ -73,7 +73,7 @@ impl Prover<'_> {
         let survey = self.survey(&[goal.atoms(), simple.atoms()].concat());
         self.within(effort.allowance, |prover| prover.pursue_all(survey, surveying, true));
         let backlog = self.backlog(2 << effort.round);
-        self.within(effort.allowance / 8, |prover| prover.pursue_all(backlog, surveying, false));
+        self.within(effort.allowance / 4, |prover| prover.pursue_all(backlog, surveying, false));
     }
 
     /// Proves the functions on Peano numbers that the terms can reach equal to arithmetic.
