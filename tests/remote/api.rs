@@ -95,6 +95,13 @@ fn limits_have_clear_answers() {
         ] {
             assert_eq!(api.metric(series), count, "{series}");
         }
+        // Dashboards know a series by its very text, and the older format has no `# EOF`.
+        let text = api.get("/metrics").text();
+        for line in
+            ["# TYPE certes_requests_total counter\n", "certes_request_seconds_bucket{le=\"1\"} "]
+        {
+            assert!(text.contains(line) && !text.contains("# EOF"), "{text}");
+        }
 
         let name = "x".repeat(4000);
         site.prove(&server.url, &format!("verify (fun {name} -> {name} > 0)"))

@@ -3,14 +3,14 @@
 use std::sync::Arc;
 
 use certes_kernel::{Constructor, Datatype, Function, Op, Term, Theory};
-use rpds::{ListSync, RedBlackTreeMapSync};
+use imbl::{OrdMap, Vector};
 
 use super::lower::Primitive;
 use super::source::{Place, Source};
 use super::syntax::ast::{Expr, FunctorExpr, Name, SignatureExpr};
 use super::types::Scheme;
 
-pub type Map<K, V> = RedBlackTreeMapSync<K, V>;
+pub type Map<K, V> = OrdMap<K, V>;
 pub type Table<T> = Map<Name, Slot<T>>;
 
 /// A name that cannot be used still hides older ones, so no later phrase means the wrong thing.
@@ -31,7 +31,7 @@ pub struct Scope {
     pub types: Table<Arc<TypeName>>,
     pub constructors: Table<Constructor>,
     /// The records that have a field, latest first.
-    pub fields: Table<ListSync<Datatype>>,
+    pub fields: Table<Vector<Datatype>>,
     pub modules: Table<Module>,
     pub signatures: Table<Arc<Deferred<SignatureExpr>>>,
 }
@@ -43,7 +43,7 @@ impl Scope {
             if into.is_empty() {
                 *into = from.clone();
             } else {
-                from.iter().for_each(|(name, slot)| into.insert_mut(name.clone(), slot.clone()));
+                into.extend(from.iter().map(|(name, slot)| (name.clone(), slot.clone())));
             }
         }
         copy(&mut self.values, &other.values);
@@ -53,8 +53,8 @@ impl Scope {
         copy(&mut self.signatures, &other.signatures);
         for (name, slot) in &other.fields {
             match slot {
-                Ok(records) => records.reverse().iter().for_each(|&it| self.add_field(name, it)),
-                Err(_) => self.fields.insert_mut(name.clone(), slot.clone()),
+                Ok(records) => records.iter().rev().for_each(|&it| self.add_field(name, it)),
+                Err(_) => _ = self.fields.insert(name.clone(), slot.clone()),
             }
         }
     }
@@ -62,10 +62,10 @@ impl Scope {
     pub fn add_field(&mut self, name: &Name, record: Datatype) {
         let known = self.fields.get(name).and_then(|slot| slot.as_ref().ok());
         let mut records = known.cloned().unwrap_or_default();
-        if records.first() != Some(&record) {
-            records.push_front_mut(record);
+        if records.front() != Some(&record) {
+            records.push_front(record);
         }
-        self.fields.insert_mut(name.clone(), Ok(records));
+        self.fields.insert(name.clone(), Ok(records));
     }
 }
 

@@ -84,7 +84,7 @@ impl Checker<'_> {
             }
             ExprKind::ModuleAlias(name, module, body) => {
                 let mut scope = Scope::default();
-                scope.modules.insert_mut(name.name.clone(), Ok(self.module(module)?));
+                scope.modules.insert(name.name.clone(), Ok(self.module(module)?));
                 return self.within(Arc::new(scope), body, expected);
             }
             ExprKind::Attributed(inner, attribute) if &*attribute.name.name == "trigger" => {

@@ -20,7 +20,7 @@ pub fn environment(
     let (mut prelude, mut datatypes) = (Scope::default(), Map::default());
     let mut name_type = |name: &str, arity, body| {
         let named = TypeName { scheme: Scheme { arity, body }, place: None };
-        prelude.types.insert_mut(name.into(), Ok(Arc::new(named)));
+        prelude.types.insert(name.into(), Ok(Arc::new(named)));
     };
     let unit = Type::Tuple(Arc::new([]));
     for (name, ty) in
@@ -33,13 +33,13 @@ pub fn environment(
     for (name, datatype) in named.into_iter().chain([("ordinal", Datatype::ORDINAL)]) {
         let info = describe(theory, symbols, datatype);
         name_type(name, info.arity, Type::generic(datatype, info.arity));
-        datatypes.insert_mut(datatype, Arc::new(info));
+        datatypes.insert(datatype, Arc::new(info));
     }
     for (name, index) in [("None", 0), ("Some", 1)] {
-        prelude.constructors.insert_mut(name.into(), Ok(Constructor { datatype: option, index }));
+        prelude.constructors.insert(name.into(), Ok(Constructor { datatype: option, index }));
     }
     // Scripts find tactics by name, but `open Tactic` must have something to open.
-    prelude.modules.insert_mut("Tactic".into(), Ok(Module::Structure(Arc::default())));
+    prelude.modules.insert("Tactic".into(), Ok(Module::Structure(Arc::default())));
     let scope = Scope::default();
     Ok(Environment { scope, prelude, datatypes, builtins, record_references, refusals: 0 })
 }

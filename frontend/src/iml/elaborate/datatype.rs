@@ -120,7 +120,7 @@ impl Run<'_> {
         let mut checker = lower.checker;
         let uses = checker.take_uses();
         for (datatype, info) in datatypes {
-            self.state.environment.datatypes.insert_mut(datatype, info);
+            self.state.environment.datatypes.insert(datatype, info);
         }
         self.references.extend(self.checker().describe_uses(&uses));
         for declaration in declarations {
@@ -158,7 +158,7 @@ impl Run<'_> {
                 }
                 for (constructor, index) in info.constructors.iter().zip(0..) {
                     let name = constructor.name.clone();
-                    defined.constructors.insert_mut(name, Ok(Constructor { datatype, index }));
+                    defined.constructors.insert(name, Ok(Constructor { datatype, index }));
                 }
             }
             Shape::Record(fields) if info.is_record() => {
@@ -229,9 +229,9 @@ impl Declarations<'_, '_> {
         let named =
             Arc::new(TypeName { scheme, place: Some(checker.source.place(declaration.name.span)) });
         if self.recursive {
-            checker.scope.types.insert_mut(declaration.name.name.clone(), Ok(named.clone()));
+            checker.scope.types.insert(declaration.name.name.clone(), Ok(named.clone()));
         }
-        self.defined.types.insert_mut(declaration.name.name.clone(), Ok(named));
+        self.defined.types.insert(declaration.name.name.clone(), Ok(named));
     }
 
     fn abbreviations(&mut self, aliases: &[&TypeDeclaration]) -> Result<()> {

@@ -70,7 +70,7 @@ impl Run<'_> {
             if is_classic && let Some(Ok(modern)) = self.exports.values.get(&name) {
                 value = Value { classic: Some(Arc::new(value)), ..(**modern).clone() };
             }
-            defined.values.insert_mut(name, Ok(Arc::new(value)));
+            defined.values.insert(name, Ok(Arc::new(value)));
         }
         Ok(defined)
     }
@@ -111,7 +111,7 @@ impl Run<'_> {
             Some(place),
         );
         let mut defined = Scope::default();
-        defined.values.insert_mut(name.name.clone(), Ok(Arc::new(value)));
+        defined.values.insert(name.name.clone(), Ok(Arc::new(value)));
         Ok(defined)
     }
 

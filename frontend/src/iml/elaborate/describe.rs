@@ -63,7 +63,7 @@ impl Elaborator {
         }
         for (name, records) in usable(&scope.fields) {
             let record =
-                records.first().map(|&it| self.environment.constructor(first_constructor(it)));
+                records.front().map(|&it| self.environment.constructor(first_constructor(it)));
             if let Some((record, position)) =
                 record.and_then(|it| Some((it, it.position(name)? as usize)))
             {

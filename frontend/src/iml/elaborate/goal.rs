@@ -34,7 +34,7 @@ impl Run<'_> {
             let value = Value::new(name, scheme, meaning, Some(self.source.place(written.span)));
             defined
                 .values
-                .insert_mut(written.name.clone(), Ok(Arc::new(Value { is_theorem, ..value })));
+                .insert(written.name.clone(), Ok(Arc::new(Value { is_theorem, ..value })));
         }
         Ok(defined)
     }
@@ -58,12 +58,12 @@ impl Run<'_> {
                 let (name, template) = (theory.name(name), Template::new(Vec::new(), body));
                 let meaning = Meaning::Inline(Arc::new(template));
                 let value = Value::new(format!("CX.{name}").into(), ty.into(), meaning, None);
-                module.values.insert_mut(name.into(), Ok(Arc::new(value)));
+                module.values.insert(name.into(), Ok(Arc::new(value)));
             }
             Module::Structure(Arc::new(module))
         });
         let slot = module.ok_or(Unusable::NoCounterexample);
-        self.state.environment.prelude.modules.insert_mut("CX".into(), slot);
+        self.state.environment.prelude.modules.insert("CX".into(), slot);
     }
 }
 

@@ -101,13 +101,13 @@ impl Run<'_> {
             })?,
         };
         if is_shared {
-            self.state.imported.insert_mut(identity, (source.clone(), contents.clone()));
+            self.state.imported.insert(identity, (source.clone(), contents.clone()));
         }
         let module = request.module.as_deref().map(String::from);
         self.import = Some(Import { module, is_shared, source });
         let mut defined = Scope::default();
         if let Some(name) = request.module {
-            defined.modules.insert_mut(name, Ok(Module::Structure(contents)));
+            defined.modules.insert(name, Ok(Module::Structure(contents)));
         }
         Ok(defined)
     }

@@ -24,7 +24,7 @@ use std::sync::Arc;
 
 use certes_base::Hints;
 use certes_kernel::Theory;
-use rpds::RedBlackTreeSetSync;
+use imbl::OrdSet;
 
 use super::check::{Checker, similar};
 use super::driver::{Driver, Import, Origin, Reference, Report};
@@ -58,9 +58,9 @@ pub struct Elaborator {
     search_path: Arc<[PathBuf]>,
     imported: Map<PathBuf, (Arc<Source>, Arc<Scope>)>,
     /// The prelude's files that are loaded, or being loaded.
-    loaded: RedBlackTreeSetSync<&'static str>,
+    loaded: OrdSet<&'static str>,
     /// The unsupported attributes and directives that have had their one warning.
-    warned: RedBlackTreeSetSync<Name>,
+    warned: OrdSet<Name>,
 }
 
 /// What directives set, until the end of the file.
@@ -81,8 +81,8 @@ impl Elaborator {
             settings: Settings::default(),
             search_path: options.search_path.into(),
             imported: Map::default(),
-            loaded: RedBlackTreeSetSync::default(),
-            warned: RedBlackTreeSetSync::default(),
+            loaded: OrdSet::default(),
+            warned: OrdSet::default(),
         }
     }
 
@@ -328,7 +328,7 @@ impl<'a> Run<'a> {
     fn unsupported(&mut self, what: &str, request: &Attribute, help: Option<String>) {
         let name = &request.name.name;
         if !self.state.warned.contains(name) {
-            self.state.warned.insert_mut(name.clone());
+            self.state.warned.insert(name.clone());
             let message = format!("the {what} `{name}` is not supported, and is ignored");
             self.warnings.push(Error { help, ..Error::new(request.name.span, message) });
         }
@@ -384,9 +384,9 @@ fn unusable(item: &Item, reason: Unusable) -> Scope {
     let mut scope = Scope::default();
     for (namespace, name) in declared_names(&item.kind) {
         match namespace {
-            Namespace::Value => scope.values.insert_mut(name, Err(reason.clone())),
-            Namespace::Type => scope.types.insert_mut(name, Err(reason.clone())),
-            Namespace::Module => scope.modules.insert_mut(name, Err(reason.clone())),
+            Namespace::Value => _ = scope.values.insert(name, Err(reason.clone())),
+            Namespace::Type => _ = scope.types.insert(name, Err(reason.clone())),
+            Namespace::Module => _ = scope.modules.insert(name, Err(reason.clone())),
         }
     }
     let ItemKind::Types { declarations, .. } = &item.kind else { return scope };
@@ -394,10 +394,10 @@ fn unusable(item: &Item, reason: Unusable) -> Scope {
         match &declaration.shape {
             Shape::Unstated => {}
             Shape::Variant(constructors) => constructors.iter().for_each(|constructor| {
-                scope.constructors.insert_mut(constructor.name.name.clone(), Err(reason.clone()));
+                scope.constructors.insert(constructor.name.name.clone(), Err(reason.clone()));
             }),
             Shape::Record(fields) => fields.iter().for_each(|(field, _)| {
-                scope.fields.insert_mut(field.name.clone(), Err(reason.clone()));
+                scope.fields.insert(field.name.clone(), Err(reason.clone()));
             }),
         }
     }

@@ -20,7 +20,7 @@ impl Run<'_> {
             self.warnings.push(Error::new(name.span, message));
         }
         let mut defined = Scope::default();
-        defined.modules.insert_mut(name.name.clone(), Ok(module));
+        defined.modules.insert(name.name.clone(), Ok(module));
         Ok(defined)
     }
 
@@ -90,7 +90,7 @@ impl Run<'_> {
             };
             inner
                 .modules
-                .insert_mut(name.name.clone(), Ok(self.constrain(argument, &signature, span)?));
+                .insert(name.name.clone(), Ok(self.constrain(argument, &signature, span)?));
         }
         let outer_scope = replace(&mut self.state.environment.scope, inner);
         let outer_source = replace(&mut self.source, source.clone());

@@ -78,7 +78,7 @@ impl Run<'_> {
         if self.state.loaded.contains(file.path) {
             return;
         }
-        self.state.loaded.insert_mut(file.path);
+        self.state.loaded.insert(file.path);
         let depth = std::mem::take(&mut self.depth);
         let source = Source::new(file.path, file.text);
         let contents = self.apart(source, Origin::Prelude, String::new(), &parse(file.text));

@@ -8,7 +8,7 @@ use certes_kernel::Theory;
 use super::Run;
 use crate::iml::driver::{Meant, Origin, Reach, Replacement};
 use crate::iml::error::Span;
-use crate::iml::scope::{Meaning, Module, Scope, TypeName, Value};
+use crate::iml::scope::{Meaning, Module, Scope, Slot, Table, TypeName, Unusable, Value};
 use crate::iml::source::Place;
 use crate::iml::syntax::ast::Name;
 use crate::iml::types::Type;
@@ -86,20 +86,20 @@ fn compare(theory: &Theory, layers: &[&Scope], new: &Scope, path: &[Name], into:
             Ok(Module::Functor(_)) => {}
             // The logic cannot see into a program's module, which may hold any of these names.
             Err(reason) => {
-                let mut new = Scope::default();
-                old.values
-                    .keys()
-                    .for_each(|it| new.values.insert_mut(it.clone(), Err(reason.clone())));
-                old.types
-                    .keys()
-                    .for_each(|it| new.types.insert_mut(it.clone(), Err(reason.clone())));
-                old.modules
-                    .keys()
-                    .for_each(|it| new.modules.insert_mut(it.clone(), Err(reason.clone())));
+                let new = Scope {
+                    values: unusable(&old.values, reason),
+                    types: unusable(&old.types, reason),
+                    modules: unusable(&old.modules, reason),
+                    ..Scope::default()
+                };
                 compare(theory, &[old], &new, &path, into);
             }
         }
     }
+}
+
+fn unusable<T: Clone>(table: &Table<T>, reason: &Unusable) -> Table<T> {
+    table.keys().map(|name| (name.clone(), Slot::<T>::Err(reason.clone()))).collect()
 }
 
 fn is_same_value(old: &Value, new: &Value) -> bool {

@@ -41,7 +41,7 @@ impl Run<'_> {
             _ => Arc::new(self.deferred(signature)),
         };
         let mut defined = Scope::default();
-        defined.signatures.insert_mut(name.name.clone(), Ok(signature));
+        defined.signatures.insert(name.name.clone(), Ok(signature));
         Ok(defined)
     }
 
@@ -105,7 +105,7 @@ impl Run<'_> {
             Specification::Value(name, declared) => {
                 let value = required(&matching.module.values, name, "value")?;
                 let value = self.narrowed(&value, declared, &matching.view)?;
-                found.values.insert_mut(name.name.clone(), Ok(Arc::new(value)));
+                found.values.insert(name.name.clone(), Ok(Arc::new(value)));
             }
             Specification::Types(declarations) => {
                 for declaration in declarations {
@@ -115,7 +115,7 @@ impl Run<'_> {
             Specification::Module(name, signature) => {
                 let inner = required(&matching.module.modules, name, "module")?;
                 let inner = self.constrain_in(inner, signature, matching.view.clone(), span)?;
-                found.modules.insert_mut(name.name.clone(), Ok(inner));
+                found.modules.insert(name.name.clone(), Ok(inner));
             }
             Specification::Include(signature) => {
                 let whole = Module::Structure(Arc::new(matching.module.clone()));
@@ -154,7 +154,7 @@ impl Run<'_> {
             let message = format!("the signature gives the type `{}` other parameters", name.name);
             return Err(Error::new(name.span, message));
         }
-        found.types.insert_mut(name.name.clone(), Ok(actual.clone()));
+        found.types.insert(name.name.clone(), Ok(actual.clone()));
         if let (Some(equal_to), Shape::Unstated) = (&declaration.equal_to, &declaration.shape) {
             let mut checker = self.viewing(&matching.view);
             checker.scope.extend(found);

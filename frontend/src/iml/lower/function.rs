@@ -205,7 +205,7 @@ impl Lower<'_> {
             return Ok(known);
         }
         let function = lambda.define(theory, names::LAMBDA).at(span)?;
-        self.symbols.lambdas.insert_mut(key, function);
+        self.symbols.lambdas.insert(key, function);
         Ok(function)
     }
 }

@@ -236,7 +236,7 @@ fn declare(
     let mut rewriter = Rewriter::new(strictness.for_group(&functions));
     for (member, &function) in group.iter().zip(&functions).filter(|_| strictness.is_keeping) {
         if let Some(stage) = member.stage {
-            rewriter.strictness.twins.stages.insert_mut(function, captured.len() + stage);
+            rewriter.strictness.twins.stages.insert(function, captured.len() + stage);
         }
     }
     let mut declared = Vec::new();

@@ -37,7 +37,7 @@ impl Symbols {
         let fields = (0..size as u32).map(|position| theory.make_type(Shape::Variable(position)));
         let fields = fields.collect::<Result<_>>()?;
         define_builtin(theory, datatype, vec![(constructor, fields)])?;
-        self.tuples.insert_mut(size, datatype);
+        self.tuples.insert(size, datatype);
         Ok(datatype)
     }
 
@@ -47,7 +47,7 @@ impl Symbols {
             return Ok(known);
         }
         let constant = theory.declare_function(&format!("{:?}p", f64::from_bits(bits)), &[], ty)?;
-        self.floats.insert_mut(bits, constant);
+        self.floats.insert(bits, constant);
         Ok(constant)
     }
 

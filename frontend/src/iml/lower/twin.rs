@@ -38,7 +38,7 @@ impl Lower<'_> {
         let start = self.theory().functions().size_hint().0;
         let result = job(self);
         let end = self.theory().functions().size_hint().0;
-        self.rewriter.strictness.twins.made.insert_mut(start, end);
+        self.rewriter.strictness.twins.made.insert(start, end);
         self.warnings.truncate(warnings);
         self.triggers.truncate(triggers);
         let second = std::mem::replace(&mut self.rewriter, first);
@@ -61,13 +61,13 @@ impl Lower<'_> {
     /// Makes later second lowerings use `twin` where `function` is given an unknown function.
     pub fn pair(&mut self, function: Function, twin: Option<Function>) {
         if let Some(twin) = twin {
-            self.symbols.twins.of.insert_mut(function, twin);
+            self.symbols.twins.of.insert(function, twin);
         }
     }
 
     pub(super) fn set_stage(&mut self, function: Function, stage: Option<usize>) {
         if let Some(stage) = stage.filter(|_| self.rewriter.strictness.is_keeping) {
-            self.rewriter.strictness.twins.stages.insert_mut(function, stage);
+            self.rewriter.strictness.twins.stages.insert(function, stage);
         }
     }
 

@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use certes_base::Script;
 use certes_kernel::{Function, Term};
-use rpds::List;
+use imbl::Vector;
 
 use super::check::Checker;
 use super::error::{Error, Result, Span};
@@ -45,7 +45,7 @@ struct Given {
     span: Span,
 }
 
-type Variables = List<(Name, Value)>;
+type Variables = Vector<(Name, Value)>;
 
 struct Closure {
     parameters: Vec<Parameter>,
@@ -64,7 +64,7 @@ struct Interpreter<'l, 'a> {
 
 /// The script that an expression denotes. The goal's variables must be in scope.
 pub fn script(lower: &mut Lower, expression: &Expr) -> Result<Script> {
-    let mut interpreter = Interpreter { lower, variables: List::new(), home: None, steps: 0 };
+    let mut interpreter = Interpreter { lower, variables: Vector::new(), home: None, steps: 0 };
     interpreter.scoped(|interpreter| interpreter.tactic(expression))
 }
 
@@ -240,7 +240,7 @@ impl Interpreter<'_, '_> {
         }
         if let Some(definition) = top_level_tactic(&self.lower.checker, path) {
             let evaluate = |interpreter: &mut Self| {
-                interpreter.variables = List::new();
+                interpreter.variables = Vector::new();
                 interpreter.evaluate(&definition.syntax)
             };
             return self.at_home(definition.clone(), span, evaluate).map(Some);
@@ -282,7 +282,7 @@ impl Interpreter<'_, '_> {
             self.lower.checker.reveal(local);
             self.lower.assign(local, *term);
         }
-        self.variables.push_front_mut((name, value));
+        self.variables.push_front((name, value));
     }
 
     fn application(
