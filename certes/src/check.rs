@@ -3,10 +3,9 @@
 use crate::certificate::Origin;
 use crate::pack::{importer, on_disk};
 use crate::{
-    Basis, Certificate, Error, Location, Message, Prover, Remark, Source, Standing, Verdict, count,
-    on_deep_stack,
+    Basis, Certificate, Error, Location, Message, Omission, Prover, Remark, Source, Standing,
+    Verdict, count, on_deep_stack,
 };
-use certes_base::escape;
 use certes_checker::{Policy, quote};
 use certes_driver::{Tie, TiedAssumption, TiedGoal};
 use std::fmt;
@@ -58,8 +57,7 @@ pub struct CheckedGoal {
 pub struct SkippedGoal {
     pub location: Location,
     pub name: String,
-    /// The functor around it, which nothing applies. With none, it is in program mode.
-    pub functor: Option<String>,
+    pub omission: Omission,
 }
 
 #[derive(Clone, Debug)]
@@ -174,7 +172,7 @@ impl Check {
         let skipped = tie.skipped.into_iter().map(|it| SkippedGoal {
             location: Location::of(&it.place),
             name: it.name,
-            functor: it.functor,
+            omission: it.omission,
         });
         let assumption =
             |TiedAssumption { name, basis, text, .. }| Assumption { name, basis, text };
@@ -232,13 +230,8 @@ impl fmt::Display for Check {
             }
             goal.remarks.iter().try_for_each(|remark| writeln!(out, "  {remark}"))?;
         }
-        for SkippedGoal { location, name, functor } in &self.skipped {
-            let why = match functor.as_deref() {
-                None => "it is skipped, in program mode".into(),
-                Some("") => "it is in a functor that is never applied".into(),
-                Some(functor) => format!("the functor {} is never applied", escape(functor)),
-            };
-            writeln!(out, "{location}: {} is not certified: {why}", quote(name))?;
+        for SkippedGoal { location, name, omission } in &self.skipped {
+            writeln!(out, "{location}: {} is not certified: {omission}", quote(name))?;
         }
         for Assumption { basis, text, .. } in &self.assumptions {
             let basis = match basis {

@@ -40,6 +40,7 @@ mod source;
 mod value;
 
 pub use certes_driver::{Basis, Standing};
+pub use certes_frontend::iml::Omission;
 pub use certes_library::Remark;
 pub use certificate::{Certificate, CertifiedResult, Limits, lock};
 pub use check::{Allowed, Assumption, Check, CheckedGoal, SkippedGoal};

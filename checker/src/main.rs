@@ -123,9 +123,16 @@ fn read_lock(path: &Path) -> Result<(Lock, String), String> {
     if bytes.len() as u64 > limit {
         return Err(format!("{shown} is too large for a lock file"));
     }
-    // Some editors begin a file with a byte-order mark.
-    let text = String::from_utf8_lossy(&bytes).trim_start_matches('\u{feff}').to_string();
-    Ok((Lock::parse(&text).map_err(|error| format!("{shown}, {error}"))?, text))
+    // Some editors begin a file with a byte-order mark, or end its lines in other ways.
+    let text = String::from_utf8_lossy(&bytes).replace("\r\n", "\n").replace('\r', "\n");
+    let text = text.trim_start_matches('\u{feff}');
+    // In a comment, one could hide the entries after it from a reader at a terminal.
+    let is_control = |line: &str| line.contains(|it: char| it.is_control() && it != '\t');
+    if let Some(line) = text.lines().position(is_control) {
+        let advice = "save the lock as plain UTF-8 text";
+        return Err(format!("{shown}, line {} has a control character: {advice}", line + 1));
+    }
+    Ok((Lock::parse(text).map_err(|error| format!("{shown}, {error}"))?, text.into()))
 }
 
 /// Says whether all is accepted.

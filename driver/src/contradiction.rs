@@ -13,9 +13,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
 
 /// The work of one search, the axioms that it takes, and the instances that it makes of them.
-const WORK: u64 = 300_000;
+const WORK: u64 = 200_000;
 const MAX_AXIOMS: usize = 24;
 const MAX_INSTANCES: usize = 150;
+/// Instances need no induction, and with a bound the solver alone runs.
+const UNROLLING_STEPS: u32 = 12;
 /// How many searches one batch of axioms gets, apart from those that narrow down a contradiction.
 const MAX_SEARCHES: usize = 64;
 /// How many calls of one claim are matched.
@@ -79,11 +81,11 @@ fn conflict(theory: &mut Theory, claims: &[Term], budget: &Budget) -> bool {
     let claim = theory.not(all);
     let goal = Goal {
         name: "contradiction".into(),
-        kind: GoalKind::Theorem,
+        kind: GoalKind::Verify,
         claim,
         variables: theory.variables(&[claim]),
         predicate: None,
-        hints: Hints::default(),
+        hints: Hints { upto: Some(UNROLLING_STEPS), ..Hints::default() },
         classes: RuleClasses::default(),
     };
     let options = Options { threads: 1, trace: false };

@@ -1,9 +1,9 @@
 //! Sessions under provers that hang, panic or lie, and the prelude's table.
 
-use certes_base::{Budget, Goal, Outcome};
+use certes_base::{Budget, Build, Counterexample, Goal, Outcome};
 use certes_driver::*;
 use certes_frontend::iml::Source;
-use certes_kernel::{Axiom, Rule, Term, Theory};
+use certes_kernel::{Axiom, Rule, Substitution, Term, Theory};
 use certes_tactics::{Options, Report};
 use std::sync::Arc;
 use std::time::Duration;
@@ -79,6 +79,63 @@ fn a_search_that_panics_is_unknown() {
 fn a_smuggled_axiom_is_refused() {
     assert_contained(|theory, goal| assume(theory, "bad", goal.claim), "assumes `bad`");
     assert_contained(|theory, _| assume(theory, "pick:x", Term::FALSE), "assumes `pick:x`");
+}
+
+/// A counterexample at `x = 1`, from an assumption of that name which says just what it needs.
+fn by_fiat(theory: &mut Theory, goal: &Goal, name: &str) -> Outcome {
+    let mut values = Substitution::default();
+    values.terms.insert(goal.variables[0], theory.int(1));
+    let instance = theory.instance(goal.claim, &values);
+    let literal = !theory.literal(instance);
+    let axiom = Axiom { name: name.into(), claim: theory.term_of(literal) };
+    Outcome::Refuted(Counterexample { values, theorem: theory.infer(Rule::Assume(axiom)).unwrap() })
+}
+
+#[test]
+fn a_pick_is_believed_for_what_it_says_and_not_for_its_name() {
+    assert_contained(
+        |theory, goal| by_fiat(theory, goal, "pick:1 / 0 = 3"),
+        "does not give a value",
+    );
+    let outcome = |fault, axiom: &str| {
+        let engine = Engine::with_prover(Settings::default(), Arc::new(Faulty(fault)));
+        let text = format!("let f : int -> int = () [@@opaque] {axiom} theorem bad x = f x <> 0");
+        let answer = answers(&engine, "a.iml", &text).pop().unwrap();
+        answer.message.unwrap_or(answer.verdict.name().into())
+    };
+    let honest: fn(&mut Theory, &Goal) -> Outcome =
+        |theory, goal| by_fiat(theory, goal, "pick:f 1 = 0");
+    assert_eq!(outcome(honest, ""), "refuted");
+    assert!(outcome(honest, "axiom up x = f x > 0").contains("the axiom `up` rules that out"));
+    assert!(
+        outcome(|theory, goal| by_fiat(theory, goal, "pick:f 1 = 5"), "")
+            .contains("not what its name says")
+    );
+}
+
+#[test]
+fn a_popped_assertion_cannot_be_assumed_anew() {
+    /// Assumes the first assertion again, in the very words of the source.
+    struct Nostalgic;
+    impl Prover for Nostalgic {
+        fn prove(
+            &self,
+            theory: &mut Theory,
+            background: &Background,
+            _: &Goal,
+            _: &Options,
+            _: &Budget,
+        ) -> Report {
+            let Some(Lesson::Theorem(popped, _)) = background.lessons().next() else { panic!() };
+            assume(theory, &popped.name, popped.claim).into()
+        }
+    }
+    let claim = "(forall ((x Int)) (> (f x) 0))";
+    let text =
+        |pop| format!("(declare-fun f (Int) Int) (push 1) (assert {claim}) {pop} (prove {claim})");
+    let engine = Engine::with_prover(Settings::default(), Arc::new(Nostalgic));
+    let message = answers(&engine, "a.smt2", &text("(pop 1)")).pop().unwrap().message.unwrap();
+    assert!(message.contains("assumes `assert:1`"), "{message}");
 }
 
 #[test]

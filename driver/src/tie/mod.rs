@@ -128,6 +128,9 @@ pub fn tie(engine: &Engine, checked: &Checked, source: &Arc<Source>) -> Tie {
         Some(mut elaborator) => elaborator.file(source, &mut examiner),
         None => smtlib::read(source, &mut examiner),
     }
-    let tie = examiner.conclude(language);
+    let mut tie = examiner.conclude(language);
+    if language == Language::SmtLib {
+        tie.skipped = smtlib::skipped_goals(source);
+    }
     Tie { warnings, errors, ..tie }
 }

@@ -33,7 +33,7 @@ pub use error::Span;
 pub use script::hints::NAMES as ATTRIBUTES;
 pub use source::{Diagnostic, Place, Source};
 pub use syntax::without_comments;
-pub use written::{Skipped, skipped_goals};
+pub use written::{Omission, Skipped, skipped_goals};
 
 use error::Cause;
 use syntax::ast::{Item, ItemKind};

@@ -1,7 +1,9 @@
 //! The goals that a text spells out and that reading it never stated.
 
+use std::fmt;
 use std::sync::Arc;
 
+use certes_base::escape;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::driver::Report;
@@ -18,8 +20,29 @@ pub struct Skipped {
     pub place: Place,
     /// With its modules; or else its command.
     pub name: String,
-    /// The functor around it, which nothing applies. With none, it is in program mode.
-    pub functor: Option<String>,
+    pub omission: Omission,
+}
+
+/// Why a goal is not stated. It displays as a clause.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Omission {
+    Program,
+    /// Nothing applies the functor around it. The name is empty if that has none.
+    Functor(String),
+    /// It comes after SMT-LIB's `exit`.
+    Exit,
+}
+
+impl fmt::Display for Omission {
+    fn fmt(&self, out: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Program => write!(out, "it is skipped, in program mode"),
+            Self::Functor(name) if name.is_empty() => write!(out, "its functor is never applied"),
+            Self::Functor(name) => write!(out, "the functor {} is never applied", escape(name)),
+            Self::Exit => write!(out, "it is skipped, as it comes after `exit`"),
+        }
+    }
 }
 
 /// Goes by the syntax of every file that the reports are of, and not by what elaboration chose to
@@ -51,14 +74,13 @@ struct Walk<'a> {
 }
 
 impl Walk<'_> {
-    /// `unread` is why these phrases were not read, if they were not: the name of a functor, or
-    /// with `Some(None)` that they are part of a program.
-    fn items(&mut self, items: &[Item], prefix: &str, unread: Option<Option<&str>>) {
+    /// `unread` is why these phrases were not read, if they were not.
+    fn items(&mut self, items: &[Item], prefix: &str, unread: Option<&Omission>) {
         for item in items {
             let reason = match self.is_program.get(&(Arc::as_ptr(self.source), item.span.start)) {
-                Some(true) => Some(None),
+                Some(true) => Some(&Omission::Program),
                 Some(false) => None,
-                None => Some(unread.flatten()),
+                None => unread.or(Some(&Omission::Program)),
             };
             match (&item.kind, reason) {
                 (ItemKind::Module(name, module), _) => {
@@ -67,19 +89,19 @@ impl Walk<'_> {
                 (ItemKind::Open(module) | ItemKind::Include(module), _) => {
                     self.module(module, prefix, reason);
                 }
-                (kind, Some(functor)) => self.leaf(kind, item.span, prefix, functor),
+                (kind, Some(omission)) => self.leaf(kind, item.span, prefix, omission),
                 (_, None) => {}
             }
         }
     }
 
-    fn module(&mut self, module: &ModuleExpr, prefix: &str, unread: Option<Option<&str>>) {
+    fn module(&mut self, module: &ModuleExpr, prefix: &str, unread: Option<&Omission>) {
         match module {
             ModuleExpr::Path(_) => {}
             ModuleExpr::Structure(items) => self.items(items, prefix, unread),
             ModuleExpr::Functor(functor) => {
-                let own = Some(Some(prefix.trim_end_matches('.')));
-                self.module(&functor.body, prefix, unread.or(own));
+                let own = Omission::Functor(prefix.trim_end_matches('.').into());
+                self.module(&functor.body, prefix, unread.or(Some(&own)));
             }
             ModuleExpr::Apply(functor, argument) => {
                 self.module(functor, prefix, unread);
@@ -89,14 +111,14 @@ impl Walk<'_> {
         }
     }
 
-    fn leaf(&mut self, kind: &ItemKind, span: Span, prefix: &str, functor: Option<&str>) {
+    fn leaf(&mut self, kind: &ItemKind, span: Span, prefix: &str, omission: &Omission) {
         let names = match kind {
             ItemKind::Goal(goal) => match &goal.name {
                 Some(name) => vec![format!("{prefix}{}", name.name)],
                 None => vec![command_name(goal.command).into()],
             },
             ItemKind::CommandOrCall(command, _) => {
-                return self.leaf(command, span, prefix, functor);
+                return self.leaf(command, span, prefix, omission);
             }
             ItemKind::Directive(directive) if is_import(directive) => {
                 vec![self.source.place(span).text().into()]
@@ -105,8 +127,8 @@ impl Walk<'_> {
             ItemKind::Malformed(..) => goal_words(self.source.place(span).text()),
             _ => Vec::new(),
         };
-        let (place, functor) = (self.source.place(span), functor.map(String::from));
-        let skipped = |name| Skipped { place: place.clone(), name, functor: functor.clone() };
+        let place = self.source.place(span);
+        let skipped = |name| Skipped { place: place.clone(), name, omission: omission.clone() };
         self.skipped.extend(names.into_iter().map(skipped));
     }
 }

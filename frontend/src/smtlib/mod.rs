@@ -19,7 +19,7 @@ mod terms;
 mod tests;
 
 use crate::iml::error::{Error, Result, Span};
-use crate::iml::{Diagnostic, Driver, Origin, Place, Report, Source};
+use crate::iml::{Diagnostic, Driver, Omission, Origin, Place, Report, Skipped, Source};
 use assertions::{Assertion, Quantified};
 use certes_base::{Build, Directive, escape};
 use certes_kernel::{Function, Term, Theory, Type};
@@ -46,6 +46,21 @@ pub fn read(source: &Arc<Source>, driver: &mut dyn Driver) {
         reader.command = Command { span: error.span, ..Command::default() };
         reader.report(None, Some(error));
     }
+}
+
+/// The goals after `exit`, which [`read`] does not come to.
+pub fn skipped_goals(source: &Arc<Source>) -> Vec<Skipped> {
+    let (commands, _) = syntax::parse(source.text());
+    let heads = commands.iter().filter_map(|command| Some((command.call()?.0, command.span)));
+    let unread = heads.skip_while(|(head, _)| *head != "exit");
+    let goals =
+        unread.filter(|(head, _)| matches!(*head, "check-sat" | "check-sat-assuming" | "prove"));
+    let skipped = |(head, span): (&str, _)| Skipped {
+        place: source.place(span),
+        name: head.into(),
+        omission: Omission::Exit,
+    };
+    goals.map(skipped).collect()
 }
 
 struct Reader<'a, 'd> {

@@ -8,7 +8,7 @@ use certes_base::{Budget, GoalKind, Outcome};
 use certes_certs::Finding;
 use certes_driver::{LocalProver, Prover};
 use certes_kernel::{Substitution, Theorem};
-use certes_library::Roots;
+use certes_library::{Roots, Written};
 use certes_tactics::{Options, Report};
 use signal_hook::low_level::exit;
 use std::io::{self, Read, Write};
@@ -89,6 +89,7 @@ fn solve(problem: &[u8], timeout: Duration) -> Reply {
         Outcome::Unknown(reason) => Answer::failure(Verdict::Unknown, reason).into(),
     };
     let trace = trace.into_iter().map(|line| (line.depth, line.text)).collect();
+    let notes = [notes, std::mem::take(&mut reply.answer.notes)].concat();
     reply.answer = Answer { notes, lemmas, trace, seconds, ..reply.answer };
     reply
 }
@@ -106,12 +107,15 @@ fn certified(problem: &Problem, theorem: Theorem, values: Option<Substitution>) 
     let roots = Roots { theorems: vec![theorem], terms: Vec::new(), substitutions };
     let (name, values) = (goal.name.clone(), values.unwrap_or_default());
     let finding = Finding { name, verdict: certified, claim: goal.claim, values, theorem };
-    let certificate = certes_library::certificate(theory, &[finding]);
+    // The search has done all that a checker will do, and more.
+    let written = Written::new(theory, &[finding], Vec::new(), u64::MAX - theory.fuel());
+    let (notes, certificate) = (Vec::from_iter(written.warning("the certificate")), written.bytes);
     let answer = Answer {
         verdict,
         statement: Some(certes_certs::statement(theory, goal.claim).hash.to_string()),
         certificate: Some(blake3::hash(&certificate).to_string()),
         proof: Some(Proof(shared.export(theory, &roots))),
+        notes,
         ..Answer::default()
     };
     Reply { answer, certificate }

@@ -120,3 +120,10 @@ fn a_recursion_that_proving_would_refuse_is_an_error() {
         &["assumes \"definition:down\""],
     );
 }
+
+#[test]
+fn a_goal_after_exit_is_listed() {
+    let text = "(declare-const n Int) (prove (= n n))\n(exit)\n(prove (< n n))";
+    let expected = "m.smt2:3: \"prove\" is not certified: it is skipped, as it comes after `exit`";
+    presented("m.smt2", text, text).says("check m.cert --source m.smt2", 0, &[expected]);
+}

@@ -71,3 +71,18 @@ fn diff_says_when_only_a_parameter_has_another_name() {
         assert!(!diff(&other, &["changed   t"]).contains("only a parameter"), "{other}");
     }
 }
+
+#[test]
+fn a_lock_is_read_as_editors_save_it_and_may_hide_nothing() {
+    let project = honest(FEE);
+    let lock = project.says("lock m.cert", 0, &[]);
+    for saved in [lock.replace('\n', "\r\n"), lock.replace('\n', "\r"), format!("\u{feff}{lock}")] {
+        project.write("m.lock", saved);
+        project.says("certes-check m.cert --expect m.lock", 0, &["accepted"]);
+    }
+    let wide: Vec<_> = lock.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    for unreadable in [wide, format!("{lock}# \u{1b}[8m\n").into_bytes()] {
+        project.write("m.lock", unreadable);
+        project.says("certes-check m.cert --expect m.lock", 2, &["control character", "UTF-8"]);
+    }
+}
