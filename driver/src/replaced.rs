@@ -9,7 +9,7 @@ use certes_frontend::iml::{
 };
 use certes_kernel::{Function, Op, Term, Theory};
 use certes_library::{Index, Remark};
-use imbl::{OrdMap, Vector};
+use imbl::{HashMap, OrdMap, Vector};
 use rustc_hash::FxHashSet;
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -18,6 +18,9 @@ use std::sync::Arc;
 pub(crate) struct Replacements {
     /// Each with a hash of the new meaning.
     replacements: Vector<(Replacement, Hash)>,
+    /// For a definition that only repeats or renames earlier ones of its name, those. Whatever
+    /// replaces it replaces them.
+    copies: HashMap<Meant, Vec<Meant>>,
     results: Vector<Subject>,
     /// How many replacements and results have been compared with each other.
     compared: (usize, usize),
@@ -51,14 +54,20 @@ impl Replacements {
             _ => None,
         };
         let Replacement { old, new, ref place, .. } = replacement;
-        let is_same = old == new && old != Meant::Other
-            || content(old).is_some() && content(old) == content(new)
+        let is_copy = content(old).is_some() && content(old) == content(new)
             || matches!((old, new), (Meant::Function(old), Meant::Function(new)) if renames(theory, new, old));
-        if !is_same {
+        if is_copy {
+            let olds = self.meanings(old).collect();
+            self.copies.insert(new, olds);
+        } else if old != new || old == Meant::Other {
             let words = || without_comments(place.text()).split_whitespace().collect::<String>();
             let hash = content(new).unwrap_or_else(|| blake3::hash(words().as_bytes()));
             self.replacements.push_back((replacement, hash));
         }
+    }
+
+    fn meanings(&self, meant: Meant) -> impl Iterator<Item = Meant> {
+        self.copies.get(&meant).into_iter().flatten().copied().chain([meant])
     }
 
     /// Results are known by the order in which they come here.
@@ -110,8 +119,7 @@ impl Replacements {
             _ => true,
         };
         let word = name.rsplit('.').next().unwrap_or(name);
-        let is_about = match *old {
-            _ if !is_in_reach => false,
+        let is_about = |old| match old {
             Meant::Theorem(of) if is_earlier && theory.function(of).name == goal.name => {
                 goal.predicate.is_none_or(|predicate| predicate == of)
             }
@@ -127,7 +135,9 @@ impl Replacements {
             _ => is_earlier && has_word(own_text(subject, reach), word),
         };
         let text_so_far = place.source.text().get(..place.span.range().end).unwrap_or_default();
-        is_about && (!is_prelude || has_word(text_so_far, word))
+        is_in_reach
+            && self.meanings(*old).any(is_about)
+            && (!is_prelude || has_word(text_so_far, word))
     }
 
     /// This replacement and the later ones of its name.

@@ -1,37 +1,35 @@
 //! A goal from its statement to its verdict.
 
 use super::{Announced, Context, Entry, Phrase, Reader};
-use crate::acceptance::{function_count, named_picks};
+use crate::acceptance::function_count;
 use crate::cache::Keys;
 use crate::pool::Ticket;
-use crate::replaced::Subject;
 use crate::search::{Attempt, Evidence, Scrutiny};
 use crate::{Answer, Language, Verdict, keys, notes};
 use certes_base::{Counterexample, Goal, GoalKind};
-use certes_certs::{Finding, Hash, Statement};
+use certes_certs::{Finding, Hash};
 use certes_frontend::iml::{Origin, Report};
 use certes_kernel::{Assumption, Op, Theorem, Theory};
-use certes_library::Remark;
 use certes_printer::show_value;
 use std::sync::Arc;
 use std::time::Duration;
 
 pub(super) struct Pending {
-    phrase: Phrase,
-    goal: Arc<Goal>,
+    pub phrase: Phrase,
+    pub goal: Arc<Goal>,
     announced: Announced,
     claim_key: Hash,
     timeout: Duration,
     /// Of the phrases before it.
-    context: Context,
+    pub context: Context,
     /// What later searches use in place of a theorem or an axiom.
     stand_in: Option<Theorem>,
     progress: Progress,
     /// How many functions the theory had, and how many names had been replaced, when it was stated.
     functions: usize,
-    moment: usize,
+    pub moment: usize,
     /// That a hint narrowed its type.
-    narrowing: Option<String>,
+    pub narrowing: Option<String>,
 }
 
 enum Progress {
@@ -226,28 +224,6 @@ impl Reader<'_> {
         (self.report)(answer.into());
     }
 
-    /// Keeps a result for the certificate, with what its reader must know.
-    fn record(&mut self, pending: &Pending, answer: &Answer, finding: Finding, stated: &Statement) {
-        let (state, Pending { goal, phrase, moment, .. }) = (&mut *self.state, pending);
-        if let Some(counterexample) = counterexample(&finding) {
-            state.counterexample = Some((goal.clone(), counterexample));
-        }
-        let bound = goal.hints.upto_bound.map(notes::depth_bound);
-        let notes = bound.into_iter().chain(pending.narrowing.clone()).chain(answer.notes.clone());
-        state.notes.extend(notes.map(|note| (state.findings.len(), Remark::Note(note))));
-        state.replacements.add_result(Subject {
-            goal: goal.clone(),
-            place: phrase.place.clone(),
-            origin: phrase.origin,
-            moment: *moment,
-            vouches: answer.verdict != Verdict::Refuted,
-        });
-        // The checker also hashes each value and each assumption, whose statements are like this one.
-        let statements = 1 + finding.values.terms.len() + answer.assumes.len();
-        state.statement_work += stated.work() * statements as u64;
-        state.findings.push_back(finding);
-    }
-
     fn decide(&mut self, pending: &Pending) -> (Answer, Option<Finding>) {
         let attempt = match &pending.progress {
             Progress::Stated => return (pending.answer(Verdict::Assumed), None),
@@ -276,34 +252,6 @@ impl Reader<'_> {
             (answer.verdict, answer.message) = (Verdict::Unknown, Some("interrupted".into()));
         }
         (answer, finding)
-    }
-
-    /// Whether a kept result stands in the present context. A proof gets its notes back.
-    fn review(
-        &mut self,
-        pending: &Pending,
-        attempt: &Attempt,
-        finding: &Finding,
-        answer: &mut Answer,
-    ) -> bool {
-        let Pending { goal, phrase, context: Context { background, .. }, .. } = pending;
-        if counterexample(finding).is_some() {
-            let picks = named_picks(&self.state.ledger.theory, finding.theorem);
-            if self.confirm(background, goal, picks).is_err() {
-                return false;
-            }
-        }
-        if phrase.origin != Origin::Prelude {
-            answer.notes =
-                match attempt.fragment().and_then(|it| notes::kept(it, phrase.place.text())) {
-                    Some(notes) => notes,
-                    None if answer.verdict == Verdict::Proved => {
-                        Vec::from_iter(self.vacuity(background, goal))
-                    }
-                    None => Vec::new(),
-                };
-        }
-        true
     }
 
     fn judge(&mut self, pending: &Pending, attempt: &Attempt) -> (Answer, Option<Finding>) {

@@ -9,6 +9,7 @@ mod context;
 mod goals;
 mod notices;
 mod recall;
+mod results;
 mod scrutiny;
 
 use crate::pool::{Ticket, panic_message};

@@ -84,7 +84,7 @@ pub struct Replacement {
     pub is_prelude: bool,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Meant {
     Function(Function),

@@ -96,6 +96,15 @@ fn each_way_to_replace_a_name_is_seen() {
         (format!("{module}[@@@import M, \"greedy.iml\"]"), "M.fee"),
         (format!("{module}open M\n{GREEDY}"), "fee"),
         (functor, "A.fee"),
+        // By way of something harmless.
+        (format!("{FEE}{}\n{GREEDY}", FEE.lines().next().unwrap()), "fee"),
+        (format!("{FEE}let fee = fee\nlet fee = fee\n{GREEDY}"), "fee"),
+        (
+            format!(
+                "{module}module M = struct end module M () = struct end module M = struct {GREEDY} end"
+            ),
+            "M.fee",
+        ),
         ("let cap = 5 let ok x = x < cap theorem t = ok 4 let cap = 1".into(), "cap"),
         ("type side = Buy theorem only s = s = Buy type side = Buy | Sell".into(), "side"),
         (

@@ -24,14 +24,14 @@ use std::sync::Arc;
 
 use certes_base::Hints;
 use certes_kernel::Theory;
-use imbl::OrdSet;
+use imbl::{OrdSet, Vector};
 
 use super::check::{Checker, similar};
 use super::driver::{Driver, Import, Origin, Reference, Report};
 use super::environment::Environment;
 use super::error::{Cause, Error, Result, Span};
 use super::lower::{Lower, Symbols};
-use super::scope::{Map, Scope, Unusable};
+use super::scope::{Map, Module, Scope, Unusable};
 use super::script::hints;
 use super::source::{Place, Source};
 use super::syntax::ast::{Attribute, Command, Item, ItemKind, Mode, Name, Namespace, Shape};
@@ -57,6 +57,8 @@ pub struct Elaborator {
     settings: Settings,
     search_path: Arc<[PathBuf]>,
     imported: Map<PathBuf, (Arc<Source>, Arc<Scope>)>,
+    /// By qualified name, the modules that a later one has hidden, latest first.
+    former_modules: Map<Name, Vector<Module>>,
     /// The prelude's files that are loaded, or being loaded.
     loaded: OrdSet<&'static str>,
     /// The unsupported attributes and directives that have had their one warning.
@@ -81,6 +83,7 @@ impl Elaborator {
             settings: Settings::default(),
             search_path: options.search_path.into(),
             imported: Map::default(),
+            former_modules: Map::default(),
             loaded: OrdSet::default(),
             warned: OrdSet::default(),
         }

@@ -1,7 +1,6 @@
 //! Tells the driver when a name takes on a new meaning, since earlier goals keep the old one.
 
 use std::mem::discriminant;
-use std::sync::Arc;
 
 use certes_kernel::Theory;
 
@@ -27,15 +26,36 @@ impl Run<'_> {
     /// Brings names into scope. Those of an `open` are not exported.
     pub(super) fn bind(&mut self, names: &Scope, span: Span, is_exported: bool) {
         if self.origin != Origin::Prelude {
-            let (environment, mut hidden) = (&self.state.environment, Vec::new());
-            let layers = [&environment.scope, &environment.prelude];
-            compare(self.driver.theory(), &layers, names, &[], &mut hidden);
+            let mut hidden = Vec::new();
+            let former: Vec<_> =
+                names.modules.keys().flat_map(|name| self.former_modules(name)).collect();
+            let environment = &self.state.environment;
+            let layers =
+                [&environment.scope].into_iter().chain(&former).chain([&environment.prelude]);
+            compare(self.driver.theory(), &layers.collect::<Vec<_>>(), names, &[], &mut hidden);
             hidden.into_iter().for_each(|it| self.replace(it, span, is_exported));
         }
         self.state.environment.scope.extend(names);
         if is_exported {
             self.exports.extend(names);
         }
+    }
+
+    /// The modules that have had a name here, latest first, each alone in a scope. A member can be
+    /// replaced by way of a module that lacks it. The present one is about to join them.
+    fn former_modules(&mut self, name: &Name) -> Vec<Scope> {
+        let qualified = self.qualified(name);
+        let mut former = self.state.former_modules.get(&qualified).cloned().unwrap_or_default();
+        let alone = |module: &Module| Scope {
+            modules: Table::unit(name.clone(), Ok(module.clone())),
+            ..Scope::default()
+        };
+        let scopes = former.iter().map(alone).collect();
+        if let Some(Ok(present)) = self.state.environment.scope.modules.get(name) {
+            former.push_front(present.clone());
+            self.state.former_modules.insert(qualified, former);
+        }
+        scopes
     }
 
     fn replace(&mut self, hidden: Hidden, span: Span, is_exported: bool) {
@@ -56,9 +76,16 @@ impl Run<'_> {
 }
 
 /// Finds what `new` hides of the `layers`, of which the first hides the rest.
-fn compare(theory: &Theory, layers: &[&Scope], new: &Scope, path: &[Name], into: &mut Vec<Hidden>) {
+fn compare<'a>(
+    theory: &Theory,
+    layers: &[&'a Scope],
+    new: &Scope,
+    path: &[Name],
+    into: &mut Vec<Hidden>,
+) {
     let mut hide = |name: &Name, old, new, defined_at: &Option<Place>| {
-        let (root, path) = (path.first().unwrap_or(name).clone(), [path, &[name.clone()]].concat());
+        let (root, path) =
+            (path.first().unwrap_or(name).clone(), [path, std::slice::from_ref(name)].concat());
         into.push(Hidden { root, path: path.join("."), old, new, defined_at: defined_at.clone() });
     };
     for (name, slot) in &new.values {
@@ -77,22 +104,26 @@ fn compare(theory: &Theory, layers: &[&Scope], new: &Scope, path: &[Name], into:
         }
     }
     for (name, slot) in &new.modules {
-        let old = layers.iter().find_map(|it| it.modules.get(name));
-        let Some(Ok(Module::Structure(old))) = old else { continue };
-        let path = [path, &[name.clone()]].concat();
+        let structure = |layer: &&'a Scope| match layer.modules.get(name)? {
+            Ok(Module::Structure(old)) => Some(&**old),
+            _ => None,
+        };
+        let olds: Vec<_> = layers.iter().filter_map(structure).collect();
+        let Some(&old) = olds.first() else { continue };
+        let path = [path, std::slice::from_ref(name)].concat();
         match slot {
-            Ok(Module::Structure(new)) if Arc::ptr_eq(old, new) => {}
-            Ok(Module::Structure(new)) => compare(theory, &[old], new, &path, into),
+            Ok(Module::Structure(new)) if std::ptr::eq(old, &**new) => {}
+            Ok(Module::Structure(new)) => compare(theory, &olds, new, &path, into),
             Ok(Module::Functor(_)) => {}
             // The logic cannot see into a program's module, which may hold any of these names.
             Err(reason) => {
-                let new = Scope {
-                    values: unusable(&old.values, reason),
-                    types: unusable(&old.types, reason),
-                    modules: unusable(&old.modules, reason),
-                    ..Scope::default()
-                };
-                compare(theory, &[old], &new, &path, into);
+                let mut new = Scope::default();
+                for old in &olds {
+                    new.values.extend(unusable(&old.values, reason));
+                    new.types.extend(unusable(&old.types, reason));
+                    new.modules.extend(unusable(&old.modules, reason));
+                }
+                compare(theory, &olds, &new, &path, into);
             }
         }
     }
