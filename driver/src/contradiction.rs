@@ -1,13 +1,11 @@
 //! Whether axioms contradict each other: they do if some of their instances cannot all hold.
 //! The work is counted, so the search finds the same on every run.
 
-use certes_base::{
-    Budget, Build, Goal, GoalKind, Hints, Inspect, Outcome, RuleClasses, match_term,
-};
+use certes_base::{Budget, Build, Inspect, match_term};
 use certes_certs::statement;
 use certes_kernel::{Substitution, Term, Termination, Theory, Type};
 use certes_refute::Tester;
-use certes_tactics::{Knowledge, Options};
+use certes_unroll::{Options, Unrolled, unroll};
 use petgraph::unionfind::UnionFind;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::collections::BTreeMap;
@@ -16,7 +14,7 @@ use std::collections::BTreeMap;
 const WORK: u64 = 200_000;
 const MAX_AXIOMS: usize = 24;
 const MAX_INSTANCES: usize = 150;
-/// Instances need no induction, and with a bound the solver alone runs.
+/// Instances need no induction, only the solver and so many expansions of recursive calls.
 const UNROLLING_STEPS: u32 = 12;
 /// How many searches one batch of axioms gets, apart from those that narrow down a contradiction.
 const MAX_SEARCHES: usize = 64;
@@ -79,18 +77,8 @@ fn conflict(theory: &mut Theory, claims: &[Term], budget: &Budget) -> bool {
     let instances = instances(theory, claims, budget);
     let all = theory.and(&instances);
     let claim = theory.not(all);
-    let goal = Goal {
-        name: "contradiction".into(),
-        kind: GoalKind::Verify,
-        claim,
-        variables: theory.variables(&[claim]),
-        predicate: None,
-        hints: Hints { upto: Some(UNROLLING_STEPS), ..Hints::default() },
-        classes: RuleClasses::default(),
-    };
-    let options = Options { threads: 1, trace: false };
-    let prove = || certes_tactics::prove(theory, &Knowledge::default(), &goal, &options, budget);
-    matches!(budget.limited(WORK, prove).outcome, Outcome::Proved(_))
+    let options = Options { steps: UNROLLING_STEPS, ..Options::default() };
+    matches!(budget.limited(WORK, || unroll(theory, claim, &options, budget)), Unrolled::Proved(_))
 }
 
 /// The claims as they stand, at values that may break them, and at each other's calls.

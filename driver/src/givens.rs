@@ -33,11 +33,6 @@ impl Givens {
         self.0.get(&assumption).copied()
     }
 
-    /// Whether any could rule out a counterexample. A theorem that did would be refuted itself.
-    pub fn constrain_models(&self) -> bool {
-        self.0.values().any(|given| *given != Given::Theorem)
-    }
-
     /// Whether a proof of the goal may assume this. The theory had `known` functions when the goal
     /// was stated, and reading may have gone on since.
     pub fn allow(&self, theory: &Theory, goal: &Goal, known: usize, one: Assumption) -> bool {

@@ -107,9 +107,6 @@ impl Reader<'_> {
         goal: &Arc<Goal>,
         picks: Vec<Term>,
     ) -> Result<(), Refusal> {
-        if !self.state.ledger.givens.constrain_models() {
-            return Ok(());
-        }
         let (background, goal) = (background.clone(), goal.clone());
         let confirmed = self.aside(move |theory, budget| {
             acceptance::confirm(theory, &background, &goal, &picks, budget)
