@@ -7,7 +7,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
-.PHONY: bench-rewritten fuzz mutants
+.PHONY: bench-advice bench-rewritten fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 
 build: z3
@@ -84,6 +84,10 @@ bench-developments: build
 # How time grows with lemmas, steps of unrolling and the size of the input.
 bench-scaling: build
 	python3 scripts/benchmarks/scaling.py "$(RELEASE)"
+
+# How long the messages about the files IML are, and whether the lemmas in them can be pasted.
+bench-advice: build
+	python3 scripts/benchmarks/advice.py $(IML) --bin "$(RELEASE)" $(OPTIONS)
 
 # These two need `cargo install cargo-fuzz cargo-mutants`.
 FUZZ_SECONDS ?= 900

@@ -8,6 +8,7 @@ use crate::{
 };
 use certes_checker::{Policy, quote};
 use certes_driver::{Tie, TiedAssumption, TiedGoal};
+use certes_library::Sources;
 use std::fmt;
 
 /// Which of the source's assumptions a certificate may rest on. By default, none.
@@ -107,16 +108,26 @@ impl Prover {
         certificate: &mut Certificate,
         source: Option<&Source>,
     ) -> Result<Check, Error> {
-        let tie = self.tie(certificate, source)?;
-        if tie.holds() {
-            certes_library::set_remarks(&mut certificate.checked, &tie.remarks());
-        }
-        Ok(Check::new(tie, certificate, &Allowed::All))
+        Ok(self.sources(certificate, source)?.0)
     }
 
-    /// For the command line's report.
+    /// As [`Prover::annotate`], for the command line's report: the source's phrases if the check holds.
     #[doc(hidden)]
-    pub fn tie(&self, certificate: &Certificate, source: Option<&Source>) -> Result<Tie, Error> {
+    pub fn sources(
+        &self,
+        certificate: &mut Certificate,
+        source: Option<&Source>,
+    ) -> Result<(Check, Option<Sources>), Error> {
+        let mut tie = self.tie(certificate, source)?;
+        let mut sources = None;
+        if tie.holds() {
+            certes_library::set_remarks(&mut certificate.checked, &tie.remarks());
+            sources = Some(std::mem::take(&mut tie.sources));
+        }
+        Ok((Check::new(tie, certificate, &Allowed::All), sources))
+    }
+
+    fn tie(&self, certificate: &Certificate, source: Option<&Source>) -> Result<Tie, Error> {
         let mut temporary = None;
         // An archive names its results as an importer sees them.
         let source = match (certificate.is_archive(), source, &certificate.origin) {

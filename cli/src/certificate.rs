@@ -3,6 +3,7 @@
 use anyhow::{Context, bail};
 use certes::{Certificate, Check, Limits, Prover, Source};
 use certes_base::escape;
+use certes_library::Sources;
 use std::io::{self, Write};
 use std::path::Path;
 
@@ -44,22 +45,36 @@ impl Reading {
         prover: &Prover,
         source: Option<&Path>,
     ) -> anyhow::Result<Certificate> {
+        Ok(self.with_sources(path, prover, source)?.0)
+    }
+
+    /// As [`Reading::annotated`], with the phrases of that source or text.
+    pub fn with_sources(
+        &self,
+        path: &Path,
+        prover: &Prover,
+        source: Option<&Path>,
+    ) -> anyhow::Result<(Certificate, Option<Sources>)> {
         let mut certificate = self.open(path)?;
-        if let Some(source) = source {
-            let check = prover.annotate(&mut certificate, Some(&Source::open(source)?))?;
-            if !check.is_accepted() {
+        if source.is_none() && !certificate.is_archive() {
+            return Ok((certificate, None));
+        }
+        let text = source.map(Source::open).transpose()?;
+        let (check, sources) = prover.sources(&mut certificate, text.as_ref())?;
+        match source {
+            _ if check.is_accepted() => {}
+            Some(source) => {
                 print_objections(&check)?;
                 bail!("{} is not about {}", path.display(), source.display());
             }
-        } else if certificate.is_archive()
-            && !prover.annotate(&mut certificate, None)?.is_accepted()
-        {
-            let name = escape(&path.to_string_lossy());
-            warn(&[format!(
-                "the text inside {name} is not what it certifies: see `certes check`"
-            )])?;
+            None => {
+                let name = escape(&path.to_string_lossy());
+                warn(&[format!(
+                    "the text inside {name} is not what it certifies: see `certes check`"
+                )])?;
+            }
         }
-        Ok(certificate)
+        Ok((certificate, sources))
     }
 }
 

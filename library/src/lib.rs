@@ -19,7 +19,7 @@ mod twins;
 mod writer;
 
 pub use archive::{ARCHIVE_EXTENSION, Archives, Contents, import_phrase};
-pub use audit::audit;
+pub use audit::{Excerpt, Sources, audit, audit_with_sources};
 pub use certificate::{archive, certificate, seal};
 pub use diff::{Change, Difference, Edit, Explained, diff, explained_diff};
 pub use fragment::{Fragment, FragmentError, Roots};

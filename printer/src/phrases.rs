@@ -13,6 +13,7 @@ use rustc_hash::FxHashSet;
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Purpose {
     Lemma,
+    TypedGoal,
     Conjuncts,
     /// Every parameter and the result have their types.
     Reference,
@@ -28,6 +29,18 @@ impl Printer<'_> {
             claim,
             attributes,
             Purpose::Lemma,
+        )
+    }
+
+    /// As [`Self::lemma`], under another command, and with the type of every variable.
+    pub fn goal(&self, command: &str, name: &str, claim: Term) -> String {
+        let variables = self.spelling.theory.variables(&[claim]);
+        self.phrase(
+            &escape(&format!("{command} {name}")),
+            &variables,
+            claim,
+            "",
+            Purpose::TypedGoal,
         )
     }
 
@@ -101,7 +114,9 @@ impl Printer<'_> {
         let (theory, mut restorer) = (self.spelling.theory, Restorer::new(self.spelling));
         let ids: Vec<_> = match purpose {
             // A goal with a tuple for a parameter has a variable for each component.
-            Purpose::Lemma => parameters.iter().map(|&it| restorer.term(it)).collect(),
+            Purpose::Lemma | Purpose::TypedGoal => {
+                parameters.iter().map(|&it| restorer.term(it)).collect()
+            }
             _ => parameters.iter().map(|&it| restorer.parameter(it)).collect(),
         };
         let root = restorer.term(body);
@@ -114,7 +129,7 @@ impl Printer<'_> {
         for (&id, parameter) in ids.iter().zip(parameters) {
             let ty = theory.type_of(*parameter);
             let annotation = match purpose {
-                Purpose::Reference => Some(self.generic(ty, Level::Open)),
+                Purpose::Reference | Purpose::TypedGoal => Some(self.generic(ty, Level::Open)),
                 _ if inferred.contains(parameter) || theory.is_generic(ty) => None,
                 _ => Some(self.spelling.annotation(ty)),
             };

@@ -58,6 +58,7 @@ pub(crate) fn unsettled(goal: &Goal, attempts: Vec<(&str, Attempt)>, budget: &Bu
     }
     let (mut paragraphs, mut lemmas) = (vec![summary(&progress, budget.is_stopped())], Vec::new());
     paragraphs.extend(attempts.iter().flat_map(|(_, attempt)| attempt.advice.clone()));
+    lemmas.extend(attempts.iter().flat_map(|(_, attempt)| attempt.lemmas.clone()));
     for mut impasse in attempts.into_iter().filter_map(|(_, attempt)| attempt.impasse) {
         let Feedback { checkpoints, wishes, stuck, uncertified, .. } = impasse.feedback;
         let checkpoints: Vec<_> = checkpoints.into_iter().map(|(_, it)| it).collect();

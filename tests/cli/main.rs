@@ -8,6 +8,7 @@ mod libraries;
 mod ocaml;
 mod prove;
 mod random_programs;
+mod report;
 mod scripts;
 
 use serde_json::Value;

@@ -1,6 +1,7 @@
 //! The frontends' host while a certificate is tied to their text. It leaves all but the goals to
 //! the reader that proving uses, so that the two agree on what is in scope.
 
+use super::phrases::Phrases;
 use super::results::Results;
 use super::{Standing, Tie, TiedGoal};
 use crate::ledger::definition_name;
@@ -10,7 +11,8 @@ use crate::{Language, notes};
 use certes_base::{Counterexample, Directive, Goal, GoalKind, Host, Recursion};
 use certes_certs::{Checked, Hash, Statement, Verdict, statement};
 use certes_checker::quote;
-use certes_frontend::iml::{self, Driver, Notice, Origin, Place, Replacement, Report};
+use certes_frontend::iml::{self, Driver, Notice, Origin, Place, Replacement, Report, Source};
+use certes_frontend::smtlib;
 use certes_kernel::{Assumption, Term, Termination, Theory};
 use certes_library::Remark;
 use std::collections::HashMap;
@@ -27,13 +29,14 @@ pub(super) struct Examiner<'a> {
     /// For each of the tie's goals, how it stands if it has no result.
     otherwise: Vec<Standing>,
     reports: Vec<Report>,
+    phrases: Phrases,
     /// Whether the next goal has an `[@@expect]` for a verdict that is not certified.
     expects_no_result: bool,
 }
 
 impl<'a> Examiner<'a> {
     pub fn new(reader: Reader<'a>, checked: &'a Checked) -> Self {
-        let (stated, tie, otherwise, reports) = Default::default();
+        let (stated, tie, otherwise, reports, phrases) = Default::default();
         Self {
             reader,
             results: Results::new(checked),
@@ -41,11 +44,12 @@ impl<'a> Examiner<'a> {
             tie,
             otherwise,
             reports,
+            phrases,
             expects_no_result: false,
         }
     }
 
-    pub fn conclude(mut self, language: Language) -> Tie {
+    pub fn conclude(mut self, source: &Arc<Source>) -> Tie {
         self.reader.conclude();
         let claimed = certes_library::remarks(self.results.checked);
         for (position, goal) in self.tie.goals.iter_mut().enumerate() {
@@ -65,9 +69,12 @@ impl<'a> Examiner<'a> {
                 quote(name)
             )
         }));
-        if language == Language::Iml {
-            self.tie.skipped = iml::skipped_goals(&self.reports);
-        }
+        self.tie.skipped = match Language::of(source) {
+            Language::Iml => iml::skipped_goals(&self.reports),
+            Language::SmtLib => smtlib::skipped_goals(source),
+        };
+        self.tie.sources =
+            self.phrases.sources(self.reader.theory(), self.results.checked, &self.tie);
         self.tie
     }
 
@@ -78,6 +85,7 @@ impl<'a> Examiner<'a> {
             statement(self.theory(), goal.claim),
             without_result(&goal, std::mem::take(&mut self.expects_no_result)),
         );
+        self.phrases.state(&stated);
         let bound = goal.hints.upto_bound.map(|depth| Remark::Note(notes::depth_bound(depth)));
         let mut tied = TiedGoal {
             place: place.clone(),
@@ -235,10 +243,12 @@ impl Host for Examiner<'_> {
 
 impl Driver for Examiner<'_> {
     fn begin(&mut self, place: &Place, origin: Origin) {
+        self.phrases.begin(self.reader.theory());
         self.reader.begin(place, origin);
     }
 
     fn finish(&mut self, report: Report) {
+        self.phrases.finish(self.reader.theory(), &report);
         if report.origin != Origin::Prelude {
             if let Some(goal) = self.tie.goals.last_mut() {
                 goal.remarks.extend(notes::narrowing(&report, &goal.place).map(Remark::Note));

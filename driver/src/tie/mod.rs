@@ -2,6 +2,7 @@
 //! verdict from the certificate's result of the same name and statement hash.
 
 mod examiner;
+mod phrases;
 mod results;
 
 use crate::reader::Reader;
@@ -11,7 +12,7 @@ use certes_base::GoalKind;
 use certes_certs::{Checked, Verdict};
 use certes_frontend::iml::{self, Diagnostic, Elaborator, Place, Skipped, Source};
 use certes_frontend::smtlib;
-use certes_library::Remark;
+use certes_library::{Remark, Sources};
 use examiner::Examiner;
 use std::sync::Arc;
 
@@ -31,6 +32,8 @@ pub struct Tie {
     pub errors: Vec<Diagnostic>,
     /// Why the certificate is not about this source.
     pub mismatches: Vec<String>,
+    /// The source's phrases, for a report. They mean nothing unless the tie holds.
+    pub sources: Sources,
 }
 
 #[derive(Clone, Debug)]
@@ -128,9 +131,8 @@ pub fn tie(engine: &Engine, checked: &Checked, source: &Arc<Source>) -> Tie {
         Some(mut elaborator) => elaborator.file(source, &mut examiner),
         None => smtlib::read(source, &mut examiner),
     }
-    let mut tie = examiner.conclude(language);
-    if language == Language::SmtLib {
-        tie.skipped = smtlib::skipped_goals(source);
-    }
+    let mut tie = examiner.conclude(source);
+    let located = |it: &Diagnostic| format!("{}: {}", phrases::location(&it.place), it.message);
+    tie.sources.warnings = warnings.iter().map(located).collect();
     Tie { warnings, errors, ..tie }
 }

@@ -17,7 +17,8 @@ const target = (link) => document.getElementById(link.hash.slice(1));
 function filter() {
   const words = search.value.toLowerCase().split(/\s+/).filter(Boolean);
   for (const article of articles) {
-    const text = article.querySelector("pre").textContent.toLowerCase();
+    const parts = [...article.querySelectorAll("pre, blockquote")];
+    const text = parts.map((part) => part.textContent.toLowerCase()).join("\n");
     article.hidden = !words.every((word) => text.includes(word));
   }
   for (const link of document.querySelectorAll("nav a")) link.hidden = target(link).hidden;
@@ -126,8 +127,16 @@ function choose() {
     filter();
     chosen.scrollIntoView();
   }
-  if (articles.length) draw(chosen ?? articles[0]);
+  if (chosen) draw(chosen);
+  else panel.hidden = true;
 }
+
+const unfold = document.getElementById("unfold");
+unfold.hidden = !document.querySelector("details");
+unfold.addEventListener("change", (event) => {
+  for (const term of document.querySelectorAll("details")) term.open = event.target.checked;
+  document.body.classList.toggle("unfolded", event.target.checked);
+});
 
 search.hidden = false;
 search.addEventListener("input", filter);

@@ -233,7 +233,10 @@ impl<'a> Restorer<'a> {
         let first_captured = |side| self.captured.iter().position(|&it| theory.occurs(it, side));
         let is_turned = match (first_captured(left), first_captured(right)) {
             (Some(left), Some(right)) => right < left,
-            _ => theory.is_closed(left) && !theory.is_closed(right),
+            _ if theory.is_closed(right) => {
+                theory.number(left).is_some() && theory.number(right).is_none()
+            }
+            _ => theory.is_closed(left),
         };
         let symbol = match (theory.op(term), is_turned) {
             (Op::Less, false) => "<",

@@ -1,8 +1,8 @@
 //! A clause as hypotheses and a conclusion.
 
-use super::{established, fields_taken, rewrite};
+use super::{established, fields_taken};
 use crate::spelling::Spelling;
-use certes_base::{Build, Inspect, names};
+use certes_base::{Build, Inspect, names, replace};
 use certes_kernel::{Constructor, Literal, Op, Term, Theory};
 use rustc_hash::FxHashMap;
 
@@ -71,7 +71,7 @@ fn name_fields(
         replaced.insert(subject, pattern);
     }
     for part in parts.iter_mut() {
-        *part = rewrite(theory, *part, &mut replaced, &mut |_, term| term);
+        *part = replace(theory, *part, &mut replaced);
     }
     if !theory.is_variable(subject) {
         parts.insert(position, theory.equal(subject, pattern));

@@ -1,7 +1,6 @@
 //! Folding definitions again: `volume l` for the fold that the simplifier made of it.
 
-use super::rewrite;
-use certes_base::{Build, Inspect, match_term, names};
+use certes_base::{Build, Inspect, map_term, match_term, names};
 use certes_kernel::{Function, Op, Substitution, Term, Theory};
 use rustc_hash::FxHashMap;
 
@@ -31,7 +30,8 @@ impl Definitions {
     }
 
     pub fn fold(&self, theory: &mut Theory, term: Term) -> Term {
-        rewrite(theory, term, &mut FxHashMap::default(), &mut |theory, term| {
+        map_term(theory, term, &mut FxHashMap::default(), &mut |theory, term, arguments| {
+            let term = theory.rebuild(term, arguments);
             let candidates = self.0.get(&theory.op(term)).into_iter().flatten();
             let mut calls = candidates.filter_map(|&(it, body)| call_of(theory, it, body, term));
             calls.next().unwrap_or(term)

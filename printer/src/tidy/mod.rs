@@ -15,24 +15,25 @@ use rustc_hash::FxHashMap;
 /// negative coefficients, and a test stands around the fields that it guards.
 pub fn tidy(theory: &mut Theory, term: Term, roots: &[Term]) -> Term {
     let folded = Definitions::reached_by(theory, roots).fold(theory, term);
-    rewrite(theory, folded, &mut FxHashMap::default(), &mut step)
+    tidied(theory, folded, &mut FxHashMap::default())
 }
 
-/// Applies `step` to each subterm, arguments first. `done` has the results so far.
-fn rewrite(
-    theory: &mut Theory,
-    term: Term,
-    done: &mut FxHashMap<Term, Term>,
-    step: &mut dyn FnMut(&mut Theory, Term) -> Term,
-) -> Term {
+fn tidied(theory: &mut Theory, term: Term, done: &mut FxHashMap<Term, Term>) -> Term {
     if let Some(&known) = done.get(&term) {
         return known;
     }
-    let mut arguments = theory.arguments(term);
-    for argument in &mut arguments {
-        *argument = rewrite(theory, *argument, done, step);
-    }
-    let rebuilt = theory.rebuild(term, &arguments);
+    let rebuilt = match (theory.op(term), &theory.arguments(term)[..]) {
+        // The `not` of an implication stays, where any other would turn a comparison round.
+        (Op::Or, &[denied, conclusion]) if theory.op(denied) == Op::Not => {
+            let premise = tidied(theory, theory.args(denied)[0], done);
+            let conclusion = tidied(theory, conclusion, done);
+            theory.implies(premise, conclusion)
+        }
+        (_, arguments) => {
+            let arguments: Vec<_> = arguments.iter().map(|&it| tidied(theory, it, done)).collect();
+            theory.rebuild(term, &arguments)
+        }
+    };
     let result = step(theory, rebuilt);
     done.insert(term, result);
     result

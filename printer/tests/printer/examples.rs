@@ -99,6 +99,9 @@ fn names_are_folded_back_and_sums_lose_their_negative_parts() {
         let tidied = tidy(reader.theory(), unfolded, &[goal]);
         let expected = "worth (run events).sold >= 0 && abs (n - 2 * (run events).cash - 1) < n";
         assert_eq!(show(reader.theory(), tidied), expected);
+        let implication = reader.claim("lemma l n = n > 2 ==> not (n <= 1)");
+        let tidied = tidy(reader.theory(), implication, &[]);
+        assert_eq!(show(reader.theory(), tidied), "n > 2 ==> n > 1");
     });
 }
 

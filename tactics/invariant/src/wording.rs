@@ -26,7 +26,7 @@ impl Obstacle {
         let mut story = Story { theory, goal, lines: Vec::new() };
         match self {
             Self::Step { invariant, state, event, conjunct } => {
-                story.invariant("the best invariant so far is", invariant);
+                story.invariant("the best invariant so far is:", invariant);
                 story.values("it holds of this state, which may be unreachable:", state);
                 let step = event.map_or("one more step".into(), |event| {
                     format!("the event {}", show_value(story.theory, event))
@@ -35,7 +35,7 @@ impl Obstacle {
             }
             Self::Exit { invariant, state } => {
                 if invariant.body != Term::TRUE {
-                    story.invariant("the best invariant so far is", invariant);
+                    story.invariant("the best invariant so far is:", invariant);
                 }
                 story.values(
                     "no invariant was found that excludes this state, which may be unreachable:",
@@ -43,14 +43,10 @@ impl Obstacle {
                 );
                 story.lines.push("if the loop ends there, the goal is false".into());
             }
-            Self::Lemma { invariant, claim } => {
-                story.invariant("this invariant gives the goal", invariant);
-                let claim = tidy(story.theory, *claim, &[goal.claim]);
-                let lemma =
-                    Printer::new(story.theory).beside(&goal.name).lemma("step_lemma", claim, "");
-                story.section(
-                    "if lemmas such as this one hold, which passed its tests:",
-                    lemma.trim_end(),
+            Self::Lemma { invariant, .. } => {
+                story.invariant(
+                    "this invariant gives the goal, but its step lacks a lemma:",
+                    invariant,
                 );
             }
             Self::Reached { state, conjunct } => {

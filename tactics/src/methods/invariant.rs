@@ -3,8 +3,10 @@
 use super::Obligations;
 use crate::prover::Prover;
 use crate::schedule::{Attempt, Finding, Method, Problem, Seeks};
+use crate::sequent::Sequent;
+use certes_advice::Adviser;
 use certes_base::supplied_invariants;
-use certes_invariant::{Searched, has_written_events};
+use certes_invariant::{Obstacle, Searched, has_written_events};
 use certes_kernel::Theory;
 
 pub(super) enum Invariants {
@@ -45,13 +47,21 @@ impl Method for Invariants {
                 lemmas.extend(prover.discovered_lemmas(problem.goal));
                 Attempt { lemmas, ..Finding::Proved(theorem).into() }
             }
-            Searched::Failed { obstacle, states, checks } => Attempt {
-                advice: obstacle
-                    .iter()
-                    .flat_map(|it| it.explain(prover.theory, problem.goal))
-                    .collect(),
-                ..Attempt::gave_up(format!("none found, from {states} states and {checks} checks"))
-            },
+            Searched::Failed { obstacle, states, checks } => {
+                let mut attempt = Attempt::gave_up(format!(
+                    "none found, from {states} states and {checks} checks"
+                ));
+                if let Some(Obstacle::Lemma { claim, .. }) = obstacle {
+                    let clause = Sequent::of(prover.theory, claim).literals;
+                    attempt
+                        .lemmas
+                        .extend(Adviser::new(prover.theory, problem.goal).lemma("step", &clause));
+                }
+                attempt
+                    .advice
+                    .extend(obstacle.iter().flat_map(|it| it.explain(prover.theory, problem.goal)));
+                attempt
+            }
             _ => Attempt::default(),
         }
     }

@@ -97,7 +97,7 @@ pub(crate) struct Attempt {
     pub impasse: Option<Box<Impasse>>,
     /// Remarks that are reported if it wins, or if no method does.
     pub notes: Vec<String>,
-    /// The lemmas that its proof discovered, as IML.
+    /// The lemmas that its proof discovered, or with no proof those that it lacked, as IML.
     pub lemmas: Vec<String>,
     pub trace: Vec<TraceLine>,
 }
