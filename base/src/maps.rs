@@ -4,6 +4,7 @@ use crate::names;
 use certes_kernel::*;
 
 /// A map as its exceptions to a constant, those that hide others first.
+#[non_exhaustive]
 pub struct Entries {
     pub pairs: Vec<[Term; 2]>,
     pub default: Term,

@@ -178,6 +178,10 @@ impl Reader<'_> {
                 .extend(self.notes_on_assumptions(ledger.theory.assumptions(finding.theorem)));
             answer.assumes = ledger.assumes(finding.theorem);
             answer.values = values(&ledger.theory, goal, finding);
+            if let Some(Counterexample { values, .. }) = counterexample(finding) {
+                let theory = &mut self.state.ledger.theory;
+                answer.notes.extend(certes_traces::tables(theory, goal.claim, &values));
+            }
         } else if matches!(pending.progress, Progress::Stated)
             || (stand_in.is_some() && goal.hints.assume_on_failure)
         {

@@ -7,6 +7,7 @@ mod certify;
 mod clause;
 mod convert;
 mod depth;
+mod entries;
 mod eval;
 mod expression;
 mod generate;
@@ -22,7 +23,7 @@ pub use certify::{
     NoPick, Uncertified, certify, check_picks, complete, evaluate, is_named_as_pick,
 };
 pub use depth::{depth_bounded, restricted};
-pub use eval::{Evaluator, Program, Stop};
+pub use eval::{Branch, Evaluator, Program, Stop};
 pub use generate::Generator;
 pub use portfolio::{narrow, refute};
 pub use shrink::shrink;

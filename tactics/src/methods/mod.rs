@@ -9,6 +9,7 @@ mod script;
 mod search;
 mod simplify;
 mod test;
+mod traces;
 mod unroll;
 mod waterfall;
 
@@ -27,6 +28,7 @@ use search::Search;
 use simplify::Simplify;
 use std::rc::Rc;
 use test::Test;
+use traces::Traces;
 use unroll::Unroll;
 use waterfall::Waterfall;
 
@@ -37,6 +39,8 @@ const LARGE: usize = 2_000;
 const QUICK_TEST: Row = row(&Test::Quick).limit(50 * K);
 const AXIOMS: Row = row(&Axioms).after(100 * K).share(2);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
+const EXPLORATION: Row = row(&Traces::Exploration).limit(40 * M);
+const MODEL_CHECKING: Row = row(&Traces::BoundedModelChecking).limit(12 * M);
 
 const TEST: Plan = Plan { first: &[row(&Test::Thorough)], together: &[] };
 
@@ -47,6 +51,8 @@ const VERIFY: Plan = Plan {
     together: &[
         row(&Unroll::AsHinted),
         AXIOMS,
+        EXPLORATION.after(20 * K).share(16),
+        MODEL_CHECKING.after(20 * K).share(4),
         row(&Invariants::OfBoundedRuns).after(100 * K),
         SIMPLIFY.after(2 * M).share(4),
         row(&Search::All).after(2 * M),
@@ -63,6 +69,7 @@ const BLAST: Plan = Plan {
     together: &[
         row(&Search::Symbolic),
         AXIOMS,
+        EXPLORATION.after(300 * K),
         row(&Unroll::AsHinted).after(M).share(3),
         SIMPLIFY.after(8 * M).share(1),
     ],
@@ -74,6 +81,8 @@ const AUTO: Plan = Plan {
         row(&Waterfall),
         row(&Invariants::Always),
         AXIOMS,
+        MODEL_CHECKING.after(20 * K).share(2),
+        EXPLORATION.after(200 * K),
         row(&UnrolledInduction).after(100 * K).share(2),
         row(&Search::All).after(300 * K).share(3),
         row(&Unroll::Steps(400)).after(M).share(2).limit(3 * M),
@@ -102,6 +111,7 @@ const INDUCT: Plan = Plan {
     together: &[
         row(&Waterfall),
         AXIOMS,
+        EXPLORATION.after(300 * K).share(4),
         row(&Search::All).after(300 * K).share(2),
         row(&Unroll::Steps(400)).after(M).share(1).limit(3 * M),
     ],

@@ -1,9 +1,9 @@
 //! The machine that runs instructions. Its stack is on the heap, so recursion is limited only by
 //! fuel and memory.
 
-use super::Stop;
 use super::code::{ALL_SLOTS, Instruction, Library, Relation, RoutineId, SiteId, Slot};
 use super::oracle::Oracle;
+use super::{Branch, Stop};
 use crate::value::{Fields, Value, bits, live_bytes};
 use certes_base::Budget;
 use certes_kernel::Number;
@@ -15,6 +15,8 @@ const INSTALMENT: u64 = 4096;
 const FUEL_PER_WORK: u64 = 2;
 /// The most bits in a number: well above what the kernel accepts, and still quick to multiply.
 const MAX_BITS: usize = 1 << 22;
+/// The most tests of one run that are noted.
+const MAX_BRANCHES: usize = 512;
 /// What a reserved slot holds until it is filled.
 const EMPTY: u32 = u32::MAX;
 
@@ -33,6 +35,8 @@ pub(super) struct Machine<'a> {
     pub comparing: u32,
     /// Whether this run has depended on the oracle.
     pub guessed: bool,
+    /// Where to note the tests that are made, if anyone is watching.
+    pub branches: Option<&'a mut Vec<Branch>>,
     budget: &'a Budget,
     memory_limit: usize,
     /// What is left of the current instalment, what that was, and the fuel beyond it.
@@ -55,6 +59,7 @@ impl<'a> Machine<'a> {
             stack,
             comparing: 0,
             guessed: false,
+            branches: None,
             budget,
             memory_limit,
             allowance: instalment,
@@ -106,6 +111,15 @@ impl<'a> Machine<'a> {
                     next = *$target as usize;
                 }
             };
+        }
+        macro_rules! branch {
+            ($instruction:expr, $outcome:expr, $when:expr, $target:expr) => {{
+                let outcome = $outcome;
+                if self.branches.is_some() {
+                    self.note_branch($instruction, base, outcome);
+                }
+                jump_if!(outcome == *$when, $target)
+            }};
         }
         // Enters a routine whose arguments are on the stack from `$start` on.
         macro_rules! enter {
@@ -217,24 +231,29 @@ impl<'a> Machine<'a> {
                 Instruction::Return(result) => leave!(result),
                 Instruction::Jump(target) => next = *target as usize,
                 Instruction::JumpIf { condition, when, target } => {
-                    jump_if!(slot!(condition).is_true() == *when, target)
+                    branch!(instruction, slot!(condition).is_true(), when, target)
                 }
                 Instruction::JumpIfBuilt { of, constructor, when, target } => {
-                    jump_if!((slot!(of).constructor() == Some(*constructor)) == *when, target)
+                    branch!(
+                        instruction,
+                        slot!(of).constructor() == Some(*constructor),
+                        when,
+                        target
+                    )
                 }
                 Instruction::JumpIfRelated { relation, left, right, when, target } => {
                     let holds = match (&slot!(left), &slot!(right)) {
                         (Value::Int(left), Value::Int(right)) => relation.holds(left, right),
                         (left, right) => self.related(*relation, left.clone(), right.clone())?,
                     };
-                    jump_if!(holds == *when, target)
+                    branch!(instruction, holds, when, target)
                 }
                 Instruction::JumpIfSmall { relation, left, right, when, target } => {
                     let holds = match &slot!(left) {
                         Value::Int(left) => relation.holds(left, right),
                         left => self.related(*relation, left.clone(), Value::Int(*right))?,
                     };
-                    jump_if!(holds == *when, target)
+                    branch!(instruction, holds, when, target)
                 }
                 Instruction::Truncate(depth) => self.truncate(base + *depth as usize),
                 Instruction::Slide { from, to } => {
@@ -282,6 +301,26 @@ impl<'a> Machine<'a> {
                 }
             }
         }
+    }
+
+    #[inline(never)]
+    fn note_branch(&mut self, instruction: &Instruction, base: usize, outcome: bool) {
+        let Some(branches) = self.branches.as_mut().filter(|it| it.len() < MAX_BRANCHES) else {
+            return;
+        };
+        let slot = |slot: Slot| self.stack[base + slot as usize].clone();
+        let (relation, operands) = match *instruction {
+            Instruction::JumpIfRelated { relation, left, right, .. } => {
+                (Some(relation), Some([slot(left), slot(right)]))
+            }
+            Instruction::JumpIfSmall { relation, left, right, .. } => {
+                (Some(relation), Some([slot(left), Value::Int(right)]))
+            }
+            _ => (None, None),
+        };
+        let (site, is_equation) =
+            (std::ptr::from_ref(instruction).addr(), matches!(relation, Some(Relation::Equal)));
+        branches.push(Branch { site, outcome, operands, is_equation });
     }
 
     /// The frame of the function that the running code belongs to.

@@ -78,6 +78,18 @@ pub struct Program {
     arity: usize,
 }
 
+/// A test that a run made.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Branch {
+    /// Tells the places in one evaluator's code apart. Its value differs from process to process.
+    pub site: usize,
+    pub outcome: bool,
+    /// What was compared, unless the test was of a constructor or a truth value.
+    pub operands: Option<[Value; 2]>,
+    pub is_equation: bool,
+}
+
 /// Compiles each function once for each instance of its type. It serves one theory as that grows,
 /// and not its forks or its parent. Type variables stand for `int`.
 pub struct Evaluator {
@@ -148,11 +160,35 @@ impl Evaluator {
         fuel: u64,
         budget: &Budget,
     ) -> Result<Value, Stop> {
+        self.execute(program, arguments, (fuel, budget), None)
+    }
+
+    /// The same, and puts the first few hundred tests that the run makes in `branches`.
+    pub fn run_watched(
+        &mut self,
+        program: &Program,
+        arguments: &[Value],
+        fuel: u64,
+        budget: &Budget,
+        branches: &mut Vec<Branch>,
+    ) -> Result<Value, Stop> {
+        branches.clear();
+        self.execute(program, arguments, (fuel, budget), Some(branches))
+    }
+
+    fn execute(
+        &mut self,
+        program: &Program,
+        arguments: &[Value],
+        (fuel, budget): (u64, &Budget),
+        branches: Option<&mut Vec<Branch>>,
+    ) -> Result<Value, Stop> {
         assert_eq!(arguments.len(), program.arity, "a program takes one value for each variable");
         let mut stack = std::mem::take(&mut self.stack);
         stack.extend_from_slice(arguments);
         let limits = (fuel, budget, live_bytes().saturating_add(self.memory_limit));
         let mut machine = Machine::new(&self.library, &mut self.oracle, stack, limits);
+        machine.branches = branches;
         let result = machine.execute(&program.code, 0);
         let settled = machine.settle();
         if machine.stack.capacity() <= KEPT_STACK {
