@@ -92,6 +92,26 @@ async def test_goals_are_marked_in_place(client):
     assert [hint.label for hint in hints] == ["✓ proved", "✗ refuted: x = 21", "= 22"]
 
 
+async def test_a_proof_that_says_less_than_it_seems_is_a_warning(
+    client: pytest_lsp.LanguageClient,
+) -> None:
+    text = """theorem cubes x y z = x > 0 && y > 0 ==> x * x * x + y * y * y <> z * z * z
+[@@timeout 1]
+theorem uses y z = y > 0 ==> 8 + y * y * y <> z * z * z [@@apply cubes 2 y z]
+theorem empty n = n > 5 && n < 3 ==> n = 9
+"""
+    document = Document(client, text)
+    await document.checked()
+    assert [it.severity for it in document.diagnostics()] == [lsp.DiagnosticSeverity.Warning] * 3
+    hints = await client.text_document_inlay_hint_async(
+        lsp.InlayHintParams(document.id, document.range(text))
+    )
+    assert [hint.label for hint in hints[1:]] == [
+        "? proved from an unproved theorem, assuming cubes",
+        "? proved, but its hypotheses contradict each other",
+    ]
+
+
 async def test_verdicts_arrive_before_slow_work_ends_and_an_edit_cancels_it(client):
     document = Document(client, f"{FIB}\nverify (1 < 2)\n" + "eval fib 200\n" * 64)
     await until(lambda: document.verdicts() == ["proved"])

@@ -162,8 +162,9 @@ impl<'a> Reader<'a, '_> {
             let inner: Vec<_> =
                 inner.filter(|call| component.binary_search(&call.0).is_ok()).collect();
             inner.iter().try_for_each(|call| self.check_monomorphic(call.1))?;
+            let first = provisional[component[0]].0;
             let actual_values =
-                if inner.is_empty() { Vec::new() } else { self.constants_for(captured)? };
+                if inner.is_empty() { Vec::new() } else { self.constants_for(first, captured)? };
             let mut functions = Vec::new();
             for &member in &component {
                 let (stand_in, body) = provisional[member];
@@ -195,12 +196,16 @@ impl<'a> Reader<'a, '_> {
         Ok(provisional.iter().map(|(stand_in, _)| actual[stand_in]).collect())
     }
 
-    /// An opaque constant for each of the problem's variables.
-    fn constants_for(&mut self, variables: &[Term]) -> Result<Vec<Term>> {
+    /// An opaque constant for each of the problem's variables. It is named after the recursion too,
+    /// since an audit refuses two opaque symbols that look alike.
+    fn constants_for(&mut self, recursion: Function, variables: &[Term]) -> Result<Vec<Term>> {
         let (span, theory) = (self.command.span, self.driver.theory());
         let constant = |&variable: &Term| {
-            let (name, ty) =
-                (format!("value of {}", show(theory, variable)), theory.type_of(variable));
+            let owner = &theory.function(recursion).name;
+            let (name, ty) = (
+                format!("value of {} in {owner}", show(theory, variable)),
+                theory.type_of(variable),
+            );
             let constant = theory.declare_function(&name, &[], ty)?;
             theory.term(Op::Call(constant), &[], ty)
         };

@@ -176,3 +176,13 @@ fn a_stored_or_packed_counterexample_is_held_to_the_axioms_of_the_day() {
     project.write("user.iml", user);
     assert_ne!(project.run("prove user.iml --json --no-cache").column("verdict")[2], "refuted");
 }
+
+#[test]
+fn assumed_equations_over_a_declared_constant_are_the_sources_own() {
+    let text = include_str!("../../cases/language/equations.smt2");
+    presented("m.smt2", text, text).says(
+        "check m.cert --source m.smt2 --allow-axioms",
+        0,
+        &["definition:down"],
+    );
+}
