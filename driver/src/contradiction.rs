@@ -3,7 +3,7 @@
 
 use certes_base::{Budget, Build, Inspect, match_term};
 use certes_certs::statement;
-use certes_kernel::{Substitution, Term, Termination, Theory, Type};
+use certes_kernel::{Function, Substitution, Term, Termination, Theory, Type};
 use certes_refute::Tester;
 use certes_unroll::{Options, Unrolled, unroll};
 use petgraph::unionfind::UnionFind;
@@ -58,11 +58,7 @@ fn families(theory: &Theory, claims: &[Term]) -> Vec<Vec<usize>> {
     let (mut sets, mut first) = (UnionFind::new(claims.len()), FxHashMap::default());
     for (position, &claim) in claims.iter().enumerate() {
         let stated = statement(theory, claim);
-        let functions = stated.functions.iter().filter(|&&function| {
-            theory
-                .group(function)
-                .is_none_or(|it| matches!(it.termination, Termination::Assumed(_)))
-        });
+        let functions = stated.functions.iter().filter(|&&function| is_open(theory, function));
         let datatypes = stated.datatypes.iter().filter(|&&it| theory.variants(it).is_empty());
         for symbol in functions.map(|&it| Ok(it)).chain(datatypes.map(|&it| Err(it))) {
             sets.union(position, *first.entry(symbol).or_insert(position));
@@ -73,11 +69,19 @@ fn families(theory: &Theory, claims: &[Term]) -> Vec<Vec<usize>> {
     families.into_values().collect()
 }
 
+/// Whether a function is opaque, or has equations that are only assumed.
+fn is_open(theory: &Theory, function: Function) -> bool {
+    theory.group(function).is_none_or(|group| matches!(group.termination, Termination::Assumed(_)))
+}
+
 fn conflict(theory: &mut Theory, claims: &[Term], budget: &Budget) -> bool {
     let instances = instances(theory, claims, budget);
     let all = theory.and(&instances);
     let claim = theory.not(all);
-    let options = Options { steps: UNROLLING_STEPS, ..Options::default() };
+    // Assumed equations count only if they are among the claims, and might unfold for ever.
+    let mut disabled = theory.reachable_functions(&[claim]);
+    disabled.retain(|&function| is_open(theory, function));
+    let options = Options { steps: UNROLLING_STEPS, disabled, ..Options::default() };
     matches!(budget.limited(WORK, || unroll(theory, claim, &options, budget)), Unrolled::Proved(_))
 }
 
