@@ -12,9 +12,9 @@ use std::rc::Rc;
 
 /// No more than a mask has bits for.
 pub(super) const SAMPLES: usize = 48;
-/// The calls that one sample may take, of an enumerated term and of a subject.
+/// The calls that one sample may take, and where there are no other terms to run.
 pub(super) const SAMPLE_FUEL: u64 = 500;
-const SUBJECT_FUEL: u64 = 3_000;
+const LONE_FUEL: u64 = 3_000;
 /// How often a sample is drawn again until it meets the premises.
 const MAX_DRAWS: usize = 40;
 /// The most terms tried at one cost, and kept for one column of values.
@@ -46,6 +46,7 @@ pub(super) struct Class {
 pub(super) struct Pool {
     pub variables: Vec<Term>,
     inputs: Vec<Column>,
+    fuel: u64,
     pub classes: Vec<Class>,
     /// The positions of the classes of each type and cost.
     shelves: FxHashMap<(Type, usize), Vec<usize>>,
@@ -99,7 +100,8 @@ impl Prover<'_> {
         let mut constants: Vec<_> = operators.iter().map(|operator| operator.generic).collect();
         constants.retain(|&generic| self.theory.args(generic).is_empty());
         constants.extend([Term::TRUE, Term::FALSE, self.theory.int(0), self.theory.int(1)]);
-        let mut pool = Pool { variables, inputs, operators, ..Pool::default() };
+        let fuel = if cost == 0 { LONE_FUEL } else { SAMPLE_FUEL };
+        let mut pool = Pool { variables, inputs, fuel, operators, ..Pool::default() };
         [leaves, &constants]
             .concat()
             .into_iter()
@@ -215,7 +217,7 @@ impl Prover<'_> {
     }
 
     pub(super) fn column_in(&mut self, pool: &Pool, term: Term) -> Column {
-        let compiled = self.compile(term, &pool.variables, SUBJECT_FUEL);
+        let compiled = self.compile(term, &pool.variables, pool.fuel);
         self.column(&compiled, &pool.inputs.iter().collect::<Vec<_>>())
     }
 

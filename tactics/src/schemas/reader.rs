@@ -54,8 +54,11 @@ impl Scope {
             "list" => self.list?.ty,
             _ => self.list?.element,
         };
+        // A parameter hides a variable of its name in the phrase that called for the word.
+        let mut inner = self.clone();
+        inner.roles.extend(tokens.iter().copied().zip(parameters.iter().map(|&it| it.into())));
         prover.define(name, &parameters, result, |prover, own| {
-            self.with(name, own.clone()).expression(prover, &mut &tokens[colon + 3..], 0)
+            inner.with(name, own.clone()).expression(prover, &mut &tokens[colon + 3..], 0)
         })
     }
 
@@ -73,7 +76,7 @@ impl Scope {
             _ => self.input?,
         };
         // A role may have variables of the goal in it, and these must not be taken for them.
-        Some(prover.theory.var(&format!("{name}'s"), ty))
+        Some(prover.theory.var(&format!("{name}_s"), ty))
     }
 
     pub fn call(&self, prover: &mut Prover, name: &'static str, args: &[Term]) -> Option<Term> {

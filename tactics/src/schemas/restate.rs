@@ -1,13 +1,13 @@
 //! Schemas that restate a goal, as one that induction or arithmetic can follow.
 
 use super::reader::Scope;
-use super::words::Word;
+use super::words::{List, Word};
 use crate::conjecture::{Conjecture, Usage};
 use crate::proof::Subgoal;
 use crate::prover::Prover;
-use crate::sequent::{Sequent, instantiate, sides, signed};
+use crate::sequent::{Sequent, atoms, instantiate, sides, signed};
 use certes_base::{Build, Inspect};
-use certes_kernel::{Bindings, Literal, Term, Type};
+use certes_kernel::{Bindings, Literal, Op, Term, Type};
 
 /// A function is run up to this argument, to see where it passes a constant.
 const MAX_THRESHOLD: i64 = 128;
@@ -19,6 +19,8 @@ pub(crate) struct Restatement {
     pub preparations: Vec<Conjecture>,
     pub laws: Vec<(Vec<Literal>, Bindings)>,
     pub subgoals: Vec<Subgoal>,
+    /// Whether the subgoals say all that they need, so that no more is to be discovered.
+    pub is_complete: bool,
 }
 
 pub(crate) struct Schema {
@@ -30,9 +32,10 @@ pub(crate) struct Schema {
     pub inducts: bool,
 }
 
-pub(crate) const SCHEMAS: [Schema; 4] = [
+pub(crate) const SCHEMAS: [Schema; 5] = [
     Schema { restate: by_prefixes, rounds: [1, 1], inducts: true },
     Schema { restate: by_growth, rounds: [1, 1], inducts: false },
+    Schema { restate: by_strengthening, rounds: [1, 2], inducts: true },
     Schema { restate: by_counting, rounds: [2, 2], inducts: true },
     Schema { restate: by_sorting, rounds: [2, 4], inducts: true },
 ];
@@ -143,6 +146,62 @@ fn by_growth(prover: &mut Prover, goal: &Sequent, literal: Literal) -> Option<Re
     }
     restatement.subgoals.push(subgoal.into());
     (points.len() > 1).then_some(restatement)
+}
+
+/// That an operation keeps a tree balanced is seldom inductive alone. This adds what tests say it
+/// does to the heights, colours and the like that the goal's predicates speak of.
+fn by_strengthening(prover: &mut Prover, goal: &Sequent, literal: Literal) -> Option<Restatement> {
+    let calls = prover.theory.subterms(&[literal.atom()]).into_iter();
+    let (new, old) = calls.filter(|_| literal.is_positive()).find_map(|call| {
+        let (ty, args) = (prover.theory.type_of(call), prover.operands(call));
+        let is_tree = prover.is_structure(call) && List::of(prover.theory, ty).is_none();
+        prover
+            .pattern_at(call)
+            .filter(|_| is_tree && args.iter().all(|&it| prover.theory.is_variable(it)))?;
+        Some((call, *args.iter().find(|&&arg| prover.theory.type_of(arg) == ty)?))
+    })?;
+    let mut premises = goal.literals.clone();
+    premises.retain(|it| !it.is_positive() && prover.theory.args(it.atom()).contains(&old));
+    let spoken = prover.theory.reachable_functions(&atoms(&premises));
+    let mut observers = prover.exploration.signature.calls.clone();
+    observers.retain(|&it| {
+        let operands = prover.operands(it).into_iter();
+        let types = operands.map(|it| prover.theory.type_of(it));
+        types.eq([prover.theory.type_of(new)])
+            && prover.theory.callee(it).is_some_and(|it| spoken.contains(&it))
+    });
+    let views: Vec<_> = observers
+        .iter()
+        .map(|&it| [old, new].map(|tree| prover.with_operands(it, &[tree])))
+        .collect();
+    let (assumed, mut facts) = (premises.iter().map(|&it| !it).collect::<Vec<_>>(), Vec::new());
+    for &[before, after] in &views {
+        // The first of each list that passes its tests.
+        let (theory, mut choices) = (&mut *prover.theory, vec![Vec::new(); 3]);
+        if theory.type_of(after) == Type::INT {
+            let [zero, one] = [0, 1].map(|it| theory.int(it));
+            let [above_before, above_after] =
+                [before, after].map(|it| theory.arithmetic_term(Op::Add, &[it, one]));
+            choices[0] = [after, above_after].map(|it| theory.less_equal(before, it)).into();
+            choices[1] = [before, above_before].map(|it| theory.less_equal(after, it)).into();
+            choices[2] = vec![theory.less_equal(zero, after)];
+        } else if theory.type_of(after) == Type::BOOL {
+            choices[0].push(after);
+            for &[test, _] in &views {
+                if theory.type_of(test) == Type::BOOL {
+                    choices[0]
+                        .extend([test, theory.not(test)].map(|case| theory.or(&[case, after])));
+                }
+            }
+        }
+        let mut holds = |&fact: &Term| prover.guess(&assumed, fact, Usage::Forward).is_some();
+        facts.extend(choices.into_iter().filter_map(|choice| choice.into_iter().find(&mut holds)));
+    }
+    facts.retain(|&fact| fact != literal.atom());
+    facts.first()?;
+    let stronger = prover.theory.and(&[&facts[..], &[literal.atom()]].concat());
+    let subgoals = vec![replaced(goal, literal, prover.theory.literal(stronger)).into()];
+    Some(Restatement { subgoals, is_complete: true, ..Restatement::default() })
 }
 
 /// Counts the occurrences of one element, in place of a relation that says no more than that.

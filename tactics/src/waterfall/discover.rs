@@ -213,7 +213,8 @@ impl Prover<'_> {
                 let facts = prover.laws(&restatement, effort)?;
                 let reduction =
                     Reduction { reason: Reason::Schema, facts, subgoals: restatement.subgoals };
-                let rest = if inducts { effort } else { effort.nested(0, false) };
+                let inductions = if inducts { effort.inductions } else { 0 };
+                let rest = effort.nested(inductions, inducts && !restatement.is_complete);
                 reduction.complete(goal, |subgoal| prover.prove_whole(&subgoal, rest))
             })
         })

@@ -73,6 +73,7 @@ impl Prover<'_> {
         let mut bases: Vec<_> =
             self.cancel_context(&lean).into_iter().chain([lean.clone()]).collect();
         if !effort.steering.skips_fertilization {
+            bases.splice(0..0, self.with_any_start(&lean, &mut names));
             bases.extend(self.fertilize_backwards(&whole));
         }
         let mut candidates = Vec::new();
@@ -156,6 +157,34 @@ impl Prover<'_> {
             }
         }
         best.map(|candidate| self.drop_literals(candidate))
+    }
+
+    /// A recursion that counts up from a constant needs an induction from any start. The goal's
+    /// bounds on variables move with it: `range 0 n` and `0 <= k` become `range i n` and `i <= k`.
+    fn with_any_start(&mut self, base: &Candidate, names: &mut Names) -> Option<Candidate> {
+        let terms = self.theory.subterms(&atoms(&base.clause));
+        let (call, at) = terms.iter().find_map(|&call| {
+            let measured = self.pattern_at(call)?.measured.clone();
+            let is_fixed = |&at: &usize| self.theory.number(self.theory.args(call)[at]).is_some();
+            Some((call, measured.into_iter().find(is_fixed)?))
+        })?;
+        let (theory, mut general) = (&mut *self.theory, base.clone());
+        let mut args = theory.arguments(call);
+        let start = names.fresh(theory, "i", theory.type_of(args[at]));
+        let shift = theory.arithmetic_term(Op::Subtract, &[start, args[at]]);
+        general.bindings.insert(start, std::mem::replace(&mut args[at], start));
+        let mut pairs = vec![(call, theory.rebuild(call, &args))];
+        for atom in atoms(&base.clause) {
+            if let (Op::LessEqual, &[bounded, bound]) = (theory.op(atom), theory.args(atom))
+                && theory.number(bound).is_some()
+                && theory.type_of(bound) == theory.type_of(start)
+            {
+                let moved = theory.arithmetic_term(Op::Add, &[bound, shift]);
+                pairs.push((atom, theory.less_equal(bounded, moved)));
+            }
+        }
+        general.clause = replace_in(theory, &base.clause, &pairs);
+        self.is_plausible(&general.clause).then_some(general)
     }
 
     /// The simplifier used an assumed equation one way. This uses it the other way, and drops it.
