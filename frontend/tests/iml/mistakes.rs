@@ -38,7 +38,7 @@ fn habits_from_ocaml_get_a_hint() {
         ("let l = [fun x -> x; succ]", "put it in parentheses"),
         ("let a = 1;\nlet b = 2", "no side effects"),
         ("let f x = Hashtbl.hash x [@@opaque]", "the type of `f` must be written"),
-        ("let f (x : int) : int = true [@@opaque]", "has type bool"),
+        ("let f x = x + true [@@opaque]", "has type bool"),
         ("let l = List.map Some []", "a constructor is not a function"),
         ("type t = P of int * int let p = P 1 2", "`P (a, b)`"),
         ("let f x = x x", "no type can contain itself"),

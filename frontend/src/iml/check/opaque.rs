@@ -43,6 +43,7 @@ impl Checker<'_> {
     pub fn opaque<T>(
         &mut self,
         bindings: &[Binding],
+        warnings: &mut Vec<Error>,
         check: impl Fn(&mut Self, &[Binding]) -> Result<T>,
         types: impl Fn(&T) -> Vec<Type>,
     ) -> Result<T> {
@@ -58,18 +59,24 @@ impl Checker<'_> {
         let mark = self.mark();
         let outcome = check(self, bindings);
         let is_foreign = std::mem::replace(&mut self.body, Body::Logic) == Body::Foreign;
-        let checked = match outcome {
+        let (checked, mistake) = match outcome {
             Ok(checked) if !is_foreign => return Ok(checked),
-            Err(error) if !is_foreign && error.cause == Cause::Other => return Err(error),
-            Ok(checked) => checked,
-            Err(_) => {
+            Ok(checked) => (checked, None),
+            Err(error) => {
                 self.restore(mark);
                 self.type_variables.clear();
-                check(self, &headers)?
+                let is_mistake = !is_foreign && error.cause == Cause::Other;
+                (check(self, &headers)?, is_mistake.then_some(error))
             }
         };
-        let mut each = bindings.iter().zip(types(&checked));
-        each.try_for_each(|(binding, ty)| self.require_result(binding, &ty))?;
+        for (binding, ty) in bindings.iter().zip(types(&checked)) {
+            self.require_result(binding, &ty).map_err(|error| mistake.clone().unwrap_or(error))?;
+        }
+        warnings.extend(mistake.map(|error| {
+            let message =
+                format!("this opaque body is not IML, and is passed over: {}", error.message);
+            Error::new(error.span, message)
+        }));
         Ok(checked)
     }
 

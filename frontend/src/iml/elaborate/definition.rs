@@ -132,7 +132,9 @@ fn plain(lower: &mut Lower, naming: &Naming, binding: &Binding) -> Result<Vec<(N
     let is_opaque = hints::has(&binding.attributes, &["opaque"]);
     let (pattern, value) = if is_opaque && binding.pattern.variable().is_some() {
         let check = |checker: &mut Checker, only: &[Binding]| checker.binding(&only[0]);
-        lower.checker.opaque(std::slice::from_ref(binding), check, |it| vec![it.1.ty.clone()])?
+        lower.checker.opaque(std::slice::from_ref(binding), &mut lower.warnings, check, |it| {
+            vec![it.1.ty.clone()]
+        })?
     } else {
         lower.checker.binding(binding)?
     };
@@ -209,7 +211,7 @@ fn recursive(
     let group = if is_opaque {
         let types =
             |group: &Vec<Recursive>| group.iter().map(|it| it.function.ty.clone()).collect();
-        lower.checker.opaque(bindings, Checker::recursive, types)?
+        lower.checker.opaque(bindings, &mut lower.warnings, Checker::recursive, types)?
     } else {
         lower.checker.recursive(bindings)?
     };

@@ -38,6 +38,7 @@ const WITHOUT_EFFECT: &[&str] = &[
     "remove_doc",
     "check_models",
     "install_printer",
+    "ocaml.ppx.context",
     "ocaml.text",
     "ocaml.warning",
     "ocamlformat",

@@ -133,7 +133,7 @@ impl Lower<'_> {
 
     /// The parameters that are written, which may be none, and the body.
     fn abstraction(&mut self, function: &Typed) -> Result<Abstraction> {
-        let (patterns, body) = function.parameters();
+        let (patterns, body) = self.written(function);
         let outer = self.defaults.len();
         let parameters = patterns.iter().map(|it| self.parameter(it)).collect::<Result<_>>()?;
         Ok(Abstraction { parameters, body: self.body(body, outer)? })

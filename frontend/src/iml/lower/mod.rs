@@ -97,7 +97,7 @@ impl<'a> Lower<'a> {
             Kind::Function(..) => {
                 let (function, captured) = self.lambda(typed)?;
                 let closure = self.closure(function, &captured, Vec::new(), ty, span)?;
-                let evaluated = self.early_arguments(typed)?;
+                let evaluated = self.early_terms(typed)?;
                 self.after(&evaluated, closure, span)
             }
             Kind::Let(definitions, body) => {
@@ -329,7 +329,7 @@ impl<'a> Lower<'a> {
             Definition::Function(local, function) => {
                 let (lifted, captured) = self.lambda(function)?;
                 self.bound.insert(*local, Bound::Lifted(lifted, captured));
-                self.early_arguments(function)
+                self.early_terms(function)
             }
             Definition::Recursive(group) => self.local_recursion(group).map(|()| Vec::new()),
         }

@@ -138,7 +138,13 @@ impl Rewriter {
         let instance = theory.call_instance(call).ok_or(Error::PartialRecursion(call))??;
         let body = theory.substitute(body, &instance)?;
         let body = self.rewrite(theory, body)?;
-        self.strictness.after_inlining(theory, call, body)
+        let kept = self.strictness.after_inlining(theory, call, body)?;
+        self.rewrite_kept(theory, body, kept)
+    }
+
+    /// What has been kept before `result` may be a new call that is given a closure.
+    fn rewrite_kept(&mut self, theory: &mut Theory, result: Term, kept: Term) -> Result<Term> {
+        if kept == result { Ok(result) } else { self.rewrite(theory, kept) }
     }
 
     /// Carries out the applications and selections that a substitution has made possible.
@@ -207,7 +213,8 @@ impl Rewriter {
         };
         let copied = theory.term(Op::Call(copy), &holes.arguments, theory.type_of(call))?;
         let arguments = theory.arguments(call);
-        self.strictness.after(theory, &arguments, copied)
+        let kept = self.strictness.after(theory, &arguments, copied)?;
+        self.rewrite_kept(theory, copied, kept)
     }
 
     /// A call with a variable for each argument, but for closures over the group, which keep

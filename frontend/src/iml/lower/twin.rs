@@ -6,7 +6,7 @@ use certes_kernel::{Function, Term};
 use super::rewrite::Rewriter;
 use super::strictness::is_function;
 use super::{Abstraction, Lower};
-use crate::iml::check::typed::{Kind, Typed};
+use crate::iml::check::typed::{Kind, Pattern, Typed};
 use crate::iml::error::{At, Result, Span};
 use crate::iml::scope::{Meaning, Value};
 
@@ -96,24 +96,48 @@ impl Lower<'_> {
         (is_needed && strictness.is_keeping).then_some(twin)
     }
 
-    /// `f ~b:(g x)`, which lacks an earlier argument, is a lambda around the call; but OCaml
-    /// evaluates `g x` at once. Gives such arguments.
-    pub(super) fn early_arguments(&mut self, function: &Typed) -> Result<Vec<Term>> {
-        let (parameters, call) = function.parameters();
-        let Kind::Apply(head, arguments) = &call.kind else { return Ok(Vec::new()) };
-        let is_computed = |part: &&Typed| {
-            !matches!(part.kind, Kind::Local(_) | Kind::Global(_) | Kind::Literal(_))
-        };
-        let computed: Vec<_> = arguments.iter().chain([&**head]).filter(is_computed).collect();
-        // The checker's own parameters have the place of the whole call.
-        let is_partial_call = parameters.iter().all(|parameter| parameter.span == call.span);
-        if !is_partial_call || computed.is_empty() {
-            return Ok(Vec::new());
-        }
-        self.rewriter.strictness.has_lost = true;
+    /// The terms that OCaml evaluates when it makes this function: see [`early_arguments`].
+    pub(super) fn early_terms(&mut self, function: &Typed) -> Result<Vec<Term>> {
+        let arguments = early_arguments(function);
+        self.rewriter.strictness.has_lost |= !arguments.is_empty();
         if !self.rewriter.strictness.is_keeping {
             return Ok(Vec::new());
         }
-        computed.into_iter().map(|part| self.term(part)).collect()
+        arguments.into_iter().map(|argument| self.term(argument)).collect()
     }
+
+    /// The parameters after which OCaml starts to evaluate a function, and its body.
+    pub(super) fn written<'t>(&mut self, function: &'t Typed) -> (Vec<&'t Pattern>, &'t Typed) {
+        let (mut parameters, mut body) = (Vec::new(), function);
+        let is_own = !early_arguments(function).is_empty();
+        while let Kind::Function(more, inner) = &body.kind {
+            if !is_own && !early_arguments(body).is_empty() {
+                self.rewriter.strictness.has_lost = true;
+                if self.rewriter.strictness.is_keeping {
+                    break;
+                }
+            }
+            parameters.extend(more);
+            body = inner;
+        }
+        (parameters, body)
+    }
+}
+
+/// `f ~b:(g x)`, which lacks an earlier argument, is a lambda around the call; but OCaml evaluates
+/// `g x` at once. Gives such arguments.
+fn early_arguments(function: &Typed) -> Vec<&Typed> {
+    let mut call = function;
+    // The checker's own parameters have the place of the whole call.
+    while let Kind::Function(parameters, inner) = &call.kind
+        && parameters.iter().all(|parameter| parameter.span == inner.span)
+    {
+        call = inner;
+    }
+    let (Kind::Function(..), Kind::Apply(head, arguments)) = (&function.kind, &call.kind) else {
+        return Vec::new();
+    };
+    let is_computed =
+        |part: &&Typed| !matches!(part.kind, Kind::Local(_) | Kind::Global(_) | Kind::Literal(_));
+    arguments.iter().chain([&**head]).filter(is_computed).collect()
 }

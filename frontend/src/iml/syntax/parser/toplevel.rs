@@ -24,6 +24,9 @@ impl Parser<'_> {
                 return None;
             }
         }
+        if self.at("ignore") && self.peek(1) == "(" {
+            self.advance();
+        }
         if !self.at_system() {
             return None;
         }
@@ -37,10 +40,11 @@ impl Parser<'_> {
         // Options such as `~quiet` only tune what Imandra prints.
         arguments.retain(|argument| argument.label.name().is_none());
         let path = arguments.pop().filter(|_| arguments.is_empty())?.value;
-        let loads = matches!(
-            &*function.last.name,
-            "use" | "mod_use" | "import" | "require" | "require_use" | "require_mod_use"
-        );
+        let loads = function.modules.len() == 1
+            && matches!(
+                &*function.last.name,
+                "use" | "mod_use" | "import" | "require" | "require_use" | "require_mod_use"
+            );
         // After a `;` the next such call is read as a phrase of its own.
         let continues = self.eat(";") && self.at_system();
         let is_whole = continues || self.at("[@@") || self.at_phrase_end();
@@ -48,7 +52,8 @@ impl Parser<'_> {
     }
 
     fn at_system(&self) -> bool {
-        self.at("System") && self.peek(1) == "." && !self.defines_system
+        let ahead = usize::from(matches!(self.peek(0), "(" | "begin"));
+        self.peek(ahead) == "System" && self.peek(ahead + 1) == "." && !self.defines_system
     }
 
     /// Reads a phrase that does not parse again from `start`, in case it is an opaque definition.
