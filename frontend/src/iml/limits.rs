@@ -22,6 +22,8 @@ pub const MATCH_STEPS: usize = 20_000_000;
 pub const SPECIALIZATIONS: usize = 200;
 /// Terms visited while inlining for one phrase.
 pub const INLINING_STEPS: usize = 20_000_000;
+/// Terms visited in one phrase to see which calls are made in any case. Nothing is refused for it.
+pub const STRICTNESS_STEPS: usize = 200_000;
 /// Tactics in one script, once its definitions are expanded.
 pub const SCRIPT_STEPS: usize = 100_000;
 /// Refused phrases that get a search for a similar name, which reads the whole scope.

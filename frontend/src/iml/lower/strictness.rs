@@ -12,6 +12,7 @@ use certes_kernel::{Function, Op, Result, Shape, Term, Theory, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Abstraction;
+use crate::iml::limits;
 use crate::iml::scope::Map;
 
 /// What the phrases so far have left for later ones.
@@ -52,6 +53,7 @@ pub(super) struct Strictness {
     /// The functions under definition, with the copies made so far.
     pub group: FxHashSet<Function>,
     suspects: FxHashMap<Term, bool>,
+    visits: usize,
 }
 
 pub(super) fn is_function(theory: &Theory, term: Term) -> bool {
@@ -95,14 +97,23 @@ impl Strictness {
         if self.has_lost && !self.is_keeping {
             return Ok(result);
         }
-        let is_lost = |theory: &Theory, term| {
-            !always_evaluates(theory, result, term, &mut FxHashMap::default())
-        };
         let mut moved = evaluated.to_vec();
-        moved.retain(|&term| self.is_suspect(theory, term) && is_lost(theory, term));
+        moved.retain(|&term| self.is_suspect(theory, term) && self.is_lost(theory, term, result));
         let mut calls = self.calls(theory, &moved)?;
-        calls.retain(|&call| is_lost(theory, call));
+        calls.retain(|&call| self.is_lost(theory, call, result));
         self.keep(theory, &calls, result)
+    }
+
+    /// Past a limit on the search every term counts as lost, which costs only a needless twin.
+    fn is_lost(&mut self, theory: &Theory, term: Term, result: Term) -> bool {
+        if self.visits > limits::STRICTNESS_STEPS {
+            let is_guarded = matches!(theory.op(result), Op::If | Op::And | Op::Or);
+            return term != result && (is_guarded || !theory.args(result).contains(&term));
+        }
+        let mut visited = FxHashMap::default();
+        let is_kept = always_evaluates(theory, result, term, &mut visited);
+        self.visits += visited.len();
+        !is_kept
     }
 
     /// As [`Self::after`], for the arguments of a function that is inlined. Its body may have lost
