@@ -120,7 +120,7 @@ fn ordinals() {
         Ordinal.(of_list [one; zero; two; one] = Cons (Int 3, 1, Cons (one, 2, one)))
         Ordinal.(shift omega ~by:one = Cons (two, 1, zero) && shift omega_omega one = Cons (omega + one, 1, zero))
         Ordinal.(simple_plus one two = ~$3 && simple_plus one omega = zero)
-        Ordinal.(pair (omega + two) one = Cons (two, 1, one))",
+        Ordinal.(pair (omega + two) one = Cons (two, 1, Cons (one, 2, one)))",
     );
     assert_eq!(values("eval ~$1 << ~$2"), "true");
 }
