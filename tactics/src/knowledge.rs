@@ -29,12 +29,12 @@ pub(crate) struct Axiom {
 impl Knowledge {
     /// Adds the theorem that proves a goal's claim, and returns warnings about its rules.
     pub fn install(&mut self, theory: &mut Theory, goal: &Goal, theorem: Theorem) -> Vec<String> {
-        let lemma = Arc::new(Lemma {
-            name: goal.name.clone(),
-            predicate: goal.predicate,
-            clause: vec![theory.literal(goal.claim)],
-            source: Source::Theorem(theorem),
-        });
+        let lemma = Lemma::new(
+            goal.name.clone(),
+            goal.predicate,
+            vec![theory.literal(goal.claim)],
+            Source::Theorem(theorem),
+        );
         if let Some(predicate) = goal.predicate {
             self.lemmas.insert(predicate, lemma.clone());
         }
@@ -51,10 +51,10 @@ impl Knowledge {
         }
         let budget = Budget::unlimited();
         let mut prover = Prover::new(theory, self, &Hints::default(), &budget);
-        let warnings = prover.install(&lemma, &goal.classes);
+        let warnings = prover.installer().install(&lemma, &goal.classes);
         if goal.kind == GoalKind::Theorem && !goal.classes.rewrite && !goal.classes.forward_chaining
         {
-            prover.install_in_reserve(&lemma);
+            prover.installer().install_in_reserve(&lemma);
         }
         self.rules = prover.learned.rules;
         warnings
@@ -80,11 +80,8 @@ impl Knowledge {
         let mut by_induction = |theory: &mut Theory, given: &[Theorem], claim| {
             let mut prover = Prover::new(theory, &Self::default(), &Hints::default(), budget);
             for &theorem in given {
-                prover.install_oriented(&Lemma::proved(
-                    "given",
-                    prover.theory.clause(theorem).to_vec(),
-                    theorem,
-                ));
+                let lemma = Lemma::proved("given", prover.theory.clause(theorem).to_vec(), theorem);
+                prover.installer().install_oriented(&lemma);
             }
             let search = |prover: &mut Prover| prover.prove_by_script(claim, &[], &Script::Auto);
             let proof = prover.within(limits::AXIOM_BY_INDUCTION, search);

@@ -16,7 +16,6 @@ mod proof;
 mod prove;
 mod prover;
 mod recursion;
-mod rules;
 mod schedule;
 mod schemas;
 mod script;
@@ -30,6 +29,8 @@ mod tests;
 mod unrolling;
 mod vacuity;
 mod waterfall;
+
+use certes_rewriting::rules;
 
 pub use feedback::TraceLine;
 pub use knowledge::Knowledge;

@@ -21,6 +21,8 @@ pub const DESCENT_BY_INDUCTION: u64 = 6 * M;
 /// The whole search for a measure.
 pub const MEASURE: u64 = 30 * M;
 
+/// What a conjecture gets however deep it stands.
+pub const CONJECTURE: u64 = 150 * K;
 /// Relieving one condition of a rewrite rule by the ground solver.
 pub const ENTAILMENT: u64 = 10 * K;
 

@@ -1,6 +1,7 @@
-//! The prover's view of how functions recur and how terms compare.
+//! The prover's view of how functions recur, how terms compare and how lemmas become rules.
 
 use crate::prover::Prover;
+use crate::rules::Installer;
 use crate::sequent::Sequent;
 use certes_base::{Arguments, Build, Inspect};
 use certes_kernel::{Function, Term};
@@ -52,6 +53,13 @@ impl Prover<'_> {
     pub fn order(&mut self) -> Order<'_> {
         let (known, patterns) = (&mut self.caches.comparisons, &mut self.caches.patterns);
         Order::new(self.theory, self.budget, known, patterns, &self.learned.auxiliaries)
+    }
+
+    pub fn installer(&mut self) -> Installer<'_> {
+        let (known, patterns) = (&mut self.caches.comparisons, &mut self.caches.patterns);
+        let order =
+            Order::new(self.theory, self.budget, known, patterns, &self.learned.auxiliaries);
+        Installer::new(order, &mut self.learned.rules, &self.context.disabled)
     }
 
     pub fn weight(&mut self, term: Term) -> u32 {

@@ -1,10 +1,12 @@
-//! What rewriting needs to know of terms: which of two is the simpler, the one spelling of a sum or
-//! a comparison, and which of many patterns may match.
+//! Turns lemmas into [`rules`], and knows what that needs of terms: which of two is the simpler, the
+//! one spelling of a sum or a comparison, and which of many patterns may match.
 #![forbid(unsafe_code)]
 
+pub mod clauses;
 mod index;
 mod normal;
 mod order;
+pub mod rules;
 
 pub use index::Index;
 pub use order::Comparisons;

@@ -22,7 +22,7 @@ use certes_base::{GoalKind, Script, Strategy};
 use certes_kernel::Theory;
 use evaluate::Evaluate;
 use invariant::Invariants;
-use obligations::Obligations;
+pub(crate) use obligations::Obligations;
 use script::{Scripted, UnrolledInduction};
 use search::Search;
 use simplify::Simplify;

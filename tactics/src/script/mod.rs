@@ -85,7 +85,10 @@ impl Prover<'_> {
         for round in 0..ROUNDS {
             if round == ROUND_OF_RULES {
                 runner.prover.learned.rules.is_reserve_open = true;
-                runner.cited.iter().for_each(|lemma| runner.prover.install_as_forward(lemma));
+                runner
+                    .cited
+                    .iter()
+                    .for_each(|lemma| runner.prover.installer().install_as_forward(lemma));
             }
             let solution = runner.solve(&mut task, round);
             if let Some(stuck) = runner.stuck.take() {

@@ -204,7 +204,7 @@ impl Runner<'_, '_> {
         }
         for function in allowed {
             if let Some(lemma) = prover.context.cited.get(function).cloned() {
-                prover.install_oriented(&lemma);
+                prover.installer().install_oriented(&lemma);
             }
         }
     }

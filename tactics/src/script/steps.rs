@@ -102,7 +102,7 @@ impl Runner<'_, '_> {
             let roots = self.opened(goal.atoms());
             let mut terms = Terms::under(self.prover.theory, &roots);
             terms.deny(self.prover.theory, &goal.sequent(self.prover.theory).literals);
-            for trigger in self.prover.triggers(&lemma.clause) {
+            for trigger in self.prover.installer().triggers(&lemma.clause) {
                 instances.extend(terms.matches(
                     self.prover.theory,
                     &trigger,

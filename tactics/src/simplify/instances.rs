@@ -5,23 +5,12 @@ use crate::proof::Fact;
 use crate::prover::Prover;
 use crate::rules::{Forward, Lemma};
 use crate::sequent::{atoms, instantiate, is_construction};
-use certes_base::{Build, Inspect, Terms, match_term};
-use certes_kernel::{Literal, Op, Rule, Substitution, Term, Theory, Type};
+use certes_base::{Build, Inspect, Terms};
+use certes_kernel::{Literal, Op, Rule, Substitution, Type};
 use std::sync::Arc;
 
 /// The most ways in which one list of patterns is matched.
 pub(crate) const MAX_MATCHES: usize = 24;
-
-impl Lemma {
-    /// The substitution of these values for the variables, in order of first occurrence.
-    pub fn at(&self, theory: &Theory, values: &[Term]) -> Substitution {
-        let mut instance = Substitution::default();
-        for (variable, &value) in theory.variables(&atoms(&self.clause)).into_iter().zip(values) {
-            match_term(theory, variable, value, &mut instance);
-        }
-        instance
-    }
-}
 
 impl Prover<'_> {
     /// The forward rules that the terms trigger, each with its instance.

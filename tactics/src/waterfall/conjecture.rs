@@ -1,6 +1,7 @@
 //! Proves conjectures as lemmas of their own, once each, and remembers what became of them.
 
 use super::Effort;
+use crate::limits;
 use crate::proof::Proof;
 use crate::prover::{Found, Prover};
 use crate::rules::{Lemma, Source};
@@ -15,9 +16,6 @@ use std::sync::Arc;
 const MAX_RULE_WEIGHT: u32 = 40;
 /// A conclusion as light as this is worth a try even if it looks like divergence.
 const SMALL_WEIGHT: u32 = 16;
-
-/// What a conjecture gets however deep it stands.
-const MIN_WORK: u64 = 150_000;
 
 /// What the waterfall has tried.
 #[derive(Default)]
@@ -79,7 +77,9 @@ impl Prover<'_> {
                 .iter()
                 .fold(0, |sum: u32, literal| sum.saturating_add(prover.weight(literal.atom())));
             if weight <= MAX_RULE_WEIGHT {
-                prover.install(lemma, &RuleClasses { automatic: true, ..RuleClasses::default() });
+                prover
+                    .installer()
+                    .install(lemma, &RuleClasses { automatic: true, ..RuleClasses::default() });
             }
         })
     }
@@ -109,7 +109,7 @@ impl Prover<'_> {
         self.conjectures.attempts.insert(clause.clone(), Attempt::UnderWay);
         // Several conjectures may fail before the one that is needed comes up.
         let (goal, allowance) =
-            (Sequent::new(clause.clone()), (effort.allowance / 4).max(MIN_WORK));
+            (Sequent::new(clause.clone()), (effort.allowance / 4).max(limits::CONJECTURE));
         let own = Effort { allowance, depth: effort.depth + 1, is_frozen: false, ..effort };
         let proof = self.within(allowance, |prover| {
             prover.prove_whole(&goal, own.nested(effort.inductions, effort.discover))
@@ -179,12 +179,7 @@ impl Prover<'_> {
 
     pub fn record(&mut self, proof: Rc<Proof>) -> Arc<Lemma> {
         let (index, clause) = (self.learned.found.len(), proof.goal.literals.clone());
-        let lemma = Arc::new(Lemma {
-            name: format!("found_{}", index + 1),
-            predicate: None,
-            clause,
-            source: Source::Found(index),
-        });
+        let lemma = Lemma::new(format!("found_{}", index + 1), None, clause, Source::Found(index));
         self.learned.found.push(Found { lemma: lemma.clone(), proof, theorem: None });
         lemma
     }

@@ -158,11 +158,11 @@ impl Prover<'_> {
         subject: Option<Term>,
     ) {
         let trigger = match conjecture.usage {
-            Usage::Forward => return self.install_as_forward(lemma),
+            Usage::Forward => return self.installer().install_as_forward(lemma),
             Usage::Inform(trigger) => Some(trigger),
             // A fact about the size of a Peano number also bears on the number where it stands alone.
             Usage::Replace | Usage::Rewrite => {
-                self.install_oriented(lemma);
+                self.installer().install_oriented(lemma);
                 self.note_if_commutative(lemma);
                 subject.filter(|&it| {
                     conjecture.usage == Usage::Replace
@@ -173,7 +173,7 @@ impl Prover<'_> {
         if let Some(trigger) = trigger {
             let inverse: Bindings = renaming.iter().map(|(&new, &old)| (old, new)).collect();
             let trigger = self.theory.instance(trigger, &inverse.into());
-            self.install_forward(lemma, trigger);
+            self.installer().install_forward(lemma, trigger);
         }
     }
 

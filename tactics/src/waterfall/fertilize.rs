@@ -198,13 +198,9 @@ fn completions(
     let mut instances = vec![first];
     for &pattern in patterns {
         let extend = |instance: Substitution| {
-            let matched = terms.headed(theory.op(pattern)).iter().filter_map(|&term| {
-                let mut extended = instance.clone();
-                (match_term(theory, pattern, term, &mut extended)
-                    && extended.terms.len() > instance.terms.len())
-                .then_some(extended)
-            });
-            let extended: Vec<_> = matched.take(3).collect();
+            let mut extended = terms.matches(theory, &[pattern], instance.clone(), MAX_MATCHES);
+            extended.retain(|it| it.terms.len() > instance.terms.len());
+            extended.truncate(3);
             if extended.is_empty() { vec![instance] } else { extended }
         };
         instances = instances.into_iter().flat_map(extend).take(MAX_INSTANCES).collect();

@@ -75,7 +75,8 @@ fn a_trigger_matches_modulo_the_assumed_equations() {
 fn a_trigger_that_would_feed_itself_is_not_chosen() {
     let triggers =
         each_goal(&format!("{OPAQUE} verify (fun x -> f x < f (g x 1))"), |prover, claim| {
-            let triggers = prover.triggers(&Sequent::of(prover.theory, claim).literals);
+            let goal = Sequent::of(prover.theory, claim);
+            let triggers = prover.installer().triggers(&goal.literals);
             triggers.concat().into_iter().map(|term| show(prover.theory, term)).collect::<Vec<_>>()
         });
     assert_eq!(triggers, [["f (g x 1)", "g x 1"]]);

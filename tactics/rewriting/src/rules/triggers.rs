@@ -1,8 +1,8 @@
 //! Chooses the terms whose presence in a goal makes a clause worth instantiating.
 
+use super::Installer;
 use super::{Lemma, Source};
-use crate::prover::Prover;
-use crate::sequent::{atoms, instantiate, push_disjuncts, sides};
+use crate::clauses::{atoms, instantiate, push_disjuncts, sides};
 use certes_base::{Inspect, Trigger, match_term};
 use certes_kernel::{Bindings, Literal, Op, Rule, Substitution, Term, Theory};
 use std::sync::Arc;
@@ -10,7 +10,7 @@ use std::sync::Arc;
 const MAX_ALTERNATIVES: usize = 4;
 
 /// Whether a term keeps its shape under simplification, and is rare enough to match on.
-pub(crate) fn is_trigger(theory: &Theory, term: Term) -> bool {
+pub fn is_trigger(theory: &Theory, term: Term) -> bool {
     let distinctive = match theory.op(term) {
         Op::Call(_) => theory.callee(term).is_some(),
         Op::Divide | Op::Modulo | Op::Floor | Op::Apply => true,
@@ -19,7 +19,7 @@ pub(crate) fn is_trigger(theory: &Theory, term: Term) -> bool {
     distinctive && !theory.is_closed(term)
 }
 
-impl Prover<'_> {
+impl Installer<'_> {
     /// A theorem with `f x` for `y`, wherever it assumes `y = f x`. The goal need then not name
     /// that value. A trigger that is such an equation becomes its call.
     pub(super) fn without_definitions(
@@ -30,7 +30,7 @@ impl Prover<'_> {
         let (Source::Theorem(theorem), &[claim]) = (lemma.source, &lemma.clause[..]) else {
             return lemma.clone();
         };
-        let theory = &mut *self.theory;
+        let theory = &mut *self.order.theory;
         let mut clause = Vec::new();
         push_disjuncts(theory, claim, &mut clause);
         let definition =
@@ -61,11 +61,13 @@ impl Prover<'_> {
 
     /// Alternatives, each of which binds every variable that any trigger can.
     pub fn triggers(&mut self, clause: &[Literal]) -> Vec<Vec<Term>> {
-        let subterms = self.theory.subterms(&atoms(clause));
+        let subterms = self.order.theory.subterms(&atoms(clause));
         let mut candidates: Vec<_> =
-            subterms.iter().copied().filter(|&term| is_trigger(self.theory, term)).collect();
-        candidates.sort_by_cached_key(|&term| std::cmp::Reverse(self.weight(term)));
-        let theory = &*self.theory;
+            subterms.iter().copied().filter(|&term| is_trigger(self.order.theory, term)).collect();
+        candidates.sort_by_cached_key(|&term| {
+            std::cmp::Reverse(self.order.known.weight(self.order.theory, term))
+        });
+        let theory = &*self.order.theory;
         let wanted = theory.variables(&candidates).len();
         // A trigger that matches a larger term of its own clause would feed itself for ever.
         let feeds = |&pattern: &Term| {

@@ -1,13 +1,13 @@
 //! Tells the author of a rewrite rule that it will not do what they expect.
 
+use super::Installer;
 use super::Rewrite;
-use crate::prover::Prover;
-use crate::sequent::{atoms, instantiate};
+use crate::clauses::{atoms, instantiate};
 use certes_base::{Build, Inspect};
 use certes_kernel::Op;
 use certes_printer::show;
 
-impl Prover<'_> {
+impl Installer<'_> {
     pub(super) fn rewrite_warning(&mut self, rule: &Rewrite) -> Option<String> {
         let name = &rule.lemma.name;
         if let Some(cause) = self.never_fires(rule) {
@@ -23,7 +23,7 @@ impl Prover<'_> {
     }
 
     fn never_fires(&self, rule: &Rewrite) -> Option<String> {
-        let theory = &*self.theory;
+        let theory = &*self.order.theory;
         if theory.is_variable(rule.left)
             || matches!(theory.op(rule.left), Op::Bool(_) | Op::Number(_))
         {
@@ -44,16 +44,16 @@ impl Prover<'_> {
         if rule.permutative || !rule.conditions.is_empty() {
             return None;
         }
-        for part in self.theory.subterms(&[rule.right]) {
+        for part in self.order.theory.subterms(&[rule.right]) {
             if self.instance_of(rule.left, part).is_some() {
                 return Some("its left side matches a part of its right side".into());
             }
-            for other in self.learned.rules.rewrites.candidates(self.theory, part) {
+            for other in self.rules.rewrites.candidates(self.order.theory, part) {
                 let undoes = other.conditions.is_empty()
                     && !other.permutative
                     && self.instance_of(other.left, part).is_some_and(|instance| {
-                        let result = self.theory.instance(other.right, &instance);
-                        self.theory.occurs(rule.left, result)
+                        let result = self.order.theory.instance(other.right, &instance);
+                        self.order.theory.occurs(rule.left, result)
                     });
                 if undoes {
                     return Some(format!("{} undoes it", other.lemma.name));
@@ -64,12 +64,12 @@ impl Prover<'_> {
     }
 
     fn subsumed_by(&mut self, rule: &Rewrite) -> Option<String> {
-        let earlier = self.learned.rules.rewrites.candidates(self.theory, rule.left);
+        let earlier = self.rules.rewrites.candidates(self.order.theory, rule.left);
         let subsuming = earlier.iter().find(|other| {
             self.is_enabled(&other.lemma)
                 && self.instance_of(other.left, rule.left).is_some_and(|instance| {
-                    let conditions = instantiate(self.theory, &other.conditions, &instance);
-                    self.theory.instance(other.right, &instance) == rule.right
+                    let conditions = instantiate(self.order.theory, &other.conditions, &instance);
+                    self.order.theory.instance(other.right, &instance) == rule.right
                         && conditions.iter().all(|condition| rule.conditions.contains(condition))
                 })
         });

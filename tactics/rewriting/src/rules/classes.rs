@@ -1,8 +1,8 @@
 //! Makes rules of a lemma, by the classes that its author gave or by its form.
 
-use super::{Elimination, Lemma, Rewrite, Triggered, is_trigger};
-use crate::prover::Prover;
-use crate::sequent::{atoms, sides, signed};
+use super::Installer;
+use super::{Elimination, Lemma, Rewrite, is_trigger};
+use crate::clauses::{atoms, sides, signed};
 use certes_base::{Build, Inspect, RuleClasses, match_term};
 use certes_kernel::{Literal, Op, Substitution, Term, Theory, Type};
 use std::sync::Arc;
@@ -42,7 +42,7 @@ fn clause_parts(
 ) {
     let Some((&last, others)) = clause.split_last() else { return };
     let mut denied = Vec::new();
-    others.iter().for_each(|&other| crate::sequent::push_disjuncts(theory, other, &mut denied));
+    others.iter().for_each(|&other| crate::clauses::push_disjuncts(theory, other, &mut denied));
     let conditions: Vec<_> =
         conditions.iter().copied().chain(denied.into_iter().map(|other| !other)).collect();
     parts(theory, &conditions, last, found);
@@ -54,11 +54,11 @@ pub(super) fn is_permutation(theory: &Theory, left: Term, right: Term) -> bool {
     left != right && instance(left, right) && instance(right, left)
 }
 
-impl Prover<'_> {
+impl Installer<'_> {
     /// Installs a lemma under its classes, and returns warnings for its author.
     pub fn install(&mut self, lemma: &Arc<Lemma>, classes: &RuleClasses) -> Vec<String> {
         let (mut found, mut warnings) = (Vec::new(), Vec::new());
-        clause_parts(self.theory, &[], &lemma.clause, &mut found);
+        clause_parts(self.order.theory, &[], &lemma.clause, &mut found);
         for part in &found {
             if classes.rewrite || classes.permutative {
                 let (left, right) = self.as_equation(part.conclusion);
@@ -67,7 +67,7 @@ impl Prover<'_> {
                 rule.binders = classes
                     .binders
                     .iter()
-                    .map(|&binder| self.order().normal_pattern(binder))
+                    .map(|&binder| self.order.normal_pattern(binder))
                     .collect();
                 warnings.extend(self.rewrite_warning(&rule));
                 self.install_rewrite(rule, part);
@@ -89,7 +89,7 @@ impl Prover<'_> {
     pub fn install_in_reserve(&mut self, lemma: &Arc<Lemma>) {
         let lemma = &self.without_definitions(lemma, &mut []);
         for triggers in self.normal_triggers(&lemma.clause) {
-            self.learned.rules.reserve.add(self.theory, lemma, triggers, &lemma.clause);
+            self.rules.reserve.add(self.order.theory, lemma, triggers, &lemma.clause);
         }
     }
 
@@ -97,14 +97,14 @@ impl Prover<'_> {
     pub fn install_as_forward(&mut self, lemma: &Arc<Lemma>) {
         let lemma = &self.without_definitions(lemma, &mut []);
         for triggers in self.normal_triggers(&lemma.clause) {
-            self.learned.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
+            self.rules.forwards.add(self.order.theory, lemma, triggers, &lemma.clause);
         }
     }
 
     /// Installs `left = right` under the other literals of the lemma, in that direction.
     pub fn install_oriented(&mut self, lemma: &Arc<Lemma>) {
         let mut found = Vec::new();
-        clause_parts(self.theory, &[], &lemma.clause, &mut found);
+        clause_parts(self.order.theory, &[], &lemma.clause, &mut found);
         for part in &found {
             let (left, right) = self.as_equation(part.conclusion);
             let rule = self.rewrite_rule(lemma, part, left, right);
@@ -113,11 +113,12 @@ impl Prover<'_> {
     }
 
     pub fn install_forward(&mut self, lemma: &Arc<Lemma>, trigger: Term) {
-        self.learned.rules.forwards.add(self.theory, lemma, vec![trigger], &lemma.clause);
+        self.rules.forwards.add(self.order.theory, lemma, vec![trigger], &lemma.clause);
     }
 
     fn as_equation(&self, conclusion: Literal) -> (Term, Term) {
-        let equation = sides(self.theory, conclusion.atom()).filter(|_| conclusion.is_positive());
+        let equation =
+            sides(self.order.theory, conclusion.atom()).filter(|_| conclusion.is_positive());
         equation.unwrap_or((conclusion.atom(), Term::from_bool(conclusion.is_positive())))
     }
 
@@ -128,11 +129,11 @@ impl Prover<'_> {
         left: Term,
         right: Term,
     ) -> Rewrite {
-        let permutative = is_permutation(self.theory, left, right);
-        let normal = self.order().normal_pattern(left);
+        let permutative = is_permutation(self.order.theory, left, right);
+        let normal = self.order.normal_pattern(left);
         // A normal form may be negated, as `x <> []` is.
-        let (left, right) = match self.theory.op(normal) {
-            Op::Not => (self.theory.args(normal)[0], self.theory.not(right)),
+        let (left, right) = match self.order.theory.op(normal) {
+            Op::Not => (self.order.theory.args(normal)[0], self.order.theory.not(right)),
             _ => (normal, right),
         };
         let conditions = part.conditions.clone();
@@ -141,29 +142,32 @@ impl Prover<'_> {
 
     /// What rewriting alone may fail to use is also offered to the decision procedures.
     fn install_rewrite(&mut self, rule: Rewrite, part: &Part) {
-        let usable = !self.theory.is_variable(rule.left);
-        if !rule.conditions.is_empty() || !is_trigger(self.theory, rule.left) || rule.permutative {
+        let usable = !self.order.theory.is_variable(rule.left);
+        if !rule.conditions.is_empty()
+            || !is_trigger(self.order.theory, rule.left)
+            || rule.permutative
+        {
             let clause = part.clause();
-            let own = self.theory.variables(&[rule.left]).len()
-                == self.theory.variables(&atoms(&clause)).len();
-            let alternatives = match own && is_trigger(self.theory, rule.left) {
+            let own = self.order.theory.variables(&[rule.left]).len()
+                == self.order.theory.variables(&atoms(&clause)).len();
+            let alternatives = match own && is_trigger(self.order.theory, rule.left) {
                 true => vec![vec![rule.left]],
                 false => self.normal_triggers(&clause),
             };
             for triggers in alternatives {
-                self.learned.rules.forwards.add(self.theory, &rule.lemma, triggers, &clause);
+                self.rules.forwards.add(self.order.theory, &rule.lemma, triggers, &clause);
             }
         }
         self.install_beneath(&rule.lemma, rule.left, &part.clause());
         if usable {
-            self.learned.rules.add_rewrite(self.theory, rule);
+            self.rules.add_rewrite(self.order.theory, rule);
         }
     }
 
     /// A pattern such as `is_ok (f x)` is gone once `is_ok` is unfolded, and a `match` on `f x` never
     /// had it. So the clause is also offered wherever `f x` stands.
     fn install_beneath(&mut self, lemma: &Arc<Lemma>, pattern: Term, clause: &[Literal]) {
-        let theory = &*self.theory;
+        let theory = &*self.order.theory;
         let dissolves =
             |callee| theory.definition(callee).is_some() && !theory.is_recursive(callee);
         if !theory.callee(pattern).is_some_and(dissolves) {
@@ -172,7 +176,7 @@ impl Prover<'_> {
         let wanted = theory.variables(&atoms(clause)).len();
         for &inner in theory.args(pattern) {
             if is_trigger(theory, inner) && theory.variables(&[inner]).len() == wanted {
-                self.learned.rules.forwards.add(theory, lemma, vec![inner], clause);
+                self.rules.forwards.add(theory, lemma, vec![inner], clause);
             }
         }
     }
@@ -181,10 +185,10 @@ impl Prover<'_> {
         let (a, b) = self.as_equation(part.conclusion);
         let mut oriented = [(a, b), (b, a)]
             .into_iter()
-            .filter(|&(left, _)| is_trigger(self.theory, left))
+            .filter(|&(left, _)| is_trigger(self.order.theory, left))
             .collect::<Vec<_>>();
         oriented.retain(|&(left, right)| {
-            is_permutation(self.theory, left, right) || self.is_above(left, right)
+            is_permutation(self.order.theory, left, right) || self.order.is_above(left, right)
         });
         if let Some(&(left, right)) = oriented.first() {
             let rule = self.rewrite_rule(lemma, part, left, right);
@@ -196,16 +200,13 @@ impl Prover<'_> {
         }
         let clause = part.clause();
         for triggers in self.normal_triggers(&clause) {
-            self.learned.rules.forwards.add(self.theory, lemma, triggers, &clause);
+            self.rules.forwards.add(self.order.theory, lemma, triggers, &clause);
         }
     }
 
     fn normal_triggers(&mut self, clause: &[Literal]) -> Vec<Vec<Term>> {
         let mut alternatives = self.triggers(clause);
-        alternatives
-            .iter_mut()
-            .flatten()
-            .for_each(|term| *term = self.order().normal_pattern(*term));
+        alternatives.iter_mut().flatten().for_each(|term| *term = self.order.normal_pattern(*term));
         alternatives
     }
 
@@ -217,8 +218,8 @@ impl Prover<'_> {
         let mut alternatives = classes.triggers.clone();
         let lemma = &self.without_definitions(lemma, &mut alternatives);
         for term in alternatives.iter_mut().flatten() {
-            let normal = self.order().normal_pattern(*term);
-            *term = self.theory.literal(normal).atom();
+            let normal = self.order.normal_pattern(*term);
+            *term = self.order.theory.literal(normal).atom();
         }
         if alternatives.is_empty() {
             alternatives = self.normal_triggers(&lemma.clause);
@@ -236,15 +237,15 @@ impl Prover<'_> {
         }
         for triggers in alternatives {
             if classes.generalization {
-                self.learned.rules.generalizations.add(
-                    self.theory,
+                self.rules.generalizations.add(
+                    self.order.theory,
                     lemma,
                     triggers.clone(),
                     &lemma.clause,
                 );
             }
             if classes.forward_chaining {
-                self.learned.rules.forwards.add(self.theory, lemma, triggers, &lemma.clause);
+                self.rules.forwards.add(self.order.theory, lemma, triggers, &lemma.clause);
             }
         }
         Ok(())
@@ -252,8 +253,9 @@ impl Prover<'_> {
 
     fn install_elimination(&mut self, lemma: &Arc<Lemma>, part: &Part) -> Result<(), String> {
         let (a, b) = self.as_equation(part.conclusion);
-        let (constructed, variable) = if self.theory.is_variable(b) { (a, b) } else { (b, a) };
-        let theory = &*self.theory;
+        let (constructed, variable) =
+            if self.order.theory.is_variable(b) { (a, b) } else { (b, a) };
+        let theory = &*self.order.theory;
         let destructs = |&term: &Term| {
             (is_trigger(theory, term) || matches!(theory.op(term), Op::Select(..)))
                 && theory.args(term).contains(&variable)
@@ -282,7 +284,7 @@ impl Prover<'_> {
             destructors,
         });
         for &destructor in &rule.destructors {
-            self.learned.rules.eliminations.insert(theory, destructor, rule.clone());
+            self.rules.eliminations.insert(theory, destructor, rule.clone());
         }
         Ok(())
     }

@@ -4,14 +4,17 @@ mod classes;
 mod triggers;
 mod warnings;
 
-use certes_kernel::{Function, Literal, Term, Theorem, Theory};
-use certes_rewriting::Index;
+use crate::clauses::atoms;
+use crate::{Index, Order};
+use certes_base::{Inspect, match_term};
+use certes_kernel::{Function, Literal, Substitution, Term, Theorem, Theory};
 use std::sync::Arc;
 
-pub(crate) use triggers::is_trigger;
+pub use triggers::is_trigger;
 
 #[derive(Debug)]
-pub(crate) struct Lemma {
+#[non_exhaustive]
+pub struct Lemma {
     pub name: String,
     /// By which hints cite and disable it.
     pub predicate: Option<Function>,
@@ -20,19 +23,32 @@ pub(crate) struct Lemma {
 }
 
 impl Lemma {
+    pub fn new(
+        name: String,
+        predicate: Option<Function>,
+        clause: Vec<Literal>,
+        source: Source,
+    ) -> Arc<Self> {
+        Arc::new(Self { name, predicate, clause, source })
+    }
+
+    /// The substitution of these values for the variables, in order of first occurrence.
+    pub fn at(&self, theory: &Theory, values: &[Term]) -> Substitution {
+        let mut instance = Substitution::default();
+        for (variable, &value) in theory.variables(&atoms(&self.clause)).into_iter().zip(values) {
+            match_term(theory, variable, value, &mut instance);
+        }
+        instance
+    }
+
     /// A lemma that no hint can cite.
     pub fn proved(name: &str, clause: Vec<Literal>, theorem: Theorem) -> Arc<Self> {
-        Arc::new(Self {
-            name: name.into(),
-            predicate: None,
-            clause,
-            source: Source::Theorem(theorem),
-        })
+        Self::new(name.into(), None, clause, Source::Theorem(theorem))
     }
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(crate) enum Source {
+pub enum Source {
     Theorem(Theorem),
     /// Proved by this search, and certified only if the final proof needs it.
     Found(usize),
@@ -40,7 +56,8 @@ pub(crate) enum Source {
 
 /// `conditions ==> left = right`.
 #[derive(Debug)]
-pub(crate) struct Rewrite {
+#[non_exhaustive]
+pub struct Rewrite {
     pub lemma: Arc<Lemma>,
     pub conditions: Vec<Literal>,
     pub left: Term,
@@ -53,7 +70,8 @@ pub(crate) struct Rewrite {
 
 /// A clause to assume wherever all of its triggers match.
 #[derive(Debug)]
-pub(crate) struct Forward {
+#[non_exhaustive]
+pub struct Forward {
     pub lemma: Arc<Lemma>,
     pub triggers: Vec<Term>,
     pub clause: Vec<Literal>,
@@ -61,7 +79,8 @@ pub(crate) struct Forward {
 
 /// `conditions ==> constructed = variable`, where `constructed` holds the destructors.
 #[derive(Debug)]
-pub(crate) struct Elimination {
+#[non_exhaustive]
+pub struct Elimination {
     pub lemma: Arc<Lemma>,
     pub conditions: Vec<Literal>,
     pub constructed: Term,
@@ -70,7 +89,8 @@ pub(crate) struct Elimination {
 }
 
 #[derive(Clone, Default)]
-pub(crate) struct Rules {
+#[non_exhaustive]
+pub struct Rules {
     pub rewrites: Index<Rewrite>,
     /// By their first trigger.
     pub forwards: Index<Forward>,
@@ -87,17 +107,12 @@ impl Rules {
         self.rewrites.is_empty() && self.forwards.is_empty() && self.reserve.is_empty()
     }
 
-    pub fn add_rewrite(&mut self, theory: &Theory, rule: Rewrite) {
+    fn add_rewrite(&mut self, theory: &Theory, rule: Rewrite) {
         self.rewrites.insert(theory, rule.left, Arc::new(rule));
     }
 }
 
-/// Clauses under their first triggers.
-pub(crate) trait Triggered {
-    fn add(&mut self, theory: &Theory, lemma: &Arc<Lemma>, triggers: Vec<Term>, clause: &[Literal]);
-}
-
-impl Triggered for Index<Forward> {
+impl Index<Forward> {
     fn add(
         &mut self,
         theory: &Theory,
@@ -109,5 +124,32 @@ impl Triggered for Index<Forward> {
             let rule = Forward { lemma: lemma.clone(), triggers, clause: clause.to_vec() };
             self.insert(theory, first, Arc::new(rule));
         }
+    }
+}
+
+/// Adds to a search's rules.
+pub struct Installer<'a> {
+    order: Order<'a>,
+    rules: &'a mut Rules,
+    disabled: &'a imbl::OrdSet<Function>,
+}
+
+impl<'a> Installer<'a> {
+    /// A rule whose predicate is `disabled` subsumes no other.
+    pub fn new(
+        order: Order<'a>,
+        rules: &'a mut Rules,
+        disabled: &'a imbl::OrdSet<Function>,
+    ) -> Self {
+        Self { order, rules, disabled }
+    }
+
+    fn is_enabled(&self, lemma: &Lemma) -> bool {
+        lemma.predicate.is_none_or(|predicate| !self.disabled.contains(&predicate))
+    }
+
+    fn instance_of(&self, pattern: Term, term: Term) -> Option<Substitution> {
+        let mut instance = Substitution::default();
+        match_term(self.order.theory, pattern, term, &mut instance).then_some(instance)
     }
 }
