@@ -5,6 +5,7 @@ use crate::methods::Obligations;
 use crate::schedule::Problem;
 use crate::{Options, prove};
 use certes_base::{Budget, Outcome, show};
+use certes_invariant::{Helper, Lemma};
 
 /// What each goal comes to, with a proof as the handle of its theorem and the size of its theory.
 fn outcomes(text: &str, threads: usize) -> Vec<String> {
@@ -63,13 +64,15 @@ fn obligations_are_proved_refuted_or_left_open_within_their_work() {
     with_source(&text, |Loaded { mut theory, knowledge, goals, .. }| {
         let (budget, [holds, fails]) = (Budget::unlimited(), [0, 1].map(|at| goals[at].claim));
         let problem = Problem::new(&theory, &knowledge, &goals[0], holds);
+        let mut own = theory.fork();
         let mut prover = problem.prover(&mut theory, &budget);
         let mut obligations = Obligations::new(&mut prover, &problem);
-        assert!(matches!(obligations.prove(holds, 100), Outcome::Unknown(_)));
-        assert!(matches!(obligations.prove(fails, 1_000_000), Outcome::Refuted(_)));
-        let Outcome::Proved(theorem) = obligations.prove(holds, 50_000_000) else { panic!() };
-        let theory = obligations.theory();
-        assert!(theory.proves(theorem, theory.literal(holds)));
-        assert!(!obligations.lemmas().is_empty());
+        assert!(matches!(obligations.prove(&mut own, holds, 100), Lemma::Open));
+        assert!(matches!(obligations.prove(&mut own, fails, 10_000_000), Lemma::False));
+        let Lemma::Proved(theorem) = obligations.prove(&mut own, holds, 50_000_000) else {
+            panic!()
+        };
+        assert!(own.proves(theorem, own.literal(holds)));
+        assert!(!prover.learned.found.is_empty(), "the lemmas stay for the next obligation");
     });
 }
