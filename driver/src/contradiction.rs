@@ -3,7 +3,7 @@
 
 use certes_base::{Budget, Build, Inspect, match_term};
 use certes_certs::statement;
-use certes_kernel::{Function, Substitution, Term, Termination, Theory, Type};
+use certes_kernel::{Function, Op, Substitution, Term, Termination, Theory, Type};
 use certes_refute::Tester;
 use certes_unroll::{Options, Unrolled, unroll};
 use petgraph::unionfind::UnionFind;
@@ -132,8 +132,8 @@ fn samples(theory: &mut Theory, claim: Term, budget: &Budget) -> Vec<Term> {
         tester.model(theory, claim, &witness, budget)
     });
     let mut samples = Vec::from_iter(model.map(|model| model.values));
-    for number in [0, 1, -1] {
-        let (number, mut values) = (theory.int(number), Substitution::default());
+    for number in integers_to_try(theory, claim) {
+        let mut values = Substitution::default();
         let integers = variables.iter().filter(|&&it| theory.type_of(it) == Type::INT);
         values.terms.extend(integers.map(|&it| (it, number)));
         if certes_refute::complete(theory, &mut values, &variables).is_ok() {
@@ -141,6 +141,16 @@ fn samples(theory: &mut Theory, claim: Term, budget: &Budget) -> Vec<Term> {
         }
     }
     samples.iter().filter_map(|values| theory.substitute(claim, values).ok()).collect()
+}
+
+/// Small ones, and those on either side of a constant that the claim mentions.
+fn integers_to_try(theory: &mut Theory, claim: Term) -> Vec<Term> {
+    let mut constants = calls(theory, claim);
+    constants.retain(|&call| theory.is_closed(call) && theory.type_of(call) == Type::INT);
+    let [zero, one, minus_one] = [0, 1, -1].map(|number| theory.int(number));
+    let beside = constants.first().into_iter().flat_map(|&it| [[it, one], [it, minus_one]]);
+    let beside = beside.map(|operands| theory.build(Op::Add, &operands, Type::INT));
+    [zero, one, minus_one].into_iter().chain(beside).collect()
 }
 
 /// The calls that have variables, and the variables that are in no call.

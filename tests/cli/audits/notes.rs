@@ -45,6 +45,7 @@ fn contradictory_axioms_get_a_warning_that_names_them() {
             both,
         ),
         ("axiom a x y = rate x = rate y axiom b = rate 17 < rate 23", both),
+        ("axiom a x = x <= rate 0", "`a` contradicts itself"),
         ("axiom a x = x * x > 0", "the assumption `a` contradicts itself"),
         ("axiom a (l : int list) = List.length l < 2", "`a` contradicts itself"),
     ] {
