@@ -1,9 +1,9 @@
 //! Whether axioms contradict each other: they do if some of their instances cannot all hold.
 //! The work is counted, so the search finds the same on every run.
 
-use certes_base::{Budget, Build, Inspect, match_term};
+use certes_base::{Budget, Build, Inspect, map_term, match_term};
 use certes_certs::statement;
-use certes_kernel::{Function, Op, Substitution, Term, Termination, Theory, Type};
+use certes_kernel::{Declaration, Function, Op, Substitution, Term, Termination, Theory, Type};
 use certes_refute::Tester;
 use certes_unroll::{Options, Unrolled, unroll};
 use petgraph::unionfind::UnionFind;
@@ -32,6 +32,7 @@ pub(crate) fn contradictions(
     budget: &Budget,
 ) -> Vec<Vec<usize>> {
     let families = families(theory, claims);
+    let claims = with_opaque_recursions(theory, claims);
     let groups = families.iter().flat_map(|family| family.rchunks(MAX_AXIOMS));
     let mut found = Vec::new();
     for group in groups.filter(|group| group.iter().any(|&it| it >= fresh)).take(MAX_SEARCHES) {
@@ -74,14 +75,34 @@ fn is_open(theory: &Theory, function: Function) -> bool {
     theory.group(function).is_none_or(|group| matches!(group.termination, Termination::Assumed(_)))
 }
 
+/// The claims with an opaque function for each that is defined by assumption. Its equations then
+/// count only if they are among the claims, and no evaluation of a call runs on for ever.
+fn with_opaque_recursions(theory: &mut Theory, claims: &[Term]) -> Vec<Term> {
+    let mut copies = FxHashMap::default();
+    for function in theory.reachable_functions(claims) {
+        if theory.definition(function).is_some() && is_open(theory, function) {
+            let Declaration { name, parameters, result } = theory.function(function).clone();
+            copies.extend(
+                theory
+                    .declare_function(&name, &parameters, result)
+                    .map(|copy| (Op::Call(function), copy)),
+            );
+        }
+    }
+    let mut done = FxHashMap::default();
+    let mut change =
+        |theory: &mut Theory, term: Term, args: &[Term]| match copies.get(&theory.op(term)) {
+            Some(&copy) => theory.build(Op::Call(copy), args, theory.type_of(term)),
+            None => theory.rebuild(term, args),
+        };
+    claims.iter().map(|&claim| map_term(theory, claim, &mut done, &mut change)).collect()
+}
+
 fn conflict(theory: &mut Theory, claims: &[Term], budget: &Budget) -> bool {
     let instances = instances(theory, claims, budget);
     let all = theory.and(&instances);
     let claim = theory.not(all);
-    // Assumed equations count only if they are among the claims, and might unfold for ever.
-    let mut disabled = theory.reachable_functions(&[claim]);
-    disabled.retain(|&function| is_open(theory, function));
-    let options = Options { steps: UNROLLING_STEPS, disabled, ..Options::default() };
+    let options = Options { steps: UNROLLING_STEPS, ..Options::default() };
     matches!(budget.limited(WORK, || unroll(theory, claim, &options, budget)), Unrolled::Proved(_))
 }
 
