@@ -81,16 +81,12 @@ pub fn phrases(answer: &Answer) -> Vec<String> {
     }
 }
 
-/// The verdict's name, with a count of the lemmas that its proof discovered.
-pub fn verdict(answer: &Answer) -> String {
-    format!("{}{}", answer.verdict.name(), discoveries(answer))
-}
-
-fn discoveries(answer: &Answer) -> String {
+/// A count of the lemmas that a proof discovered, if there are any.
+pub fn discoveries(answer: &Answer) -> Option<String> {
     match answer.lemmas.iter().filter(|it| !is_invariant(it)).count() {
-        0 => String::new(),
-        1 => ", with 1 discovered lemma".into(),
-        count => format!(", with {count} discovered lemmas"),
+        0 => None,
+        1 => Some("with 1 discovered lemma".into()),
+        count => Some(format!("with {count} discovered lemmas")),
     }
 }
 
@@ -145,7 +141,7 @@ impl Format {
             (self.style(colour.on_default().bold()), self.style(Style::new().dimmed()));
         let (place, verdict) = (self.place(&answer.place), answer.verdict.name());
         let mut out = format!("{place}{}: {style}{verdict}{style:#}", escape(&answer.name));
-        out += &discoveries(answer);
+        out.extend(discoveries(answer).map(|count| format!(", {count}")));
         if answer.time.as_secs_f64() >= NOTABLE_SECONDS {
             let _ = write!(out, " {dim}({:.1} s){dim:#}", answer.time.as_secs_f64());
         }

@@ -7,7 +7,7 @@ use certes_certs::Hash;
 use certes_frontend::iml::Place;
 use certes_kernel::{Function, Term, Theorem, Theory};
 use certes_library::{Fragment, Index, Roots};
-use certes_printer::show_value;
+use certes_printer::answer_value;
 use certes_tactics::{Admission, Options, Report, TraceLine, VACUOUS, is_vacuous};
 use imbl::{OrdMap, OrdSet};
 use std::time::{Duration, Instant};
@@ -159,6 +159,6 @@ pub(crate) fn evaluate(
 ) -> Result<String, String> {
     let value = certes_refute::evaluate(&mut theory, term, budget);
     let value =
-        value.map(|value| show_value(&theory, value)).map_err(|stop| stop.explain(&theory))?;
+        value.map(|value| answer_value(&theory, value)).map_err(|stop| stop.explain(&theory))?;
     Ok(value + &crate::tracing::calls(&mut theory, term, traced, budget))
 }

@@ -8,6 +8,7 @@
 mod counterexample;
 mod expressions;
 mod literals;
+mod locals;
 mod patterns;
 mod phrases;
 mod prelude;

@@ -24,22 +24,35 @@ use certes_kernel::{Op, Term, Theory};
 use layout::Layout;
 use restore::Restorer;
 use spelling::Spelling;
-use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::OnceLock;
 
 /// A line of this width is never broken.
 const UNLIMITED: usize = usize::MAX / 4;
 /// Narrower lines would hold little but their indentation.
 const NARROWEST: usize = 40;
 
-static DEFAULT_WIDTH: AtomicUsize = AtomicUsize::new(96);
+/// Where there is no terminal.
+const USUAL_WIDTH: usize = 96;
 
-/// Sets the width of every later [`Printer::new`]. A program calls it once, for its terminal.
+static TERMINAL_WIDTH: OnceLock<usize> = OnceLock::new();
+
+/// Sets the width of every later [`Printer::new`]. Only a program's first call counts.
 pub fn set_default_width(columns: usize) {
-    DEFAULT_WIDTH.store(columns.max(NARROWEST), Relaxed);
+    TERMINAL_WIDTH.get_or_init(|| columns.max(NARROWEST));
 }
 
 pub fn default_width() -> usize {
-    DEFAULT_WIDTH.load(Relaxed)
+    TERMINAL_WIDTH.get().copied().unwrap_or(USUAL_WIDTH)
+}
+
+/// A value to follow `name =`: on lines of its own if a terminal is too narrow for it, and else on
+/// one line, as the programs that read it expect.
+pub fn answer_value(theory: &Theory, value: Term) -> String {
+    let width = TERMINAL_WIDTH.get().map_or(UNLIMITED, |width| width - 4);
+    match Printer::new(theory).width(width).value(value) {
+        text if text.contains('\n') => format!("\n{text}").replace('\n', "\n  "),
+        text => text,
+    }
 }
 
 /// A term on one line.

@@ -100,6 +100,17 @@ fn a_program_uses_the_model_and_the_latest_counterexample() {
 }
 
 #[test]
+fn a_lemma_about_a_local_function_does_not_stop_a_program() {
+    let text =
+        "let size l = let rec go n = function [] -> n | _ :: rest -> go (n + 1) rest in go 0 l
+        lemma grows n l = size.go n l >= n
+        let () = print_string (Z.to_string (size [1; 2])) [@@program]";
+    if has_ocaml() {
+        assert_eq!(printed(&[("a.iml", text)]), "2");
+    }
+}
+
+#[test]
 fn the_whole_prelude_runs_under_ocaml() {
     let text = r#"type t = A
         type t = B of real (* a " in prose *)

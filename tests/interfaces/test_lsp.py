@@ -146,7 +146,8 @@ async def test_hover_gives_the_goals_of_a_tactic_and_the_theorems_about_a_functi
         client,
         "let rec size = function [] -> 0 | _ :: rest -> 1 + size rest\n"
         "module M = struct\n"
-        "  lemma natural l = size l >= 0 [@@by induction () @>| [auto; [%expand size l] @> arith]]\n"
+        "  lemma natural l = size l >= 0\n"
+        "  [@@by induction () @>| [auto; [%expand size l] @> arith]]\n"
         "end\n"
         "eval size []",
     )

@@ -35,7 +35,12 @@ def test_a_proof_is_built_step_by_step_and_its_script_proves_the_goal() -> None:
 def test_a_written_script_is_followed_a_tactic_at_a_time() -> None:
     script = "let finish = auto in induction () @>| [finish; intros @> finish]"
     _, _, *steps = answers(f"{GOAL} [@@by {script}];;", "#step least", *["#next"] * 4)
-    assert [step.splitlines()[0] for step in steps] == ["induction ()", "finish", "intros", "finish"]
+    assert [step.splitlines()[0] for step in steps] == [
+        "induction ()",
+        "finish",
+        "intros",
+        "finish",
+    ]
     assert "H2. positive l\n  |- sum l >= 0" in steps[2]
     assert steps[3].endswith(f"[@@by {script}]")
 

@@ -1,6 +1,6 @@
 //! Events as a notebook shows them: values in tables, and proofs as trees that fold.
 
-use certes_driver::render::{Format, details, escape_lines, more};
+use certes_driver::render::{Format, details, discoveries, escape_lines, more};
 use certes_driver::{Admitted, Answer, Event, TraceLine, Verdict};
 use serde_json::{Value, json};
 
@@ -35,7 +35,7 @@ fn verdict(answer: &Answer) -> String {
         _ if answer.as_asked => "#218739",
         _ => "#d1342f",
     };
-    let (name, verdict) = (code(&answer.name), certes_driver::render::verdict(answer));
+    let (name, verdict) = (code(&answer.name), answer.verdict.name());
     let mut body = format!("<div>{name}: <b style=\"color:{colour}\">{verdict}</b></div>");
     if !answer.values.is_empty() {
         body += &table(["variable", "value"], &answer.values);
@@ -45,7 +45,7 @@ fn verdict(answer: &Answer) -> String {
     }
     let more: String = more(answer).iter().map(|it| format!("<div>{}</div>", code(it))).collect();
     if !more.is_empty() {
-        body += &folded(if answer.lemmas.is_empty() { "More" } else { "Lemmas" }, &more);
+        body += &folded(&discoveries(answer).unwrap_or("More".into()), &more);
     }
     if !answer.trace.is_empty() && answer.verdict != Verdict::Unknown {
         let title = if answer.verdict.is_certified() { "Proof" } else { "Search" };

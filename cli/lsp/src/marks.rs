@@ -80,7 +80,9 @@ impl Mark {
             label =
                 escape_lines(&format!("{label}{caution}, assuming {}", answer.assumes.join(", ")));
         }
-        let message = [&[render::verdict(answer)], &details[..]].concat().join("\n");
+        let message = [&[verdict.into()], &details[..], render::discoveries(answer).as_slice()]
+            .concat()
+            .join("\n");
         Self {
             lemmas: render::phrases(answer),
             ..Self::labelled(&answer.place, severity, message, label)

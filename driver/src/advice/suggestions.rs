@@ -5,6 +5,7 @@
 use crate::workbench::Workbench;
 use crate::{LocalProver, Prover};
 use certes_base::{Budget, Goal, GoalKind, Hints, Outcome};
+use certes_frontend::iml::{self, Source};
 use certes_tactics::Options;
 use std::sync::Arc;
 
@@ -15,6 +16,8 @@ const GLANCE_WORK: u64 = 50_000;
 const GOAL_WORK: u64 = 250_000;
 const PROOF_WORK: u64 = 400_000;
 const REFUTATION_WORK: u64 = 2_000_000;
+/// For the goal again, if no candidate has given it at once.
+const SECOND_GOAL_WORK: u64 = 3_000_000;
 
 /// The lemmas that a message suggests, as IML.
 pub(crate) fn lemmas_in(message: &str) -> Vec<String> {
@@ -52,31 +55,40 @@ impl Setting {
             }
         }
         candidates.sort_by_key(|candidate| !candidate.suffices);
-        let mut suggestions = Vec::new();
+        let mut survivors = Vec::new();
         for mut candidate in candidates {
             let Some(is_proved) = candidate.survives(budget) else { continue };
-            let heading = match (is_proved, candidate.suffices) {
-                (true, true) => "this lemma is proved, and with it so is the goal",
-                (false, true) => "the goal follows from this lemma, which has no counterexample",
-                (true, false) => "this lemma is proved, and may help",
-                (false, false) => "this lemma has no counterexample that was found, and may help",
-            };
-            let paragraph = format!("{heading}:\n  {}", candidate.text.replace('\n', "\n  "));
             if is_proved && candidate.suffices {
-                return vec![paragraph];
+                return vec![candidate.paragraph(true)];
             }
-            suggestions.push(((!candidate.suffices, !is_proved), paragraph));
-            if suggestions.len() == MAX_SUGGESTIONS {
+            survivors.push((candidate, is_proved));
+            if survivors.len() == MAX_SUGGESTIONS {
                 break;
             }
         }
-        suggestions.sort_by_key(|(rank, _)| *rank);
-        suggestions.into_iter().map(|(_, paragraph)| paragraph).collect()
+        survivors.sort_by_key(|(candidate, is_proved)| (!candidate.suffices, !is_proved));
+        if survivors.iter().all(|(candidate, _)| !candidate.suffices) {
+            for (candidate, is_proved) in &mut survivors {
+                let mut supposing = candidate.workbench.clone();
+                supposing.suppose(&candidate.lemma);
+                if let Outcome::Proved(_) =
+                    search(&mut supposing, &self.goal, SECOND_GOAL_WORK, budget)
+                {
+                    candidate.suffices = true;
+                    return vec![candidate.paragraph(*is_proved)];
+                }
+            }
+        }
+        survivors.iter().map(|(candidate, is_proved)| candidate.paragraph(*is_proved)).collect()
     }
 
     /// None if the text is not IML here, or is plainly false. A class of rule that the lemma would
     /// get a warning for gives way to another.
     fn glance(&mut self, text: &str, budget: &Budget) -> Option<Candidate> {
+        // The text may come from a server.
+        if !text.starts_with("lemma ") || iml::parse(&Source::new("", text)).len() != 1 {
+            return None;
+        }
         let classless = text.trim_end_matches(" [@@rw]").trim_end_matches(" [@@fc]");
         for text in [text.to_owned(), format!("{classless} [@@fc]"), classless.to_owned()] {
             let (mut workbench, lemma) = self.workbench.goal(&text).ok()?;
@@ -97,6 +109,16 @@ impl Setting {
 }
 
 impl Candidate {
+    fn paragraph(&self, is_proved: bool) -> String {
+        let heading = match (is_proved, self.suffices) {
+            (true, true) => "this lemma is proved, and with it so is the goal",
+            (false, true) => "the goal follows from this lemma, which passed its tests",
+            (true, false) => "this lemma is proved, and may help",
+            (false, false) => "this lemma passed its tests, and may help",
+        };
+        format!("{heading}:\n  {}", self.text.replace('\n', "\n  "))
+    }
+
     /// Whether it is proved; none if it is false, or if the search for a counterexample was cut short.
     fn survives(&mut self, budget: &Budget) -> Option<bool> {
         for (goal, work) in [(&self.lemma, PROOF_WORK), (&verify(&self.lemma), REFUTATION_WORK)] {

@@ -10,7 +10,7 @@ use certes_base::{Counterexample, Goal, GoalKind};
 use certes_certs::{Finding, Hash};
 use certes_frontend::iml::{Origin, Report};
 use certes_kernel::{Assumption, Op, Theorem, Theory};
-use certes_printer::show_value;
+use certes_printer::answer_value;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -317,7 +317,10 @@ fn is_as_asked(goal: &Goal, verdict: Verdict) -> bool {
 fn values(theory: &Theory, goal: &Goal, finding: &Finding) -> Vec<(String, String)> {
     let named = |variable| {
         let Op::Variable(name) = theory.op(variable) else { return None };
-        Some((theory.name(name).into(), show_value(theory, *finding.values.terms.get(&variable)?)))
+        Some((
+            theory.name(name).into(),
+            answer_value(theory, *finding.values.terms.get(&variable)?),
+        ))
     };
     goal.variables.iter().copied().filter_map(named).collect()
 }

@@ -57,8 +57,12 @@ impl Exporter<'_> {
                 }
             }
             ItemKind::Let(group) => {
-                group.bindings.iter().for_each(|binding| self.binding(&mut words, binding))
+                for binding in &group.bindings {
+                    self.owners.note(binding, group.recursive);
+                    self.binding(&mut words, binding);
+                }
             }
+            ItemKind::Goal(goal) if self.owners.are_opened_by(&goal.claim) => return Ok(None),
             // A closed claim would be evaluated when the program starts.
             ItemKind::Goal(GoalItem { name: Some(name), claim, .. }) if claim.is_function() => {
                 expressions::rewrite(&mut words, claim, self.prelude);

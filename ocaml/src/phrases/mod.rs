@@ -3,6 +3,7 @@
 mod definition;
 
 use crate::counterexample::Counterexample;
+use crate::locals::Owners;
 use crate::prelude::Prelude;
 use certes_frontend::iml::syntax::ast::*;
 use certes_frontend::iml::syntax::{parse, tokenize, without_stray_quotes};
@@ -64,6 +65,7 @@ pub fn export(
         imported: Vec::new(),
         mentioned: Vec::new(),
         modules: FxHashSet::default(),
+        owners: Owners::default(),
         packages: vec!["zarith".into()],
         has_programs: false,
         generated: 0,
@@ -109,6 +111,7 @@ struct Exporter<'a> {
     /// The modules and operators that the model mentions, and the modules that it defines.
     mentioned: Vec<Name>,
     modules: FxHashSet<String>,
+    owners: Owners,
     packages: Vec<String>,
     has_programs: bool,
     /// How many modules have been given a name of the exporter's own.

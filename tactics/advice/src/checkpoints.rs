@@ -47,15 +47,17 @@ impl Adviser<'_> {
         paragraphs
     }
 
-    /// The most telling first: a case of an induction shows what the hypothesis lacks, and a small
-    /// one shows it best. A special case of another is left out.
+    /// The most telling first: the case at which the first induction stopped shows what its hypothesis
+    /// lacks. The others follow, smallest first. A special case of another is left out.
     pub(crate) fn ranked(&mut self, checkpoints: &[Checkpoint]) -> Vec<Vec<Literal>> {
         let mut checkpoints = checkpoints.to_vec();
         checkpoints.retain(|checkpoint| self.is_readable(&checkpoint.clause));
         if checkpoints.iter().any(|checkpoint| checkpoint.is_under_induction) {
             checkpoints.retain(|checkpoint| checkpoint.is_under_induction);
         }
-        checkpoints.sort_by_cached_key(|checkpoint| self.size(&checkpoint.clause));
+        if let Some((_, later)) = checkpoints.split_first_mut() {
+            later.sort_by_cached_key(|checkpoint| self.size(&checkpoint.clause));
+        }
         let mut kept: Vec<Vec<Literal>> = Vec::new();
         for Checkpoint { clause, .. } in checkpoints {
             if !kept.iter().any(|earlier| subsumes(self.theory, earlier, &clause)) {
