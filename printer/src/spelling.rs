@@ -190,6 +190,7 @@ impl<'a> Spelling<'a> {
             Shape::Real | Shape::Variable(_) => "x",
             Shape::Arrow(_) => "f",
             Shape::Data(datatype, _) => match unqualified(&self.theory.datatype(*datatype).name) {
+                _ if self.theory.datatype(*datatype).name == names::MAP => "m",
                 "list" => "l",
                 "option" => "o",
                 "string" => "s",

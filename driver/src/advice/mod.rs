@@ -11,8 +11,9 @@ use crate::search::{Attempt, Evidence};
 use certes_tactics::TraceLine;
 use std::time::Duration;
 
-/// Trying lemmas out may take this long past the timeout, and never longer than the timeout again.
-const MAX_OVERTIME: Duration = Duration::from_secs(2);
+/// Trying lemmas out may take this long past the timeout, or a quarter of that if it is longer, but
+/// never longer than the timeout again.
+const OVERTIME: Duration = Duration::from_secs(2);
 
 pub(crate) struct Advice {
     /// None where no lemma could be pasted, or none is wanted.
@@ -31,8 +32,15 @@ impl Advice {
         let mut suggestions = Vec::new();
         if let Some(setting) = self.setting.filter(|_| !candidates.is_empty()) {
             let unused = self.timeout.saturating_sub(attempt.time);
-            let budget = overtime.take(unused.saturating_add(self.timeout.min(MAX_OVERTIME)));
+            let budget = overtime
+                .take(unused.saturating_add(self.timeout.min(OVERTIME.max(self.timeout / 4))));
             suggestions = setting.suggestions(&candidates, &budget);
+            if suggestions.is_empty() && budget.is_stopped() {
+                suggestions.push(
+                    "there are lemmas that may help, but no time to test them: raise the timeout"
+                        .into(),
+                );
+            }
         }
         let (shown, rest) = screen::divide(message, &suggestions);
         *message = shown;

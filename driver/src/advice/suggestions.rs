@@ -4,17 +4,18 @@
 
 use crate::workbench::Workbench;
 use crate::{LocalProver, Prover};
-use certes_base::{Budget, Goal, GoalKind, Hints, Outcome};
+use certes_base::{Budget, Goal, GoalKind, Hints, Outcome, Strategy};
 use certes_frontend::iml::{self, Source};
 use certes_tactics::Options;
 use std::sync::Arc;
 
 const MAX_SUGGESTIONS: usize = 3;
 /// What each method gets: for a first look at a candidate, for the goal under it, for its proof,
-/// and failing that for a counterexample to it.
+/// and failing that for a counterexample to it, at least and at most.
 const GLANCE_WORK: u64 = 50_000;
 const GOAL_WORK: u64 = 250_000;
 const PROOF_WORK: u64 = 400_000;
+const TURN_WORK: u64 = 250_000;
 const REFUTATION_WORK: u64 = 2_000_000;
 /// For the goal again, if no candidate has given it at once.
 const SECOND_GOAL_WORK: u64 = 3_000_000;
@@ -46,11 +47,11 @@ struct Candidate {
 impl Setting {
     /// A paragraph for each, the best first. One that the time was too short to try is left out.
     pub fn suggestions(mut self, texts: &[String], budget: &Budget) -> Vec<String> {
-        let first_half = budget.shortened(budget.time_left() / 2);
+        let first_third = budget.shortened(budget.time_left() / 3);
         let mut candidates = Vec::new();
         for text in texts {
-            candidates.extend(self.glance(text, &first_half));
-            if first_half.is_stopped() {
+            candidates.extend(self.glance(text, &first_third));
+            if first_third.is_stopped() {
                 break;
             }
         }
@@ -100,7 +101,12 @@ impl Setting {
             if matches!(doubted, Outcome::Refuted(_)) || lemma.claim == self.goal.claim {
                 return None;
             }
-            let outcome = search(&mut supposing, &self.goal, GOAL_WORK, budget);
+            let outcome = search(
+                &mut supposing,
+                &self.goal,
+                GOAL_WORK,
+                &budget.shortened(budget.time_left() / 2),
+            );
             let suffices = matches!(outcome, Outcome::Proved(_));
             return Some(Candidate { text, workbench, lemma, suffices });
         }
@@ -119,16 +125,29 @@ impl Candidate {
         format!("{heading}:\n  {}", self.text.replace('\n', "\n  "))
     }
 
-    /// Whether it is proved; none if it is false, or if the search for a counterexample was cut short.
+    /// Whether it is proved; none if it is false, or if some search for a counterexample has not had
+    /// its turn. A search whose work is slow must leave time for the others.
     fn survives(&mut self, budget: &Budget) -> Option<bool> {
-        for (goal, work) in [(&self.lemma, PROOF_WORK), (&verify(&self.lemma), REFUTATION_WORK)] {
-            match search(&mut self.workbench, goal, work, budget) {
+        let hinted = |strategy| Goal {
+            hints: Hints { strategy, ..Hints::default() },
+            ..verify(&self.lemma)
+        };
+        let searches = [
+            (self.lemma.clone(), PROOF_WORK, false),
+            (Goal { kind: GoalKind::Test, ..verify(&self.lemma) }, TURN_WORK, true),
+            (hinted(Strategy::Blast), TURN_WORK, true),
+            (verify(&self.lemma), REFUTATION_WORK, false),
+        ];
+        for (goal, work, must_finish) in searches {
+            let budget = budget.shortened(budget.time_left() / if must_finish { 1 } else { 3 });
+            match search(&mut self.workbench, &goal, work, &budget) {
                 Outcome::Proved(_) => return Some(true),
                 Outcome::Refuted(_) => return None,
-                Outcome::Bounded(_) | Outcome::Unknown(_) => {}
+                _ if must_finish && budget.is_stopped() => return None,
+                _ => {}
             }
         }
-        (!budget.is_stopped()).then_some(false)
+        Some(false)
     }
 }
 

@@ -6,6 +6,7 @@ use rustc_hash::FxHashMap;
 
 /// A smaller body with no call in it, such as `n + 1`, turns up where its name would mislead.
 const LEAST_SIZE: usize = 7;
+const MAX_UNFOLDED: usize = 60;
 
 /// Functions by the operator of their bodies, each with its body, which is itself folded.
 #[derive(Default)]
@@ -13,13 +14,17 @@ pub struct Definitions(FxHashMap<Op, Vec<(Function, Term)>>);
 
 impl Definitions {
     pub fn reached_by(theory: &mut Theory, roots: &[Term]) -> Self {
-        let mut definitions = Self::default();
+        let (mut definitions, mut opened) = (Self::default(), FxHashMap::default());
         for function in theory.reachable_functions(roots) {
             let Some(body) = theory.definition(function).map(|it| it.body) else { continue };
             if theory.is_recursive(function) || theory.function(function).name == names::LAMBDA {
                 continue;
             }
             let mut bodies = vec![body, definitions.fold(theory, body)];
+            if let Some(open) = unfolded(theory, body, &opened) {
+                opened.insert(function, open);
+                bodies.push(definitions.fold(theory, open));
+            }
             bodies.dedup();
             bodies.retain(|&body| is_telling(theory, function, body));
             for body in bodies {
@@ -37,6 +42,22 @@ impl Definitions {
             calls.next().unwrap_or(term)
         })
     }
+}
+
+/// The body as the simplifier leaves it, with the calls of the functions in `opened` replaced by
+/// their bodies; none if that is large.
+fn unfolded(theory: &mut Theory, body: Term, opened: &FxHashMap<Function, Term>) -> Option<Term> {
+    let is_small = |theory: &Theory, term| theory.subterms(&[term]).len() <= MAX_UNFOLDED;
+    if !is_small(theory, body) {
+        return None;
+    }
+    let open = map_term(theory, body, &mut FxHashMap::default(), &mut |theory, term, arguments| {
+        let call = theory.rebuild(term, arguments);
+        let body = theory.callee(call).and_then(|callee| opened.get(&callee));
+        let instance = body.and_then(|_| theory.call_instance(call)?.ok());
+        body.zip(instance).map_or(call, |(&body, instance)| theory.instance(body, &instance))
+    });
+    Some(open).filter(|&open| is_small(theory, open))
 }
 
 /// Whether a term of this shape can be taken for a call, and gives all its arguments.

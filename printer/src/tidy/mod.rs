@@ -120,15 +120,11 @@ fn connective(theory: &mut Theory, term: Term) -> Term {
         true => theory.and(operands),
         false => theory.or(operands),
     };
-    // `is_C x && q ==> p` guards `p` too.
     if let &[denied, conclusion] = &operands[..]
         && is_implication(term)
-        && let premise = theory.args(denied)[0]
-        && let (Op::If, &[test, rest, Term::FALSE]) = (theory.op(premise), theory.args(premise))
-        && established(theory, test, true).is_some()
+        && let Some(guarded) = guarded_conclusion(theory, theory.args(denied)[0], conclusion)
     {
-        let inner = theory.implies(rest, conclusion);
-        return theory.ite(test, inner, Term::TRUE);
+        return guarded;
     }
     for guard in operands.clone() {
         let Some((subject, constructor)) = established(theory, guard, is_conjunction) else {
@@ -146,4 +142,31 @@ fn connective(theory: &mut Theory, term: Term) -> Term {
         operands = others.iter().map(|&it| if it == guard { conditional } else { it }).collect();
     }
     join(theory, &operands)
+}
+
+/// `is_C x && q ==> p (C.0 x)` with the test around it all, if the premise has such a test.
+fn guarded_conclusion(theory: &mut Theory, premise: Term, conclusion: Term) -> Option<Term> {
+    let mut conjuncts = match theory.op(premise) {
+        Op::And => theory.args(premise).to_vec(),
+        _ => vec![premise],
+    };
+    let (position, subject, constructor, inside) =
+        conjuncts.iter().enumerate().find_map(|(position, &conjunct)| {
+            let (guard, inside) = match (theory.op(conjunct), theory.args(conjunct)) {
+                (Op::If, &[guard, inside, Term::FALSE]) => (guard, Some(inside)),
+                _ => (conjunct, None),
+            };
+            let (subject, constructor) = established(theory, guard, true)?;
+            let is_needed = !fields_taken(theory, &[conclusion], subject, constructor).is_empty();
+            is_needed.then_some((position, subject, constructor, inside))
+        })?;
+    conjuncts.splice(position..=position, inside);
+    let mut claim = conclusion;
+    if !conjuncts.is_empty() {
+        let rest = theory.and(&conjuncts);
+        let implication = theory.implies(rest, conclusion);
+        claim = connective(theory, implication);
+    }
+    let test = theory.test(constructor, subject);
+    Some(theory.ite(test, claim, Term::TRUE))
 }

@@ -123,6 +123,14 @@ fn tests_and_fields_become_patterns() {
         let both = theory.and(&[test, positive]);
         let both = tidy(theory, both, &[]);
         assert_eq!(show(theory, both), "match e with Refund (n, _) -> n > 0 | _ -> false");
+        let [other, second] = ["b", "c"].map(|name| theory.var(name, Type::BOOL));
+        let premise = theory.and(&[other, test, second]);
+        let claim = theory.implies(premise, positive);
+        let claim = tidy(theory, claim, &[]);
+        assert_eq!(
+            show(theory, claim),
+            "match e with Refund (n, _) -> b && c ==> n > 0 | _ -> true"
+        );
         let unguarded = "(match e with Refund (n, _) -> n | _ -> List.hd []) > 0";
         assert_eq!(show(theory, positive), unguarded);
 

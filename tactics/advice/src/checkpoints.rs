@@ -2,7 +2,7 @@
 
 use crate::{Adviser, Rule, paragraph, subsumes};
 use certes_base::{Budget, Inspect};
-use certes_kernel::{Literal, Term};
+use certes_kernel::{Literal, Op, Term, Theory};
 use certes_printer::implication;
 
 /// For finding the redundant hypotheses of a checkpoint, and for testing each.
@@ -83,6 +83,7 @@ impl Adviser<'_> {
 
     fn prune(&mut self, clause: &mut Vec<Literal>, budget: &Budget) {
         let Some(conclusion) = clause.pop() else { return };
+        clause.retain(|literal| !takes_missing_field(self.theory, literal.atom()));
         let variables = |literal: &Literal| self.theory.variables(&[literal.atom()]);
         let (mut tied, mut before): (Vec<Term>, _) = (variables(&conclusion), 0);
         while tied.len() > before {
@@ -107,4 +108,12 @@ impl Adviser<'_> {
         }
         clause.push(conclusion);
     }
+}
+
+/// Case splits leave hypotheses on a field of one constructor in a value built by another.
+fn takes_missing_field(theory: &Theory, hypothesis: Term) -> bool {
+    theory.subterms(&[hypothesis]).into_iter().any(|part| {
+        let Op::Select(wanted, _) = theory.op(part) else { return false };
+        matches!(theory.op(theory.args(part)[0]), Op::Construct(built) if built != wanted)
+    })
 }

@@ -15,7 +15,14 @@ impl Adviser<'_> {
     /// None if IML cannot state it. Its name begins with the goal's, so that the lemmas of two goals
     /// can stand in one file.
     pub fn lemma(&mut self, name: &str, clause: &[Literal]) -> Option<String> {
-        let claim = implication(self.theory, clause);
+        // A predicate is more often assumed than denied.
+        let mut clause = clause.to_vec();
+        let is_assumed =
+            |it: &Literal| !it.is_positive() && matches!(self.theory.op(it.atom()), Op::Call(_));
+        if clause.last().is_some_and(is_assumed) {
+            clause.sort_by_key(|literal| !is_assumed(literal));
+        }
+        let claim = implication(self.theory, &clause);
         let claim = self.tidied(claim);
         let claim = with_telling_names(self.theory, claim);
         let rewrites = clause

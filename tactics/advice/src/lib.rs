@@ -16,6 +16,9 @@ use certes_base::{Goal, match_term};
 use certes_kernel::{Literal, Substitution, Term, Theory};
 use certes_printer::{Printer, default_width, implication, tidy};
 
+pub const SUPPLY_AN_INVARIANT: &str =
+    "if you know what holds of the loop's state at every step, give it as [@@invariant f]";
+
 /// What the indentation of a paragraph under a verdict takes from the line.
 const MARGIN: usize = 4;
 /// A clause with more distinct terms is of no use to a reader, and slow to work on.

@@ -53,6 +53,9 @@ impl Method for Invariants {
                 ));
                 if let Some(Obstacle::Lemma { claim, .. }) = obstacle {
                     let clause = Sequent::of(prover.theory, claim).literals;
+                    if obstacle.is_none() && supplied.is_empty() {
+                        attempt.advice.push(certes_advice::SUPPLY_AN_INVARIANT.into());
+                    }
                     attempt
                         .lemmas
                         .extend(Adviser::new(prover.theory, problem.goal).lemma("step", &clause));
