@@ -1,8 +1,9 @@
 //! The values of counterexamples and instances, as data.
 
 use crate::{Integer, Rational};
-use certes_base::{names, show};
+use certes_base::names;
 use certes_kernel::{Op, Term, Theory, Type};
+use certes_printer::show_value;
 
 /// A value is dropped and compared by recursion, on the caller's stack. A list counts as one level.
 const MAX_DEPTH: usize = 200;
@@ -52,7 +53,7 @@ impl Value {
 
     pub(crate) fn of(theory: &Theory, term: Term) -> Self {
         let mut reader = Reader { theory, parts_left: MAX_PARTS };
-        reader.value(term, 0).unwrap_or_else(|| Self::Other(show(theory, term)))
+        reader.value(term, 0).unwrap_or_else(|| Self::Other(show_value(theory, term)))
     }
 }
 
@@ -76,7 +77,7 @@ impl Reader<'_> {
             _ => None,
         };
         data.or_else(|| {
-            let text = (self.parts_left > 0).then(|| show(theory, term))?;
+            let text = (self.parts_left > 0).then(|| show_value(theory, term))?;
             self.parts_left = self.parts_left.saturating_sub(text.len());
             Some(Value::Other(text))
         })

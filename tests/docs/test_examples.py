@@ -5,7 +5,7 @@ The `console` blocks of such a page then run in order, and must print what they 
 stands for the rest of a line, or alone for any lines, and times are ignored.
 
 Any other `ocaml` or `smt2` block is proved by itself. Each goal must come out as asked, unless a
-comment on its line begins with another verdict.
+comment or an `[@@expect]` on its line begins with another verdict.
 """
 
 import json
@@ -16,7 +16,7 @@ from manual import PAGES, ROOT, blocks, shell
 
 EXTENSIONS = {"ocaml": "iml", "smt2": "smt2"}
 FILE_NAME = re.compile(r"(?:\(\*|;) ([\w-]+\.(?:iml|smt2))(?: \*\))?\n")
-VERDICT = re.compile(r"(?:\(\*|;) (refuted|none|bounded|unknown|error)\b")
+VERDICT = re.compile(r"(?:\(\*|;|\[@@expect) (refuted|none|bounded|unknown|error)\b")
 # The library that docs/libraries.md imports without showing it.
 LISTS = "let rec count = function [] -> 0 | _ :: rest -> 1 + count rest\n"
 

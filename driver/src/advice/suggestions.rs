@@ -3,7 +3,7 @@
 //! of the theory, from which only text comes back.
 
 use crate::workbench::Workbench;
-use crate::{LocalProver, Prover};
+use crate::{Lesson, LocalProver, Prover};
 use certes_base::{Budget, Goal, GoalKind, Hints, Outcome, Strategy};
 use certes_frontend::iml::{self, Source};
 use certes_tactics::Options;
@@ -83,22 +83,47 @@ impl Setting {
         survivors.iter().map(|(candidate, is_proved)| candidate.paragraph(*is_proved)).collect()
     }
 
-    /// None if the text is not IML here, or is plainly false. A class of rule that the lemma would
+    fn theorems(&self) -> impl Iterator<Item = &Arc<Goal>> {
+        self.workbench.background.lessons().filter_map(|lesson| match lesson {
+            Lesson::Theorem(theorem, _) => Some(theorem),
+            Lesson::Directive(_) => None,
+        })
+    }
+
+    /// An earlier suggestion for this goal may have been pasted under the same name.
+    fn renamed(&self, lemma: &str) -> String {
+        let name = lemma.split_whitespace().nth(1).unwrap_or_default();
+        let is_free =
+            |name: &String| self.theorems().all(|it| it.name.rsplit('.').next() != Some(name));
+        let mut names =
+            std::iter::once(name.to_owned()).chain((2..).map(|it| format!("{name}_{it}")));
+        lemma.replacen(
+            &format!(" {name}"),
+            &format!(" {}", names.find(is_free).unwrap_or_default()),
+            1,
+        )
+    }
+
+    /// None if the text is not IML here, is stated already, or is plainly false. A class of rule that the lemma would
     /// get a warning for gives way to another.
     fn glance(&mut self, text: &str, budget: &Budget) -> Option<Candidate> {
         // The text may come from a server.
         if !text.starts_with("lemma ") || iml::parse(&Source::new("", text)).len() != 1 {
             return None;
         }
+        let text = &self.renamed(text);
         let classless = text.trim_end_matches(" [@@rw]").trim_end_matches(" [@@fc]");
         for text in [text.to_owned(), format!("{classless} [@@fc]"), classless.to_owned()] {
             let (mut workbench, lemma) = self.workbench.goal(&text).ok()?;
+            if self.theorems().chain([&self.goal]).any(|known| known.claim == lemma.claim) {
+                return None;
+            }
             let mut supposing = workbench.clone();
             if !supposing.suppose(&lemma).is_empty() {
                 continue;
             }
             let doubted = search(&mut workbench, &verify(&lemma), GLANCE_WORK, budget);
-            if matches!(doubted, Outcome::Refuted(_)) || lemma.claim == self.goal.claim {
+            if matches!(doubted, Outcome::Refuted(_)) {
                 return None;
             }
             let outcome = search(

@@ -55,6 +55,8 @@ pub struct Refiner<'a, 'm> {
     needed: Vec<Term>,
     /// What ended the first offered conjunct that had to go, or else the attempt.
     pub breach: Option<Breach>,
+    /// The first offered conjunct that had to go because a step neither kept nor broke it in time.
+    pub undecided: Option<Term>,
     pub checks: usize,
 }
 
@@ -76,6 +78,7 @@ impl<'a, 'm> Refiner<'a, 'm> {
             offered,
             needed,
             breach: None,
+            undecided: None,
             checks: 0,
         }
     }
@@ -215,6 +218,8 @@ impl<'a, 'm> Refiner<'a, 'm> {
             Answer::Fails(values) => values,
             Answer::Undecided => {
                 crate::debug(bench, "UNDECIDED", task.0, task.1);
+                let offered = task.1.filter(|it| !rule.is_start() && self.offered.contains(it));
+                self.undecided = self.undecided.or(offered);
                 return self.give_up(task);
             }
         };

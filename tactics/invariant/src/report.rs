@@ -48,6 +48,8 @@ pub enum Obstacle {
     Exit { invariant: Invariant, state: Values },
     /// The invariant gives the goal if the lemma holds, which passed its tests.
     Lemma { invariant: Invariant, claim: Term },
+    /// A step is neither shown to keep the invariant, nor seen to break it.
+    Undecided { invariant: Invariant },
     /// A conjunct that the user supplied is false in a state that a run reaches.
     Reached { state: Values, conjunct: Term },
     /// A supplied invariant is no predicate of the loop's state, which has these variables.

@@ -181,6 +181,7 @@ impl<'m> Search<'m> {
         };
         self.checks += refiner.checks;
         let breach = refiner.breach.take().filter(|_| !shapes.is_empty());
+        let undecided = refiner.undecided.filter(|_| !shapes.is_empty());
         match refined {
             Refined::Inductive(conjuncts) => {
                 let theorem = certify(bench, self.model, &self.memory, &conjuncts);
@@ -201,8 +202,15 @@ impl<'m> Search<'m> {
                 let invariant = Invariant::of(bench, self.model, &conjuncts);
                 self.obstacle = Some(Obstacle::Lemma { invariant, claim });
             }
-            (known, _, Some(breach)) if known.is_none() || breach.invariant.len() <= READABLE => {
-                self.obstacle = Obstacle::of(bench, self.model, &breach);
+            (known, _, Some(breach))
+                if matches!(known, None | Some(Obstacle::Undecided { .. }))
+                    || breach.invariant.len() <= READABLE =>
+            {
+                self.obstacle = Obstacle::of(bench, self.model, &breach).or(self.obstacle.take());
+            }
+            (None, ..) => {
+                let invariant = undecided.map(|it| Invariant::of(bench, self.model, &[it]));
+                self.obstacle = invariant.map(|invariant| Obstacle::Undecided { invariant });
             }
             _ => {}
         }

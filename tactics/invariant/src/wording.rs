@@ -49,6 +49,13 @@ impl Obstacle {
                     invariant,
                 );
             }
+            Self::Undecided { invariant } => {
+                story.invariant("a step is not shown to keep this, or to break it:", invariant);
+                story.lines.push(
+                    "state that as a lemma about one step, to get a counterexample or a checkpoint"
+                        .into(),
+                );
+            }
             Self::Reached { state, conjunct } => {
                 story.formula("this part of the supplied invariant is false:", *conjunct);
                 story.values("it fails in this state, which the loop reaches:", state);
