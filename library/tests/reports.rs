@@ -81,6 +81,28 @@ fn an_audit_links_users_and_keeps_names_as_text() {
     }
 }
 
+#[test]
+fn every_valid_certificate_has_an_audit_with_the_checkers_text() {
+    for checked in valid_certificates() {
+        let page = audit(&checked, "a", blake3::hash(b""));
+        assert!(page.matches("<pre class=\"checked\">").count() >= checked.results.len());
+    }
+}
+
+#[test]
+fn a_name_that_could_mislead_is_shown_by_the_checker_alone() {
+    let is_printed_as_iml = |name: &str| {
+        let proof = format!(
+            "(function first () int 1) (function {name} () int 2)
+             (let c (< first {name})) (proved p c (assume a c))"
+        );
+        let page = audit(&checked(&proof), "a", blake3::hash(b""));
+        page.contains("<h4>As IML</h4><pre>proved p")
+    };
+    assert!(is_printed_as_iml("second"));
+    assert!(!["first~2", "1+1", "fst"].into_iter().any(is_printed_as_iml));
+}
+
 /// Drives the page as a reader would, and leaves what it saw in the title.
 const READER: &str = r##"<script>
 const shown = (selector) => [...document.querySelectorAll(selector)]

@@ -45,14 +45,21 @@ impl Document {
         Some(Reference { span: Span::new(name.start, name.end), description, definition })
     }
 
+    fn is_global(&self, reference: &Reference) -> bool {
+        reference.definition.as_ref().is_some_and(|place| {
+            let mut bindings = self.reports().flat_map(|report| &report.bindings);
+            !Arc::ptr_eq(&place.source, &self.source)
+                || bindings.any(|it| it.definition.as_ref().is_some_and(|it| it.span == place.span))
+        })
+    }
+
     /// The type of a name, and below it the theorems about it, or the goals around a tactic.
     pub fn hover(&mut self, position: Position) -> Option<Hover> {
         let (offset, reference) = (self.lines().offset(position) as u32, self.reference(position));
         let name = reference.as_ref().and_then(|it| self.source.text().get(it.span.range()));
         let typed =
             name.zip(reference.as_ref()).map(|(name, it)| format!("{name} : {}", it.description));
-        let is_defined_here = |it: &Reference| it.definition.is_some();
-        let name = name.filter(|_| reference.as_ref().is_some_and(is_defined_here));
+        let name = name.filter(|_| reference.as_ref().is_some_and(|it| self.is_global(it)));
         let about = questions::at(self.survey.as_mut()?, &self.source, offset, name);
         let span = reference.map(|it| it.span).or(about.as_ref().and_then(|it| it.tactic))?;
         let parts: Vec<_> = typed.into_iter().chain(about.map(|it| it.text)).collect();

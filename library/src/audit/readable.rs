@@ -98,8 +98,9 @@ impl<'a> Readable<'a> {
         let (printer, mut lines) = (self.printer(), Vec::new());
         for (&variable, &value) in &self.checked.results[position].finding.values.terms {
             self.size(value)?;
-            let gap = if printer.value(value).contains('\n') { "\n  " } else { " " };
-            let value = printer.value(value).replace('\n', "\n  ");
+            // With its shared parts named, so that a small file cannot make a huge page.
+            let value = printer.term(value).replace('\n', "\n  ");
+            let gap = if value.contains('\n') { "\n  " } else { " " };
             lines.push(format!("{} ={gap}{value}", printer.term(variable)));
         }
         lines.into_iter().reduce(|above, below| format!("{above}\n{below}"))
