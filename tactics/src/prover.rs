@@ -6,7 +6,7 @@ use crate::effort::Steering;
 use crate::feedback::Feedback;
 use crate::proof::{Fact, Proof};
 use crate::rules::{Lemma, Rules};
-use crate::testing::Testing;
+
 use crate::waterfall::Conjectures;
 use certes_base::{Budget, Hints, match_term};
 use certes_kernel::{Function, Literal, Op, Substitution, Term, Theorem, Theory, Type};
@@ -62,7 +62,7 @@ pub(crate) struct Found {
 /// What could be worked out again from the theory.
 #[derive(Default)]
 pub(crate) struct Caches {
-    pub testing: Testing,
+    pub testing: certes_exploration::Samples,
     pub patterns: Patterns,
     pub comparisons: Comparisons,
     /// Kernel steps that rewrite a term in any context.

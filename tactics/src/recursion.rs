@@ -3,7 +3,7 @@
 use crate::prover::Prover;
 use crate::rules::Installer;
 use crate::sequent::Sequent;
-use certes_base::{Arguments, Build, Inspect};
+use certes_base::{Arguments, Inspect};
 use certes_kernel::{Function, Term};
 use certes_rewriting::Order;
 use certes_schemes::{Scheme, Schemes};
@@ -33,9 +33,7 @@ impl Prover<'_> {
     }
 
     pub fn with_operands(&mut self, term: Term, operands: &[Term]) -> Term {
-        let mut args = self.theory.arguments(term);
-        self.operand_positions(term).into_iter().zip(operands).for_each(|(at, &it)| args[at] = it);
-        self.theory.rebuild(term, &args)
+        self.caches.patterns.with_operands(self.theory, term, operands)
     }
 
     pub fn is_join(&mut self, call: Term) -> bool {

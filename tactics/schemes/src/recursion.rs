@@ -1,6 +1,6 @@
 //! How a function recurs: what steers its unfolding and what induction it suggests.
 
-use certes_base::Inspect;
+use certes_base::{Build, Inspect};
 use certes_kernel::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
@@ -184,6 +184,13 @@ impl Patterns {
     pub fn operands(&mut self, theory: &Theory, term: Term) -> Vec<usize> {
         let pattern = theory.callee(term).and_then(|callee| self.of(theory, callee));
         pattern.map_or_else(|| (0..theory.args(term).len()).collect(), |it| it.operands.clone())
+    }
+
+    /// The term with other operands, in that order.
+    pub fn with_operands(&mut self, theory: &mut Theory, term: Term, operands: &[Term]) -> Term {
+        let mut args = theory.arguments(term);
+        self.operands(theory, term).into_iter().zip(operands).for_each(|(at, &it)| args[at] = it);
+        theory.rebuild(term, &args)
     }
 
     /// Whether the term is a call that combines two values of one type into a third.

@@ -1,10 +1,10 @@
-//! Laws of one function alone: that it is associative or commutative, or a copy of another.
+//! Laws of one function alone: that it is associative, commutative, arithmetic or a copy.
 
 use super::{Conjecture, Source, Subject, Usage};
 use crate::prover::Prover;
 use crate::sequent::Sequent;
 use certes_base::{Build, Inspect};
-use certes_kernel::Term;
+use certes_kernel::{Term, Type};
 
 /// With left commutativity, ordered rewriting gives each nest of a function one spelling.
 pub(crate) struct Algebra;
@@ -12,13 +12,37 @@ pub(crate) struct Algebra;
 /// Two functions with one definition. The newer is rewritten to the older.
 pub(crate) struct Copies;
 
+/// Functions on Peano numbers that are arithmetic.
+pub(crate) struct ClosedForms;
+
+impl Source for ClosedForms {
+    fn subjects(&self, prover: &mut Prover, _: &Sequent, _: u32) -> Vec<Subject> {
+        let mut calls = prover.caches.testing.signature.calls.clone();
+        calls.retain(|&call| {
+            let result = prover.theory.type_of(call);
+            let types: Vec<_> =
+                prover.operands(call).iter().map(|&it| prover.theory.type_of(it)).collect();
+            prover.pattern_at(call).is_some()
+                && types.iter().all(|&ty| prover.is_number(ty))
+                && types.iter().any(|&ty| ty != Type::INT)
+                && (prover.is_number(result) || result == Type::BOOL)
+        });
+        calls.into_iter().map(|call| prover.canonical_subject(call.into())).collect()
+    }
+
+    fn conjectures(&self, prover: &mut Prover, subject: &Subject, _: u32) -> Vec<Conjecture> {
+        prover.explorer().closed_forms(subject)
+    }
+}
+
 impl Source for Algebra {
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
-        let essential = Sequent::new(prover.essential(&goal.literals));
+        let essential = Sequent::new(prover.explorer().essential(&goal.literals));
         let mut calls = prover.theory.subterms(&essential.atoms());
-        calls
-            .retain(|&call| prover.pattern_at(call).is_some() && !prover.is_peano_arithmetic(call));
-        calls.into_iter().map(|call| prover.generic(call).into()).collect()
+        calls.retain(|&call| {
+            prover.pattern_at(call).is_some() && !prover.explorer().is_arithmetic(call)
+        });
+        calls.into_iter().map(|call| prover.explorer().generic(call).into()).collect()
     }
 
     fn conjectures(&self, prover: &mut Prover, subject: &Subject, _: u32) -> Vec<Conjecture> {
@@ -37,7 +61,7 @@ impl Source for Algebra {
         for (position, (left, right)) in equations.into_iter().enumerate() {
             let (law, is_wanted) =
                 (prover.theory.equal(left, right), position < 2 || laws.len() == 2);
-            laws.extend(prover.guess(&[], law, Usage::Rewrite).filter(|_| is_wanted));
+            laws.extend(prover.explorer().guess(&[], law, Usage::Rewrite).filter(|_| is_wanted));
         }
         laws
     }
@@ -58,7 +82,7 @@ impl Source for Copies {
         let (newer, calls) = (subject.term, prover.recursive_operators());
         let original = calls.into_iter().find(|&older| prover.is_copy(newer, older));
         let law = original.map(|older| prover.theory.equal(newer, older));
-        Vec::from_iter(law.and_then(|law| prover.guess(&[], law, Usage::Rewrite)))
+        Vec::from_iter(law.and_then(|law| prover.explorer().guess(&[], law, Usage::Rewrite)))
     }
 }
 
@@ -82,7 +106,7 @@ impl Prover<'_> {
 
     /// The recursive functions of the signature, on variables of their own.
     pub fn recursive_operators(&self) -> Vec<Term> {
-        let calls = self.exploration.signature.operators.iter().map(|operator| operator.generic);
+        let calls = self.caches.testing.signature.operators.iter().map(|operator| operator.generic);
         calls.filter(|&call| self.theory.callee(call).is_some()).collect()
     }
 }

@@ -53,16 +53,16 @@ impl Cut {
 impl Source for Patterns {
     /// Terms that only an idle hypothesis has come last, and only in their general shapes.
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, round: u32) -> Vec<Subject> {
-        let essential = Sequent::new(prover.essential(&goal.literals));
+        let essential = Sequent::new(prover.explorer().essential(&goal.literals));
         let ([general, special], [others, _]) =
             (prover.patterns_of(&essential, round), prover.patterns_of(goal, round));
         let mut patterns = [general, special, others].concat();
-        patterns.retain(|&it| prover.is_explorable(it) && !prover.is_peano_arithmetic(it));
+        patterns.retain(|&it| prover.is_explorable(it) && !prover.explorer().is_arithmetic(it));
         patterns.into_iter().map(Subject::from).collect()
     }
 
     fn conjectures(&self, prover: &mut Prover, subject: &Subject, growth: u32) -> Vec<Conjecture> {
-        prover.laws_of(subject, growth)
+        prover.explorer().laws_of(subject, growth)
     }
 
     fn rank(&self, growth: u32) -> Option<u32> {
@@ -84,7 +84,7 @@ impl Source for Assumptions {
 
     /// An equation under premises leaves its subject open for other goals.
     fn conjectures(&self, prover: &mut Prover, subject: &Subject, _: u32) -> Vec<Conjecture> {
-        let mut laws = prover.laws_of(subject, 0);
+        let mut laws = prover.explorer().laws_of(subject, 0);
         laws.retain(|law| law.clause.len() > 1);
         laws.iter_mut()
             .filter(|law| law.usage == Usage::Replace)
@@ -135,7 +135,13 @@ impl Prover<'_> {
             }
             let (mut compound, operands) = (self.operand_positions(term), self.operands(term));
             compound.retain(|&at| self.is_compound(args[at]));
-            general.extend(compound.iter().map(|&at| (term, Cut { only: Some(at), ..Cut::at(2) })));
+            for &at in &compound {
+                let with_closures = Cut::closures(2, Some(at));
+                general.extend([
+                    (term, Cut { closures: false, ..with_closures }),
+                    (term, with_closures),
+                ]);
+            }
             if !compound.is_empty()
                 || (1..operands.len()).any(|at| operands[..at].contains(&operands[at]))
             {
@@ -152,21 +158,16 @@ impl Prover<'_> {
     }
 
     pub fn is_explorable(&mut self, pattern: Term) -> bool {
-        let parts = self.working_subterms(pattern);
+        let parts = self.explorer().working_subterms(pattern);
         let is_hidden = |&it: &Term| {
-            self.theory.callee(it).is_some_and(|it| self.exploration.hidden.contains(&it))
+            self.theory
+                .callee(it)
+                .is_some_and(|it| self.caches.testing.signature.hidden.contains(&it))
         };
         !parts.iter().any(is_hidden)
             && (1..=MAX_VARIABLES)
                 .contains(&parts.iter().filter(|&&it| self.theory.is_variable(it)).count())
             && self.weight(pattern) <= MAX_WEIGHT
-    }
-
-    /// The subterms of a pattern, but for its idle variables.
-    pub(super) fn working_subterms(&mut self, pattern: Term) -> Vec<Term> {
-        let mut parts = self.theory.subterms(&[pattern]);
-        parts.retain(|&part| self.theory.is_closed(part) || part != self.idle_argument(part));
-        parts
     }
 
     fn is_compound(&mut self, term: Term) -> bool {
@@ -190,7 +191,7 @@ impl Prover<'_> {
         });
         let premises =
             premises.into_iter().rev().take(MAX_PREMISES).map(|denied| !denied).collect();
-        self.canonical_subject(Subject { term, premises })
+        self.canonical_subject(Subject::new(term, premises))
     }
 
     fn cut_operands(&mut self, term: Term, cut: Cut, named: &mut Vec<(Term, Term)>) -> Term {
@@ -199,7 +200,7 @@ impl Prover<'_> {
             let depth = if cut.only.is_none_or(|only| only == at) { cut.depth } else { 0 };
             *arg = match positions.contains(&at) {
                 true => self.cut_below(*arg, Cut { depth, only: None, ..cut }, named),
-                false => self.idle_argument(*arg),
+                false => self.explorer().idle_argument(*arg),
             };
         }
         self.theory.rebuild(term, &args)
@@ -236,7 +237,7 @@ impl Prover<'_> {
     /// Numbers the variables within each type, so that subjects share pools.
     pub fn canonical_subject(&mut self, subject: Subject) -> Subject {
         let mut renaming = Bindings::new();
-        for variable in self.working_subterms(subject.term) {
+        for variable in self.explorer().working_subterms(subject.term) {
             let ty = self.theory.type_of(variable);
             if self.theory.is_variable(variable) {
                 let earlier = renaming.keys().filter(|&&it| self.theory.type_of(it) == ty).count();
@@ -245,6 +246,6 @@ impl Prover<'_> {
         }
         let renaming = renaming.into();
         let premises = instantiate(self.theory, &subject.premises, &renaming);
-        Subject { term: self.theory.instance(subject.term, &renaming), premises }
+        Subject::new(self.theory.instance(subject.term, &renaming), premises)
     }
 }

@@ -40,7 +40,7 @@ pub(crate) struct Queue {
     entries: Vec<Entry>,
     topics: FxHashMap<(&'static str, Subject), Topic>,
     /// The subjects that a proved rule rewrites away.
-    pub(super) settled: FxHashSet<Term>,
+    settled: FxHashSet<Term>,
 }
 
 impl Entry {
@@ -92,7 +92,7 @@ impl Queue {
         }
     }
 
-    fn is_open(&self, topic: Topic) -> bool {
+    pub fn is_open(&self, topic: Topic) -> bool {
         !self.settled.contains(&self.subject(topic))
     }
 }
@@ -167,7 +167,8 @@ impl Prover<'_> {
 
     /// Makes a topic's conjectures, unless it has them for the functions that there are now.
     fn study(&mut self, topic: Topic) {
-        let vocabulary = Some(self.learned.auxiliaries.len() - self.exploration.hidden.len());
+        let vocabulary =
+            Some(self.learned.auxiliaries.len() - self.caches.testing.signature.hidden.len());
         let entry = &self.exploration.queue.entries[topic.0];
         if entry.vocabulary == vocabulary {
             return;

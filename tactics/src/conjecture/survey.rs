@@ -4,7 +4,7 @@
 
 use super::{Patterns, Topic};
 use crate::prover::Prover;
-use crate::recursion::is_recursive_type;
+
 use certes_base::{Build, Inspect};
 use certes_kernel::Term;
 
@@ -48,11 +48,6 @@ impl Prover<'_> {
 
     pub fn is_invented(&self, call: Term) -> bool {
         self.theory.callee(call).is_some_and(|callee| self.learned.auxiliaries.contains(&callee))
-    }
-
-    pub fn is_structure(&self, term: Term) -> bool {
-        let ty = self.theory.type_of(term);
-        is_recursive_type(self.theory, ty) && !self.is_number(ty)
     }
 
     /// `outer` with `inner` for its operand of that type, on distinct variables.

@@ -50,7 +50,7 @@ impl Source for RoundTrips {
     }
 
     fn conjectures(&self, prover: &mut Prover, subject: &Subject, growth: u32) -> Vec<Conjecture> {
-        let mut laws = prover.laws_of(subject, growth);
+        let mut laws = prover.explorer().laws_of(subject, growth);
         laws.retain(|law| law.usage == Usage::Replace);
         laws
     }
@@ -76,7 +76,7 @@ impl Prover<'_> {
         let afresh = Word { term: call, holes: vec![carried] }.at(self.theory, &[unit]);
         let moved = self.theory.arithmetic_term(op, &[carried, afresh]);
         let law = self.theory.equal(call, moved);
-        self.guess(&[], law, Usage::Replace)?;
+        self.explorer().guess(&[], law, Usage::Replace)?;
         let body = self.theory.unfolded(afresh)?;
         let body = Simplifier::denying(self, &[]).simplify(body);
         let mut kept: Vec<_> = (0..args.len()).filter(|&other| other != at).collect();
@@ -103,7 +103,7 @@ impl Prover<'_> {
         let total = self.introduce(total)?;
         let moved = self.theory.arithmetic_term(op, &[carried, total.term]);
         let law = self.theory.equal(call, moved);
-        self.guess(&[], law, Usage::Replace)
+        self.explorer().guess(&[], law, Usage::Replace)
     }
 
     /// The reader's call with more input after the output that it has at a position.
@@ -128,10 +128,11 @@ impl Prover<'_> {
         let rest = scope.variable(self, "rest")?;
         args[at] = written;
         let whole = self.theory.rebuild(reader, &args);
-        let Subject { term, premises } = self.cut(whole, Cut::closures(2, Some(at)), Some(goal));
+        let Subject { term, premises, .. } =
+            self.cut(whole, Cut::closures(2, Some(at)), Some(goal));
         let mut args = self.theory.arguments(term);
         args[at] = append.at(self.theory, &[args[at], rest]);
         let term = self.theory.rebuild(term, &args);
-        self.is_explorable(term).then(|| self.canonical_subject(Subject { term, premises }))
+        self.is_explorable(term).then(|| self.canonical_subject(Subject::new(term, premises)))
     }
 }

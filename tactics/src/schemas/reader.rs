@@ -91,7 +91,9 @@ impl Scope {
     pub fn law(&self, prover: &mut Prover, name: &str, usage: Usage) -> Option<Conjecture> {
         let claim = self.claim(prover, name)?;
         let clause = Sequent::of(prover.theory, claim).literals;
-        prover.is_plausible(&clause).then_some(Conjecture { clause, usage, round: 0 })
+        let (&last, denied) = clause.split_last()?;
+        let (conditions, conclusion) = (denied.iter().map(|&it| !it), prover.theory.term_of(last));
+        prover.explorer().guess(&conditions.collect::<Vec<_>>(), conclusion, usage)
     }
 
     fn expression(&self, prover: &mut Prover, tokens: &mut Tokens, level: usize) -> Option<Term> {

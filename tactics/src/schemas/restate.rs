@@ -163,7 +163,7 @@ fn by_strengthening(prover: &mut Prover, goal: &Sequent, literal: Literal) -> Op
     let mut premises = goal.literals.clone();
     premises.retain(|it| !it.is_positive() && prover.theory.args(it.atom()).contains(&old));
     let spoken = prover.theory.reachable_functions(&atoms(&premises));
-    let mut observers = prover.exploration.signature.calls.clone();
+    let mut observers = prover.caches.testing.signature.calls.clone();
     observers.retain(|&it| {
         let operands = prover.operands(it).into_iter();
         let types = operands.map(|it| prover.theory.type_of(it));
@@ -194,7 +194,8 @@ fn by_strengthening(prover: &mut Prover, goal: &Sequent, literal: Literal) -> Op
                 }
             }
         }
-        let mut holds = |&fact: &Term| prover.guess(&assumed, fact, Usage::Forward).is_some();
+        let mut holds =
+            |&fact: &Term| prover.explorer().guess(&assumed, fact, Usage::Forward).is_some();
         facts.extend(choices.into_iter().filter_map(|choice| choice.into_iter().find(&mut holds)));
     }
     facts.retain(|&fact| fact != literal.atom());

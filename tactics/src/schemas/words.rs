@@ -89,7 +89,7 @@ impl Prover<'_> {
 
     /// The operators of the problem that take just these types, in any order, and give the result.
     pub(super) fn operators_like(&mut self, types: &[Type], result: Type) -> Vec<Word> {
-        let mut operators = self.exploration.signature.operators.clone();
+        let mut operators = self.caches.testing.signature.operators.clone();
         operators.retain(|it| it.result == result && it.arguments.len() == types.len());
         operators.iter().flat_map(|it| self.castings(it.generic, types)).collect()
     }
@@ -148,7 +148,7 @@ impl Prover<'_> {
             theory.define_functions(definitions, Termination::Proved(theorem.ok()?)).ok()
         })?;
         self.learned.auxiliaries.push(function);
-        self.exploration.hidden.push(function);
+        self.caches.testing.signature.hidden.push(function);
         self.exploration.words.insert(key, Some(word.term));
         Some(word)
     }
@@ -156,8 +156,12 @@ impl Prover<'_> {
     /// Lets guesses mention a function that the search has defined.
     pub(super) fn introduce(&mut self, word: Option<Word>) -> Option<Word> {
         let term = word.as_ref()?.term;
-        self.exploration.hidden.retain(|&hidden| Op::Call(hidden) != self.theory.op(term));
-        self.extend_signature(&[term]);
+        self.caches
+            .testing
+            .signature
+            .hidden
+            .retain(|&hidden| Op::Call(hidden) != self.theory.op(term));
+        self.explorer().extend_signature(&[term]);
         word
     }
 
@@ -169,7 +173,7 @@ impl Prover<'_> {
     /// Adds the words that suit the types and operators seen so far.
     pub fn invent_words(&mut self) {
         let mut types = Vec::new();
-        for term in self.theory.subterms(&self.exploration.signature.calls) {
+        for term in self.theory.subterms(&self.caches.testing.signature.calls) {
             let ty = self.theory.type_of(term);
             if is_recursive_type(self.theory, ty) && !types.contains(&ty) {
                 types.push(ty);

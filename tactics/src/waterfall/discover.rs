@@ -38,7 +38,7 @@ impl Prover<'_> {
         if !effort.discover || effort.inductions == 0 {
             return false;
         }
-        self.extend_signature(&goal.atoms());
+        self.explorer().extend_signature(&goal.atoms());
         let mut agenda = self.agenda(SOURCES, goal, effort.round);
         while let Some(topic) = self.next_topic(&mut agenda, effort.round) {
             if self.pursue(topic, effort) {
@@ -78,13 +78,17 @@ impl Prover<'_> {
 
     /// Proves the functions on Peano numbers that the terms can reach equal to arithmetic.
     pub fn recognize_numbers(&mut self, roots: &[Term], effort: Effort) {
-        self.extend_signature(roots);
-        for term in self.theory.subterms(&self.exploration.signature.calls) {
+        self.explorer().extend_signature(roots);
+        for term in self.theory.subterms(&self.caches.testing.signature.calls) {
             self.admit_peano(self.theory.type_of(term));
         }
         let effort = Effort { allowance: limits::CLOSED_FORM, ..effort }.nested(2, false);
         for topic in self.agenda(&[&ClosedForms], &Sequent::default(), effort.round) {
             self.within(effort.allowance, |prover| prover.pursue_all(vec![topic], effort, false));
+            let (queue, signature) = (&self.exploration.queue, &mut self.caches.testing.signature);
+            signature
+                .arithmetic
+                .extend(self.theory.callee(queue.subject(topic)).filter(|_| !queue.is_open(topic)));
         }
     }
 
@@ -109,6 +113,7 @@ impl Prover<'_> {
             self.constructor_cases(&case, y).complete(&case, |it| self.solve(&it, Effort::SHALLOW))
         })?;
         let lemma = self.record(proof);
+        self.caches.testing.signature.numbers.insert(ty);
         self.learned.peano.insert(ty, lemma).map(drop)
     }
 
@@ -158,7 +163,6 @@ impl Prover<'_> {
         subject: Option<Term>,
     ) {
         let trigger = match conjecture.usage {
-            Usage::Forward => return self.installer().install_as_forward(lemma),
             Usage::Inform(trigger) => Some(trigger),
             // A fact about the size of a Peano number also bears on the number where it stands alone.
             Usage::Replace | Usage::Rewrite => {
@@ -169,6 +173,7 @@ impl Prover<'_> {
                         && self.learned.peano.contains_key(&self.theory.type_of(it))
                 })
             }
+            _ => return self.installer().install_as_forward(lemma),
         };
         if let Some(trigger) = trigger {
             let inverse: Bindings = renaming.iter().map(|(&new, &old)| (old, new)).collect();
@@ -193,7 +198,7 @@ impl Prover<'_> {
         let mut found = Vec::new();
         for schema in SCHEMAS.iter().filter(|schema| schema.inducts == inducts) {
             if effort.discover && effort.round >= schema.rounds[effort.depth.min(1)] {
-                self.extend_signature(&goal.atoms());
+                self.explorer().extend_signature(&goal.atoms());
                 let mut literals = goal.literals.iter().rev();
                 found.extend(literals.find_map(|&literal| (schema.restate)(self, goal, literal)));
             }

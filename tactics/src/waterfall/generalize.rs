@@ -115,7 +115,7 @@ impl Prover<'_> {
     }
 
     fn drop_literals(&mut self, candidate: Candidate) -> Candidate {
-        Candidate { clause: self.essential(&candidate.clause), ..candidate }
+        Candidate { clause: self.explorer().essential(&candidate.clause), ..candidate }
     }
 
     /// `f a c = f b c` follows from `a = b`, and so does `p a ==> p b`.

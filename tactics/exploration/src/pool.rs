@@ -1,9 +1,8 @@
-//! Theory exploration: enumerates the small terms over some variables, and groups them by their
-//! values on test data.
+//! Enumerates the small terms over some variables, and groups them by their values on test data.
 
-use super::signature::Operator;
-use crate::prover::Prover;
-use crate::sequent::is_construction;
+use crate::Explorer;
+use crate::is_construction;
+use crate::signature::Operator;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Literal, Op, Term, Type};
 use certes_refute::{Generator, Program, Value};
@@ -11,9 +10,9 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 /// No more than a mask has bits for.
-pub(super) const SAMPLES: usize = 48;
+pub(crate) const SAMPLES: usize = 48;
 /// The calls that one sample may take, and where there are no other terms to run.
-pub(super) const SAMPLE_FUEL: u64 = 500;
+pub(crate) const SAMPLE_FUEL: u64 = 500;
 const LONE_FUEL: u64 = 3_000;
 /// How often a sample is drawn again until it meets the premises.
 const MAX_DRAWS: usize = 40;
@@ -22,10 +21,10 @@ const MAX_TRIALS: usize = 2_500;
 const MAX_SPELLINGS: usize = 4;
 
 /// What a term comes to on each sample; none where that takes too long.
-pub(super) type Column = Vec<Option<Value>>;
+pub(crate) type Column = Vec<Option<Value>>;
 
 /// A term that can be run on samples.
-pub(super) struct Compiled {
+pub(crate) struct Compiled {
     program: Program,
     /// How many values it takes, idle ones included.
     arity: usize,
@@ -33,7 +32,7 @@ pub(super) struct Compiled {
 }
 
 /// Terms that agree on every sample.
-pub(super) struct Class {
+pub(crate) struct Class {
     /// The cheapest first.
     pub terms: Vec<Term>,
     pub column: Column,
@@ -43,7 +42,7 @@ pub(super) struct Class {
 }
 
 #[derive(Default)]
-pub(super) struct Pool {
+pub(crate) struct Pool {
     pub variables: Vec<Term>,
     inputs: Vec<Column>,
     fuel: u64,
@@ -86,12 +85,12 @@ impl Pool {
     }
 }
 
-impl Prover<'_> {
+impl Explorer<'_> {
     /// The terms over some leaves, up to a cost, on samples that meet the premises.
-    pub(super) fn pool(&mut self, leaves: &[Term], premises: &[Literal], cost: u32) -> Rc<Pool> {
-        let operators = self.exploration.signature.operators.clone();
+    pub(crate) fn pool(&mut self, leaves: &[Term], premises: &[Literal], cost: u32) -> Rc<Pool> {
+        let operators = self.known.signature.operators.clone();
         let key = (leaves.to_vec(), premises.to_vec(), cost);
-        match self.exploration.pools.get(&key) {
+        match self.known.pools.get(&key) {
             Some(known) if known.operators.len() == operators.len() => return known.clone(),
             _ => {}
         }
@@ -125,7 +124,7 @@ impl Prover<'_> {
         }
         (1..=cost as usize).for_each(|cost| self.fill(&mut pool, cost));
         let pool = Rc::new(pool);
-        self.exploration.pools.insert(key, pool.clone());
+        self.known.pools.insert(key, pool.clone());
         pool
     }
 
@@ -138,10 +137,12 @@ impl Prover<'_> {
         let (limit, mut made) = (MAX_TRIALS / pool.operators.len().clamp(1, 8), Vec::new());
         for operator in pool.operators.iter().filter(|operator| !operator.arguments.is_empty()) {
             // Arithmetic on top of other terms is fitted, not enumerated.
-            if cost > 1 && self.is_peano_arithmetic(operator.generic) {
+            if cost > 1 && self.is_arithmetic(operator.generic) {
                 continue;
             }
             let recursion = self.pattern_at(operator.generic);
+            let callee = self.theory.callee(operator.generic);
+            let is_invented = callee.is_some_and(|callee| self.auxiliaries.contains(&callee));
             let only_passes = recursion.is_some_and(|it| it.structural && !it.accumulates);
             for classes in pool.arguments(&operator.arguments, cost - 1, limit) {
                 let args: Vec<_> = classes.iter().map(|class| class.terms[0]).collect();
@@ -150,9 +151,7 @@ impl Prover<'_> {
                 // To a function that only passes over a structure, one number is like another. An
                 // invented function on constructors unfolds to what it was invented to hide.
                 if (only_passes && args.iter().any(|&arg| theory.number(arg).is_some()))
-                    || (self.is_invented(operator.generic)
-                        && is_built(0)
-                        && is_built(args.len() - 1))
+                    || (is_invented && is_built(0) && is_built(args.len() - 1))
                     || (theory.variables(&args).is_empty()
                         && !is_construction(theory, operator.generic))
                     || self.budget.spend(20).is_err()
@@ -161,7 +160,11 @@ impl Prover<'_> {
                 }
                 let inputs: Vec<_> = classes.iter().map(|class| &class.column).collect();
                 let column = self.column(&operator.program, &inputs);
-                made.push((self.with_operands(operator.generic, &args), operator.result, column));
+                made.push((
+                    self.patterns.with_operands(self.theory, operator.generic, &args),
+                    operator.result,
+                    column,
+                ));
             }
         }
         made.into_iter().for_each(|(term, ty, column)| pool.add(term, ty, column, cost));
@@ -173,8 +176,8 @@ impl Prover<'_> {
         let premise = self.theory.and(&premises);
         let (premise, mut generator) =
             (self.compile(premise, variables, SAMPLE_FUEL), Generator::new(1));
-        generator.mix_in_thresholds(self.theory, &self.exploration.signature.calls);
-        let evaluator = &mut self.caches.testing.tester.evaluator;
+        generator.mix_in_thresholds(self.theory, &self.known.signature.calls);
+        let evaluator = &mut self.known.tester.evaluator;
         let sort = |&variable: &Term| evaluator.sort(self.theory, self.theory.type_of(variable));
         let sorts: Vec<_> = variables.iter().map(sort).collect();
         let mut columns = vec![vec![None; SAMPLES]; variables.len()];
@@ -184,7 +187,7 @@ impl Prover<'_> {
                 generator.forget();
                 for (column, &sort) in columns.iter_mut().zip(&sorts) {
                     column[sample] =
-                        Some(generator.random(&self.caches.testing.tester.evaluator, sort, size));
+                        Some(generator.random(&self.known.tester.evaluator, sort, size));
                 }
                 let inputs: Vec<_> = columns.iter().collect();
                 self.run_on(&premise, &inputs, sample) == Some(Value::Bool(true))
@@ -194,14 +197,14 @@ impl Prover<'_> {
         columns
     }
 
-    pub(super) fn compile(&mut self, term: Term, variables: &[Term], fuel: u64) -> Compiled {
+    pub(crate) fn compile(&mut self, term: Term, variables: &[Term], fuel: u64) -> Compiled {
         let all = self.theory.variables(&[term]).into_iter().filter(|it| !variables.contains(it));
         let all: Vec<_> = variables.iter().copied().chain(all).collect();
-        let program = self.caches.testing.tester.evaluator.compile(self.theory, term, &all);
+        let program = self.known.tester.evaluator.compile(self.theory, term, &all);
         Compiled { program, arity: all.len(), fuel }
     }
 
-    pub(super) fn run_on(
+    pub(crate) fn run_on(
         &mut self,
         term: &Compiled,
         inputs: &[&Column],
@@ -211,12 +214,12 @@ impl Prover<'_> {
             inputs.iter().map(|it| it[at].clone()).collect::<Option<_>>()?;
         arguments.resize(term.arity, Value::Bool(false));
         self.budget.spend(1).ok()?;
-        let evaluator = &mut self.caches.testing.tester.evaluator;
+        let evaluator = &mut self.known.tester.evaluator;
         evaluator.set_picks(Some(0));
         evaluator.run(&term.program, &arguments, term.fuel, self.budget).ok()
     }
 
-    pub(super) fn column_in(&mut self, pool: &Pool, term: Term) -> Column {
+    pub(crate) fn column_in(&mut self, pool: &Pool, term: Term) -> Column {
         let compiled = self.compile(term, &pool.variables, pool.fuel);
         self.column(&compiled, &pool.inputs.iter().collect::<Vec<_>>())
     }

@@ -1,11 +1,11 @@
 //! Guesses about an integer, a Peano number or a size: a closed form, or else bounds.
 
-use super::equations::{Mask, Target};
-use super::fit::{Quantity, piecewise, polynomial, sum_of_two};
-use super::logical::exact_conjunction;
-use super::pool::{Column, SAMPLES};
-use super::{Conjecture, Usage};
-use crate::prover::Prover;
+use crate::Explorer;
+use crate::equations::{Mask, Target};
+use crate::fit::{Quantity, comparison, piecewise, polynomial, sum_of_two};
+use crate::logical::exact_conjunction;
+use crate::pool::{Column, SAMPLES};
+use crate::{Conjecture, Subject, Usage};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Literal, Op, Shape, Term, Type};
 use certes_refute::Value;
@@ -32,7 +32,7 @@ fn among(target: &Target, holds: impl Fn(usize) -> bool) -> Mask {
     usable(target).enumerate().filter(|it| holds(it.0)).fold(0, |mask, (_, at)| mask | 1 << at)
 }
 
-impl Prover<'_> {
+impl Explorer<'_> {
     /// A term as an integer, on the usable samples.
     fn quantity(&mut self, term: Term, column: &Column, target: &Target) -> Option<Quantity> {
         let values = usable(target).map(|at| magnitude(column[at].as_ref()?));
@@ -43,15 +43,18 @@ impl Prover<'_> {
     }
 
     /// The numbers in the pool that the target may be expressed by, up to a cost.
-    pub(super) fn quantities(&mut self, target: &Target, cost: usize) -> Vec<Quantity> {
+    pub(crate) fn quantities(&mut self, target: &Target, cost: usize) -> Vec<Quantity> {
         let (mut quantities, is_size) = (Vec::new(), self.theory.op(target.term) == Op::Size);
         for class in target.pool.classes.iter().filter(|class| class.cost <= cost) {
-            let term =
-                if is_size || self.is_number(class.ty) { self.below(target, class) } else { None };
+            let term = if is_size || self.known.signature.is_number(class.ty) {
+                self.below(target, class)
+            } else {
+                None
+            };
             let Some(term) = term.filter(|&it| !self.theory.variables(&[it]).is_empty()) else {
                 continue;
             };
-            if self.is_number(class.ty) && !self.is_peano_arithmetic(term) {
+            if self.known.signature.is_number(class.ty) && !self.is_arithmetic(term) {
                 quantities.extend(self.quantity(term, &class.column, target));
             } else if is_size
                 && class.cost == 0
@@ -66,10 +69,10 @@ impl Prover<'_> {
     }
 
     /// `m <= n` and `m = n` for the numbers that are leaves, each with the samples where it holds.
-    pub(super) fn comparisons(&mut self, target: &Target) -> Vec<(Literal, Mask)> {
+    pub(crate) fn comparisons(&mut self, target: &Target) -> Vec<(Literal, Mask)> {
         let mut numbers = Vec::new();
         for class in target.pool.classes.iter().filter(|class| class.cost == 0) {
-            if self.is_number(class.ty) && !self.theory.is_closed(class.terms[0]) {
+            if self.known.signature.is_number(class.ty) && !self.theory.is_closed(class.terms[0]) {
                 numbers.extend(self.quantity(class.terms[0], &class.column, target));
             }
         }
@@ -88,7 +91,7 @@ impl Prover<'_> {
         found
     }
 
-    pub(super) fn equal_polynomial(&mut self, target: &Target) -> Option<Term> {
+    pub(crate) fn equal_polynomial(&mut self, target: &Target) -> Option<Term> {
         let wanted = usable(target).map(|at| magnitude(target.column[at].as_ref()?));
         let wanted: Vec<_> = wanted.collect::<Option<_>>()?;
         [0, 1].into_iter().find_map(|cost| {
@@ -97,7 +100,7 @@ impl Prover<'_> {
         })
     }
 
-    pub(super) fn numeric_guesses(&mut self, target: &Target) -> Vec<Conjecture> {
+    pub(crate) fn numeric_guesses(&mut self, target: &Target) -> Vec<Conjecture> {
         let Some(own) = self.quantity(target.term, &target.column, target) else {
             return Vec::new();
         };
@@ -123,6 +126,26 @@ impl Prover<'_> {
             guesses.extend(self.bounds(target, &own, &simple));
         }
         guesses
+    }
+
+    /// A function on Peano numbers as arithmetic. The kernel's `size` is the bridge: a Peano number's
+    /// size is its value plus one.
+    pub fn closed_forms(&mut self, subject: &Subject) -> Vec<Conjecture> {
+        let Some(target) = self.target(subject, 0, 1) else { return Vec::new() };
+        if self.theory.type_of(subject.term) != Type::BOOL {
+            return self.numeric_guesses(&target);
+        }
+        let mut forms = Vec::new();
+        if let [a, b] = target.pool.variables[..]
+            && self.theory.type_of(a) == self.theory.type_of(b)
+        {
+            forms.push(self.theory.equal(a, b));
+        }
+        let sizes = self.quantities(&target, 0);
+        let numbers: Vec<_> = sizes.iter().map(|size| size.counted(self.theory)).collect();
+        let wanted: Vec<_> = target.column.iter().flatten().map(|value| value.is_true()).collect();
+        forms.extend(comparison(self.theory, &wanted, &numbers));
+        Vec::from_iter(forms.into_iter().find_map(|it| self.replacement(&target, target.term, it)))
     }
 
     /// A quantity plus one of two constants, as a count is after an element is taken out.

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// An integer term and its value on each sample.
 #[derive(Clone)]
-pub(super) struct Quantity {
+pub(crate) struct Quantity {
     pub term: Term,
     pub values: Vec<i64>,
 }
@@ -42,7 +42,7 @@ fn profile(values: &[i64]) -> Vec<i64> {
 }
 
 /// Sums and differences of one or two quantities, plus a constant.
-pub(super) fn sum_of_two(theory: &mut Theory, wanted: &[i64], parts: &[Quantity]) -> Vec<Term> {
+pub(crate) fn sum_of_two(theory: &mut Theory, wanted: &[i64], parts: &[Quantity]) -> Vec<Term> {
     let known: FxHashMap<_, _> = parts.iter().rev().map(|it| (profile(&it.values), it)).collect();
     let mut found: Vec<_> = known.get(&profile(wanted)).map(|&it| it.clone()).into_iter().collect();
     for (sign, second) in
@@ -57,7 +57,7 @@ pub(super) fn sum_of_two(theory: &mut Theory, wanted: &[i64], parts: &[Quantity]
 }
 
 /// A polynomial with whole coefficients: of degree three at most, and linear in many quantities.
-pub(super) fn polynomial(theory: &mut Theory, wanted: &[i64], parts: &[Quantity]) -> Option<Term> {
+pub(crate) fn polynomial(theory: &mut Theory, wanted: &[i64], parts: &[Quantity]) -> Option<Term> {
     let count = parts.len().min(wanted.len() / 2);
     let mut monomials = vec![Vec::new()];
     monomials.extend((0..count).map(|at| vec![at]));
@@ -172,14 +172,14 @@ fn search(
 }
 
 /// An expression with `min`, `max` and division, plus a constant.
-pub(super) fn piecewise(theory: &mut Theory, wanted: &[i64], parts: &[Quantity]) -> Option<Term> {
+pub(crate) fn piecewise(theory: &mut Theory, wanted: &[i64], parts: &[Quantity]) -> Option<Term> {
     let parallel =
         |values: &[i64]| values.iter().zip(wanted).all(|(a, b)| a - b == values[0] - wanted[0]);
     search(theory, parts, parallel).map(|found| found.shifted_to(theory, wanted))
 }
 
 /// A comparison with zero that is true on exactly the wanted samples.
-pub(super) fn comparison(theory: &mut Theory, wanted: &[bool], parts: &[Quantity]) -> Option<Term> {
+pub(crate) fn comparison(theory: &mut Theory, wanted: &[bool], parts: &[Quantity]) -> Option<Term> {
     let fitting = |values: &[i64]| {
         let tests = [Op::LessEqual, Op::Less, Op::Equal].into_iter();
         tests.flat_map(|op| [(op, true), (op, false)]).find(|&(op, sign)| {

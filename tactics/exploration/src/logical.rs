@@ -1,8 +1,8 @@
 //! Guesses about a Boolean pattern: what it is equivalent to, and what is enough for it.
 
-use super::equations::{Mask, Target, mask};
-use super::{Conjecture, Usage};
-use crate::prover::Prover;
+use crate::Explorer;
+use crate::equations::{Mask, Target, mask};
+use crate::{Conjecture, Usage};
 use certes_base::Build;
 use certes_kernel::{Literal, Term, Type};
 use certes_refute::Value;
@@ -12,10 +12,10 @@ const MAX_CONJUNCTS: usize = 4;
 /// A condition must hold on this many samples to be believed.
 const MIN_SUPPORT: u32 = 4;
 
-impl Prover<'_> {
+impl Explorer<'_> {
     /// Literals up to a cost, each with the samples where it holds. With `strictly`, only those that
     /// the target may be rewritten to.
-    pub(super) fn conditions(
+    pub(crate) fn conditions(
         &mut self,
         target: &Target,
         cost: usize,
@@ -50,7 +50,7 @@ impl Prover<'_> {
         conditions
     }
 
-    pub(super) fn logical_guesses(&mut self, target: &Target, open: bool) -> Vec<Conjecture> {
+    pub(crate) fn logical_guesses(&mut self, target: &Target, open: bool) -> Vec<Conjecture> {
         let (below, conditions) =
             (self.conditions(target, 2, true), self.conditions(target, 2, false));
         let plain = self.conditions(target, 1, true);
@@ -120,7 +120,7 @@ impl Prover<'_> {
 }
 
 /// A few literals that hold together on exactly the wanted samples.
-pub(super) fn exact_conjunction(
+pub(crate) fn exact_conjunction(
     conditions: &[(Literal, Mask)],
     wanted: Mask,
     defined: Mask,

@@ -1,11 +1,10 @@
 //! Looks in a pool for simpler terms that agree with a subject, always or under a condition.
 
-use super::pool::{Class, Column, Pool, SAMPLES};
-use super::{Conjecture, Subject, Usage};
-use crate::prover::Prover;
-use crate::recursion::is_recursive_type;
-use crate::sequent::is_construction;
-use crate::simplify::Simplifier;
+use crate::Explorer;
+use crate::pool::{Class, Column, Pool, SAMPLES};
+use crate::{Conjecture, Subject, Usage};
+
+use crate::is_construction;
 use certes_base::{Build, Inspect, replace};
 use certes_kernel::{Literal, Op, Term, Type};
 use certes_refute::Value;
@@ -19,15 +18,15 @@ const MAX_VARIABLES: usize = 5;
 const MIN_SUPPORT: u32 = 8;
 
 /// A set of samples.
-pub(super) type Mask = u64;
+pub(crate) type Mask = u64;
 
-pub(super) fn mask(holds: impl Fn(usize) -> bool) -> Mask {
+pub(crate) fn mask(holds: impl Fn(usize) -> bool) -> Mask {
     (0..SAMPLES).filter(|&sample| holds(sample)).fold(0, |mask, sample| mask | 1 << sample)
 }
 
 /// A subject, with its values on the samples of a pool.
 #[derive(Clone)]
-pub(super) struct Target {
+pub(crate) struct Target {
     pub term: Term,
     pub premises: Vec<Literal>,
     pub column: Column,
@@ -44,7 +43,7 @@ impl Target {
     }
 }
 
-impl Prover<'_> {
+impl Explorer<'_> {
     /// What the subject equals, implies or is bounded by. Growth 0 tries terms of one application,
     /// and growth 1 those of three. Then lengths count as variables, and each step adds one more.
     pub fn laws_of(&mut self, subject: &Subject, growth: u32) -> Vec<Conjecture> {
@@ -59,7 +58,7 @@ impl Prover<'_> {
         let mut guesses: Vec<_> = self.equal_class(&target).into_iter().collect();
         if ty == Type::BOOL {
             guesses.extend(self.logical_guesses(&target, guesses.is_empty()));
-        } else if guesses.is_empty() && self.is_number(ty) {
+        } else if guesses.is_empty() && self.known.signature.is_number(ty) {
             guesses = self.numeric_guesses(&target);
         } else if guesses.is_empty() {
             let built = self.equal_construction(&target, ty);
@@ -77,7 +76,7 @@ impl Prover<'_> {
         guesses
     }
 
-    pub(super) fn target(&mut self, subject: &Subject, cost: u32, growth: u32) -> Option<Target> {
+    pub(crate) fn target(&mut self, subject: &Subject, cost: u32, growth: u32) -> Option<Target> {
         let Subject { term, premises } = subject.clone();
         let leaves = self.leaves(term, growth);
         let is_wide = self.theory.variables(&leaves).len() > MAX_VARIABLES;
@@ -116,12 +115,19 @@ impl Prover<'_> {
                 leaves.extend((0..count as u32).map(|field| theory.select(only, field, whole)));
             }
         }
-        for operator in self.exploration.signature.operators.clone().iter().filter(|_| growth > 1) {
+        for operator in self.known.signature.operators.clone().iter().filter(|_| growth > 1) {
             for variable in self.theory.variables(&leaves) {
                 let ty = self.theory.type_of(variable);
-                let is_structure = is_recursive_type(self.theory, ty) && !self.is_number(ty);
-                if is_structure && operator.arguments == [ty] && self.is_number(operator.result) {
-                    leaves.push(self.with_operands(operator.generic, &[variable]));
+                let is_structure = self.known.signature.is_structure(self.theory, ty);
+                if is_structure
+                    && operator.arguments == [ty]
+                    && self.known.signature.is_number(operator.result)
+                {
+                    leaves.push(self.patterns.with_operands(
+                        self.theory,
+                        operator.generic,
+                        &[variable],
+                    ));
                 }
             }
         }
@@ -129,7 +135,7 @@ impl Prover<'_> {
     }
 
     /// The conjecture, under those of the target's premises that it needs.
-    pub(super) fn law(
+    pub(crate) fn law(
         &mut self,
         target: &Target,
         conditions: &[Literal],
@@ -147,7 +153,7 @@ impl Prover<'_> {
         Some(law)
     }
 
-    pub(super) fn replacement(
+    pub(crate) fn replacement(
         &mut self,
         target: &Target,
         left: Term,
@@ -162,30 +168,31 @@ impl Prover<'_> {
     }
 
     /// A spelling of the class that the target may be rewritten to.
-    pub(super) fn below(&mut self, target: &Target, class: &Class) -> Option<Term> {
+    pub(crate) fn below(&mut self, target: &Target, class: &Class) -> Option<Term> {
         class.terms.iter().copied().find(|&term| self.is_below(target, term))
     }
 
     fn is_below(&mut self, target: &Target, term: Term) -> bool {
         // Where a structure shrinks, a position in it may be any number: `take (n - length a) b`.
-        let position =
-            target.pool.variables.iter().find(|&&it| self.is_number(self.theory.type_of(it)));
+        let position = target
+            .pool
+            .variables
+            .iter()
+            .find(|&&it| self.known.signature.is_number(self.theory.type_of(it)));
         let [subject, term] = [target.term, term].map(|term| {
             let Some(&position) = position.filter(|_| target.growth > 1) else { return term };
             let mut numbers = self.theory.subterms(&[term]);
             numbers.retain(|&it| self.theory.type_of(it) == self.theory.type_of(position));
             replace(self.theory, term, &mut numbers.iter().map(|&it| (it, position)).collect())
         });
-        if !self.is_above(subject, term) {
-            return false;
-        }
         // A call on a constructor unfolds, and in a mutual recursion that may lead back up.
-        let unfolds = self.theory.subterms(&[term]).into_iter().any(|call| {
+        let parts = self.theory.subterms(&[term]);
+        let unfolds = |call: Term| {
             self.pattern_at(call).is_some_and(|recursion| recursion.group.len() > 1)
                 && self.theory.args(call).iter().any(|&arg| is_construction(self.theory, arg))
-        });
-        let simple = if unfolds { Simplifier::denying(self, &[]).simplify(term) } else { term };
-        self.is_above(subject, simple)
+        };
+        let may_loop = parts.into_iter().any(unfolds);
+        !may_loop && self.order().is_above(subject, term)
     }
 
     /// The terms of a type that agree with the target on some samples, with those samples.
@@ -291,7 +298,7 @@ impl Prover<'_> {
                     }
                     let args = classes.iter().map(|class| self.below(target, class));
                     let Some(args) = args.collect::<Option<Vec<_>>>() else { continue };
-                    let right = self.with_operands(operator.generic, &args);
+                    let right = self.patterns.with_operands(self.theory, operator.generic, &args);
                     if !self.is_below(target, right) {
                         continue;
                     } else if alive.contains(&target.defined)
