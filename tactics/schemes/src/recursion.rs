@@ -23,6 +23,8 @@ pub struct Pattern {
     pub structural: bool,
     /// Whether an unmeasured parameter grows on the way down.
     pub accumulates: bool,
+    /// Whether an unmeasured parameter of any type is given a new value on the way down.
+    pub carries: bool,
     /// The subterms of the body that hold a recursive call.
     pub recursive: FxHashSet<Term>,
 }
@@ -136,6 +138,13 @@ impl Pattern {
         operands.retain(|&at| is_inspected(theory, (function, at), &mut FxHashSet::default()));
         operands.sort_by_key(|at| !measured.contains(at));
         let accumulates = calls.iter().any(grows);
+        let carries =
+            calls.iter().filter(|&&call| theory.callee(call) == Some(function)).any(|&call| {
+                let mut pairs = parameters.iter().zip(theory.args(call));
+                pairs.any(|(it, &arg)| {
+                    !mentioned.contains(it) && selected_from(theory, arg).is_none()
+                })
+            });
         let recursive = holding_calls(theory, body, &group);
         Some(Self {
             parameters,
@@ -147,6 +156,7 @@ impl Pattern {
             operands,
             structural,
             accumulates,
+            carries,
             recursive,
         })
     }

@@ -3,10 +3,11 @@
 use super::words::Word;
 use crate::conjecture::{Conjecture, Cut, Source, Subject, Usage};
 use crate::prover::Prover;
+use crate::recursion::is_recursive_type;
 use crate::sequent::Sequent;
 use crate::simplify::Simplifier;
 use certes_base::{Build, Inspect, replace};
-use certes_kernel::{Op, Term};
+use certes_kernel::{Op, Term, Type};
 use rustc_hash::FxHashMap;
 
 /// `List.fold_left f n l = n + total l`, for a new function that has no accumulator.
@@ -42,9 +43,13 @@ impl Source for RoundTrips {
         let mut subjects = Vec::new();
         for reader in prover.theory.subterms(&goal.atoms()) {
             let Some(recursion) = prover.pattern_at(reader) else { continue };
-            subjects.extend(
-                recursion.measured.iter().filter_map(|&at| prover.continued(goal, reader, at)),
-            );
+            // A reader carries a state along, or hands back more than a list or a summary of one.
+            let result = prover.theory.type_of(reader);
+            let has_parts = !prover.theory.constructors(result).is_empty();
+            if recursion.carries || (has_parts && !is_recursive_type(prover.theory, result)) {
+                let inputs = recursion.consumed.iter();
+                subjects.extend(inputs.filter_map(|&at| prover.continued(goal, reader, at)));
+            }
         }
         subjects
     }
@@ -116,20 +121,27 @@ impl Prover<'_> {
         while self.theory.op(written) == self.theory.op(append.term) {
             written = self.operands(written)[0];
         }
-        // A reader carries a state along, or hands back more than a list or a summary of one.
-        let returns_parts = !self.is_structure(reader)
-            && !self.theory.constructors(self.theory.type_of(reader)).is_empty()
-            && !self.is_number(self.theory.type_of(reader));
-        if self.pattern_at(written).is_none()
-            || !(returns_parts || self.pattern_at(reader)?.accumulates)
-        {
-            return None;
-        }
+        self.pattern_at(written)?;
         let rest = scope.variable(self, "rest")?;
         args[at] = written;
         let whole = self.theory.rebuild(reader, &args);
-        let Subject { term, premises, .. } =
+        let Subject { term, mut premises, .. } =
             self.cut(whole, Cut::closures(2, Some(at)), Some(goal));
+        // A counter may have to be at least what the goal has for it: fuel of `depth t`, a depth of 0.
+        let values = self.instance_of(term, whole)?.terms;
+        for (&variable, &value) in &values {
+            let others = values.iter().filter(|it| *it.0 != variable);
+            let mut names = others.map(|(&name, &value)| (value, name)).collect();
+            let least = replace(self.theory, value, &mut names);
+            let is_named = self.theory.variables(&[least]).iter().all(|it| values.contains_key(it));
+            if is_named
+                && self.theory.type_of(value) == Type::INT
+                && !self.theory.is_variable(least)
+            {
+                let enough = self.theory.less_equal(least, variable);
+                premises.push(self.theory.literal(enough));
+            }
+        }
         let mut args = self.theory.arguments(term);
         args[at] = append.at(self.theory, &[args[at], rest]);
         let term = self.theory.rebuild(term, &args);

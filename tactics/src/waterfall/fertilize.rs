@@ -177,7 +177,8 @@ fn premise_matches(theory: &Theory, claim: Term, goal: &Sequent) -> Vec<Substitu
     for (left, right) in equations(&Sequent::of(theory, claim).literals) {
         for (a, b) in assumed.iter().flat_map(|&(a, b)| [(a, b), (b, a)]) {
             let mut instance = Substitution::default();
-            if [left, right].into_iter().all(|side| is_trigger(theory, side))
+            if is_trigger(theory, left)
+                && (is_trigger(theory, right) || is_construction(theory, right))
                 && match_term(theory, left, a, &mut instance)
                 && match_term(theory, right, b, &mut instance)
             {
