@@ -44,12 +44,13 @@ pub(crate) struct Queue {
 }
 
 impl Entry {
-    fn is_exact(&self) -> bool {
-        self.conjectures.iter().any(|(conjecture, _)| conjecture.usage == Usage::Replace)
+    fn can_grow(&self) -> bool {
+        let is_exact = self.conjectures.iter().any(|it| it.0.usage == Usage::Replace);
+        !is_exact && self.source.rank(self.growth + 1).is_some()
     }
 
-    fn can_grow(&self) -> bool {
-        !self.is_exact() && self.source.rank(self.growth + 1).is_some()
+    fn grow(&mut self) {
+        (self.growth, self.vocabulary) = (self.growth + 1, None);
     }
 
     fn rank(&self, round: u32) -> u32 {
@@ -131,14 +132,14 @@ impl Prover<'_> {
             if entry.growth >= EAGER_GROWTH || !entry.can_grow() {
                 return Some(agenda.remove(best));
             }
-            (entry.growth, entry.vocabulary) = (entry.growth + 1, None);
+            entry.grow();
         }
         None
     }
 
-    /// The open topics that stuck goals have shown most often, for their size. Each that is about a
-    /// structure which nothing explains yet grows by a step.
-    pub fn backlog(&mut self, count: usize) -> Vec<Topic> {
+    /// Lets the structures that nothing explains yet have larger terms: so many of them, by how often
+    /// stuck goals have shown them, for their size.
+    pub fn grow_backlog(&mut self, count: usize) -> Vec<Topic> {
         let mut wanted = Vec::new();
         for topic in (0..self.exploration.queue.entries.len()).map(Topic) {
             // Laws are mostly about how one function distributes over joins, so those count nothing.
@@ -146,23 +147,17 @@ impl Prover<'_> {
             let mut parts = self.theory.subterms(&[subject]);
             parts.retain(|&it| it == subject || !(self.theory.is_variable(it) || self.is_join(it)));
             let size = parts.len() as u32 + 2 * u32::from(self.is_join(subject));
-            let (queue, is_structure) = (&self.exploration.queue, self.is_structure(subject));
-            let entry = &queue.entries[topic.0];
-            let grows = is_structure && entry.can_grow() && entry.growth >= EAGER_GROWTH;
-            if queue.is_open(topic) && entry.demand > 0 && (grows || entry.is_exact()) {
+            let entry = &self.exploration.queue.entries[topic.0];
+            let is_open = self.exploration.queue.is_open(topic) && self.is_structure(subject);
+            if is_open && entry.demand > 0 && entry.growth >= EAGER_GROWTH && entry.can_grow() {
                 wanted
                     .push((1_000 * (2 * size + entry.growth) / (4 + entry.demand.ilog2()), topic));
             }
         }
         wanted.sort_by_key(|&(cost, _)| cost);
-        wanted.truncate(count);
-        for (_, topic) in &wanted {
-            let entry = &mut self.exploration.queue.entries[topic.0];
-            if entry.can_grow() {
-                (entry.growth, entry.vocabulary) = (entry.growth + 1, None);
-            }
-        }
-        wanted.into_iter().map(|(_, topic)| topic).collect()
+        let topics: Vec<_> = wanted.into_iter().take(count).map(|(_, topic)| topic).collect();
+        topics.iter().for_each(|topic| self.exploration.queue.entries[topic.0].grow());
+        topics
     }
 
     /// Makes a topic's conjectures, unless it has them for the functions that there are now.

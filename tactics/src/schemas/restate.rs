@@ -6,7 +6,7 @@ use crate::conjecture::{Conjecture, Usage};
 use crate::proof::Subgoal;
 use crate::prover::Prover;
 use crate::sequent::{Sequent, atoms, instantiate, sides, signed};
-use certes_base::{Build, Inspect};
+use certes_base::{Build, Inspect, replace};
 use certes_kernel::{Bindings, Literal, Op, Term, Type};
 
 /// A function is run up to this argument, to see where it passes a constant.
@@ -97,10 +97,16 @@ fn by_prefixes(prover: &mut Prover, goal: &Sequent, literal: Literal) -> Option<
     let pairs = prover.theory.args(left).iter().zip(prover.theory.args(right));
     let (&u, &v) = pairs.into_iter().find(|(u, v)| u != v)?;
     let input = prover.theory.type_of(u);
-    let scope = Scope { input: Some(input), ..prover.lists(prover.theory.type_of(left))? };
+    let mut scope = Scope { input: Some(input), ..prover.lists(prover.theory.type_of(left))? };
+    // The printer hands its idle arguments to the concatenation.
+    let append = scope.roles.get_mut("append")?;
+    for argument in prover.theory.arguments(left).into_iter().filter(|&it| it != u) {
+        let idle = prover.explorer().idle_argument(argument);
+        append.term =
+            replace(prover.theory, append.term, &mut [(idle, argument)].into_iter().collect());
+    }
     let mut printers = prover.castings(left, &[input]).into_iter();
-    let print = printers
-        .find(|it| filling(prover, it, right).is_some() && scope.roles.contains_key("append"))?;
+    let print = printers.find(|it| filling(prover, it, right).is_some())?;
     let (mut restatement, empty) = (Restatement::default(), scope.list?.empty(prover.theory));
     let values = [("u", u), ("v", v), ("a", empty), ("b", empty)];
     restatement.cite(prover, &scope.with("print", print), "prefix_free", &values)?;

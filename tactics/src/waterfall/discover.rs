@@ -72,7 +72,7 @@ impl Prover<'_> {
         }
         let survey = self.survey(&[goal.atoms(), simple.atoms()].concat());
         self.within(effort.allowance, |prover| prover.pursue_all(survey, surveying, true));
-        let backlog = self.backlog(2 << effort.round);
+        let backlog = self.grow_backlog(2 << effort.round);
         self.within(effort.allowance / 4, |prover| prover.pursue_all(backlog, surveying, false));
     }
 
