@@ -52,7 +52,9 @@ pub(crate) fn unsettled(goal: &Goal, attempts: Vec<(&str, Attempt)>, budget: &Bu
     for (name, attempt) in &attempts {
         if let Finding::Bounded(bound) = &attempt.finding {
             return Report { notes, ..Outcome::Bounded(bound.clone()).into() };
-        } else if !attempt.progress.is_empty() {
+        } else if !attempt.progress.is_empty()
+            && progress.iter().all(|(_, said)| *said != attempt.progress)
+        {
             progress.push((*name, attempt.progress.as_str()));
         }
     }

@@ -6,7 +6,10 @@ pub const K: u64 = 1_000;
 pub const M: u64 = 1_000_000;
 
 /// The search for a counterexample to a claim that its author believes.
-pub const SEARCH: u64 = 12 * M;
+pub fn search(is_recursive: bool) -> u64 {
+    if is_recursive { 12 * M } else { 5 * M }
+}
+
 pub const SHRINKING: u64 = 1_500 * K;
 /// Showing that the axioms allow a model, and within that one proof by induction.
 pub const AXIOMS: u64 = 6 * M;

@@ -4,8 +4,8 @@
 //! that stand for abstract values, and no two have overlapping left sides. So the equations always
 //! have a model, and what is proved from them holds of it.
 
-use certes_base::{Build, Inspect};
-use certes_kernel::{Function, Op, Shape, Substitution, Term, Theory, Type};
+use certes_base::{Build, Inspect, match_term};
+use certes_kernel::{Function, Op, Shape, Substitution, Term, Theory, Type, TypeBindings};
 
 /// The most interpretations that are tried for one table.
 const MAX_INTERPRETATIONS: usize = 40;
@@ -17,11 +17,16 @@ pub(crate) struct Interpretations(Vec<Vec<Term>>);
 type Entry = (Vec<Term>, Term);
 
 impl Interpretations {
-    pub fn new(theory: &mut Theory, functions: &[Function], picks: &[Term]) -> Self {
+    pub fn new(
+        theory: &mut Theory,
+        functions: &[Function],
+        axioms: &[Term],
+        picks: &[Term],
+    ) -> Self {
         let mut choices = Vec::new();
         for &function in functions {
             for (head, table) in tables(theory, function, picks) {
-                let bodies = bodies(theory, head, &table).into_iter();
+                let bodies = bodies(theory, head, &table, axioms).into_iter();
                 choices.push(bodies.map(|body| theory.equal(head, body)).collect::<Vec<_>>());
             }
         }
@@ -71,14 +76,16 @@ fn tables(theory: &mut Theory, function: Function, picks: &[Term]) -> Vec<(Term,
     tables
 }
 
-fn bodies(theory: &mut Theory, head: Term, table: &[Entry]) -> Vec<Term> {
+fn bodies(theory: &mut Theory, head: Term, table: &[Entry], axioms: &[Term]) -> Vec<Term> {
     let (parameters, ty) = (theory.args(head).to_vec(), theory.type_of(head));
     let is_abstract =
         matches!(theory.shape(ty), Shape::Data(of, _) if theory.variants(*of).is_empty());
     if parameters.is_empty() && (is_abstract || !table.is_empty()) {
         return Vec::new();
     }
-    let mut defaults: Vec<_> = table.iter().rev().map(|(_, value)| *value).take(1).collect();
+    let mut defaults: Vec<_> =
+        axioms.iter().filter_map(|&it| defined_by(theory, it, head)).collect();
+    defaults.extend(table.last().map(|(_, value)| *value));
     defaults.extend(least(theory, ty));
     defaults.extend(parameters.iter().filter(|&&it| theory.type_of(it) == ty));
     defaults.extend(table.iter().map(|(_, value)| *value).take(3));
@@ -98,6 +105,21 @@ fn bodies(theory: &mut Theory, head: Term, table: &[Entry]) -> Vec<Term> {
     }
     bodies.extend(staircase(theory, &parameters, table));
     bodies
+}
+
+/// The right side of an axiom that defines the function outright, on the parameters of `head`.
+fn defined_by(theory: &mut Theory, axiom: Term, head: Term) -> Option<Term> {
+    let (Op::Equal, &[left, right]) = (theory.op(axiom), theory.args(axiom)) else { return None };
+    let (mut instance, mut types) = (Substitution::default(), TypeBindings::new());
+    for term in theory.subterms(&[axiom]) {
+        theory.match_type(theory.type_of(term), theory.type_of(term), &mut types);
+    }
+    let is_definition = types.is_empty()
+        && theory.op(left) == theory.op(head)
+        && match_term(theory, left, head, &mut instance)
+        && theory.variables(&[right]).iter().all(|variable| instance.terms.contains_key(variable))
+        && theory.reachable_functions(&[right]).iter().all(|&it| theory.definition(it).is_some());
+    if is_definition { theory.substitute(right, &instance).ok() } else { None }
 }
 
 fn least(theory: &mut Theory, ty: Type) -> Option<Term> {

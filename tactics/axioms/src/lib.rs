@@ -148,7 +148,10 @@ impl Search<'_, '_> {
     /// is none, it blames the axiom at which the best one failed, and keeps the failing instance.
     fn interpret(&mut self, group: &Group, picks: &[Term]) -> Result<(), usize> {
         let mut best: Option<(usize, Option<Substitution>)> = None;
-        for equations in Interpretations::new(self.theory, &group.functions, picks).simplest() {
+        let claims: Vec<_> = group.axioms.iter().map(|&axiom| self.axioms[axiom]).collect();
+        for equations in
+            Interpretations::new(self.theory, &group.functions, &claims, picks).simplest()
+        {
             let Some(options) = self.assuming(picks, &equations) else { continue };
             let mut axioms = group.axioms.iter();
             let failure =

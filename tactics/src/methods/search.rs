@@ -30,9 +30,9 @@ impl Method for Search {
         let model = match self {
             Self::Symbolic => certes_refute::narrow(theory, claim, budget),
             Self::All if problem.is_open_question() => certes_refute::refute(theory, claim, budget),
-            Self::All => {
-                budget.limited(limits::SEARCH, || certes_refute::refute(theory, claim, budget))
-            }
+            Self::All => budget.limited(limits::search(problem.is_recursive), || {
+                certes_refute::refute(theory, claim, budget)
+            }),
         };
         match model {
             Some(model) => Finding::Model(model).into(),
