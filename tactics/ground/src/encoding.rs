@@ -99,6 +99,7 @@ impl Solver {
             Op::Equal if theory.type_of(theory.args(term)[0]) == Type::BOOL => {
                 self.define_equivalence(theory, this, term);
             }
+            _ if self.is_propositional => {}
             Op::Equal | Op::LessEqual | Op::Less | Op::Test(_)
                 if self.lift_conditional(theory, this, term) => {}
             _ => self.define_atom(theory, variable),

@@ -28,10 +28,12 @@ mod combination;
 mod conditionals;
 mod connectives;
 mod datatypes;
+mod digits;
 mod encoding;
 mod extrema;
 mod functions;
 mod graph;
+mod probing;
 mod proof;
 mod rational;
 mod sat;
@@ -39,6 +41,7 @@ mod search;
 mod solver;
 
 pub use assignment::Assignment;
+pub use digits::{Decided, Unfold, decide_by_digits};
 pub use solver::{Refutation, Solver};
 
 use certes_base::{Budget, Exhausted};

@@ -54,6 +54,7 @@ impl Solver {
     ) -> Result<ClauseId, Failure> {
         let (mut restarts, mut conflicts_left) = (1, RESTART_INTERVAL);
         let mut learned_limit = FIRST_LEARNED_LIMIT;
+        let work = budget.work_left();
         self.arithmetic.start_search();
         loop {
             if let Some(contradiction) = self.contradiction {
@@ -65,6 +66,7 @@ impl Solver {
                     conflicts_left = RESTART_INTERVAL * luby(restarts);
                     self.backtrack(0);
                     self.bound_conditionals(theory);
+                    self.probe(theory, work - budget.work_left(), budget);
                     return if self.sat.log.bytes() > LARGEST_LOG {
                         Err(Exhausted.into())
                     } else {

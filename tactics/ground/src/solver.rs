@@ -6,6 +6,7 @@ use crate::arithmetic::Arithmetic;
 use crate::conditionals::Envelopes;
 use crate::encoding::Instance;
 use crate::graph::Graph;
+use crate::probing::Probes;
 use crate::proof::{ClauseId, Justification, Premise};
 use crate::sat::{Sat, Variable};
 use certes_base::Budget;
@@ -26,6 +27,7 @@ pub struct Solver {
     /// The conditionals that are no unknowns, each with the atom that it was dissolved into.
     pub(crate) lifted: FxHashMap<Term, Variable>,
     pub(crate) envelopes: Envelopes,
+    pub(crate) probes: Probes,
     /// How many variables have been given their meaning.
     pub(crate) defined: usize,
     /// How much of the trail the theories have seen.
@@ -36,6 +38,8 @@ pub struct Solver {
     pub(crate) contradiction: Option<ClauseId>,
     /// Whether some term was too large to be given its meaning.
     pub(crate) is_partial: bool,
+    /// Whether only connectives are given a meaning.
+    pub(crate) is_propositional: bool,
 }
 
 /// What a contradiction rests on.
@@ -69,13 +73,19 @@ impl Solver {
             is_shared: FxHashMap::with_capacity_and_hasher(28, Default::default()),
             lifted: FxHashMap::default(),
             envelopes: Envelopes::default(),
+            probes: Probes::default(),
             defined: 1,
             asserted: 0,
             instances: FxHashSet::default(),
             facts: Vec::new(),
             contradiction: None,
             is_partial: false,
+            is_propositional: false,
         }
+    }
+
+    pub(crate) fn propositional() -> Self {
+        Self { is_propositional: true, ..Self::new() }
     }
 
     /// Adds a literal to the clause to be proved, and so holds it false for good.

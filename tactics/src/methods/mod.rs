@@ -2,6 +2,7 @@
 //! here and a row in the plans that it suits.
 
 mod axioms;
+mod digits;
 mod evaluate;
 mod invariant;
 mod obligations;
@@ -20,6 +21,7 @@ use crate::schedule::{Attempt, Finding, Plan, Problem, Row, row};
 use axioms::Axioms;
 use certes_base::{GoalKind, Script, Strategy};
 use certes_kernel::Theory;
+use digits::Digits;
 use evaluate::Evaluate;
 use invariant::Invariants;
 pub(crate) use obligations::Obligations;
@@ -39,6 +41,7 @@ const LARGE: usize = 2_000;
 const QUICK_TEST: Row = row(&Test::Quick).limit(50 * K);
 const AXIOMS: Row = row(&Axioms).after(100 * K).share(2);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
+const DIGITS: Row = row(&Digits).after(100 * K).share(4).limit(60 * M);
 const EXPLORATION: Row = row(&Traces::Exploration).limit(40 * M);
 const MODEL_CHECKING: Row = row(&Traces::BoundedModelChecking).limit(12 * M);
 
@@ -54,6 +57,7 @@ const VERIFY: Plan = Plan {
         EXPLORATION.after(20 * K).share(16),
         MODEL_CHECKING.after(20 * K).share(4),
         row(&Invariants::OfBoundedRuns).after(100 * K),
+        DIGITS,
         SIMPLIFY.after(2 * M).share(4),
         row(&Search::All).after(2 * M),
     ],
@@ -70,6 +74,7 @@ const BLAST: Plan = Plan {
         row(&Search::Symbolic),
         AXIOMS,
         EXPLORATION.after(300 * K),
+        DIGITS,
         row(&Unroll::AsHinted).after(M).share(3),
         SIMPLIFY.after(8 * M).share(1),
     ],
@@ -83,6 +88,7 @@ const AUTO: Plan = Plan {
         AXIOMS,
         MODEL_CHECKING.after(20 * K).share(2),
         EXPLORATION.after(200 * K),
+        DIGITS,
         row(&UnrolledInduction).after(100 * K).share(2),
         row(&Search::All).after(300 * K).share(3),
         row(&Unroll::Steps(400)).after(M).share(2).limit(3 * M),
@@ -95,6 +101,7 @@ const AUTO_WITHOUT_RECURSION: Plan = Plan {
     together: &[
         row(&Unroll::AsHinted),
         AXIOMS,
+        DIGITS,
         row(&Waterfall).after(2 * M).share(2),
         row(&UnrolledInduction).after(4 * M).share(1),
         row(&Search::All).after(4 * M).share(1),

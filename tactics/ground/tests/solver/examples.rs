@@ -57,6 +57,18 @@ fn sums_of_conditionals_are_bounded() {
 }
 
 #[test]
+fn a_claim_about_the_end_of_a_chain_is_tried_of_each_link() {
+    let link = |at| {
+        let (paid, drawn) = (format!("(+ i{at} k{at})"), format!("(- i{at} m{at})"));
+        let drawn = format!("(if (and q{at} (<= m{at} i{at})) {drawn} i{at})");
+        format!("(= i{} (if (and p{at} (< 0 k{at})) {paid} {drawn}))", at + 1)
+    };
+    let chain: String = (0..40).map(link).collect();
+    assert_proved(&[&format!("(=> (= i0 0) {chain} (<= 0 i40))")]);
+    assert_satisfiable(&[&format!("(=> (= i0 0) {chain} (< 0 i40))")]);
+}
+
+#[test]
 fn datatypes() {
     assert_proved(&[
         "(=> (= (cons i s) (cons j t)) (and (= s t) (<= i j)))",

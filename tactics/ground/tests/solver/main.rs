@@ -1,6 +1,7 @@
 //! Tests of the ground solver through its public interface.
 
 mod differential;
+mod digits;
 mod examples;
 mod language;
 mod model;

@@ -9,12 +9,14 @@ pub use rules::split_offset;
 
 use crate::Result;
 use certes_base::{Budget, Build, Inspect, is_value, with_fuel};
-use certes_kernel::{Function, Op, Rule, Term, Theorem, Theory};
+use certes_kernel::{Function, Number, Op, Rule, Term, Theorem, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// How many terms one formula may grow by before calls are left for the solver to ask for.
 const INLINING_ALLOWANCE: usize = 200_000;
 const MAX_INLINING_DEPTH: usize = 2_000;
+/// The longest chain of recursive calls that is inlined although its tests are not decided.
+const MAX_COUNTED: u32 = 256;
 const EVALUATION_FUEL: u64 = 8_000_000;
 
 /// Why a term equals the next one on its way to normal form.
@@ -142,7 +144,8 @@ impl<'a> Simplifier<'a> {
         let Some(body) = theory.unfolded(term) else { return Ok(None) };
         let inlines = !theory.is_recursive(callee)
             || self.recurs_on_constructor(theory, callee, term)
-            || self.is_decided(theory, callee, body)?;
+            || self.is_decided(theory, callee, body)?
+            || self.is_counted(theory, callee, term)?;
         if !inlines && self.lifts {
             return Ok(lifting::lift(theory, term).map(|lifted| (lifted, Reason::Lifting)));
         }
@@ -199,6 +202,26 @@ impl<'a> Simplifier<'a> {
         Ok(has_branched
             && !(self.recurs(theory, callee, body)
                 && self.fresh_subterms(theory, body).iter().any(branches)))
+    }
+
+    /// Whether the call starts a single chain of calls whose length a small constant bounds, as
+    /// `bitwise f 32 a b` does.
+    fn is_counted(&mut self, theory: &mut Theory, callee: Function, call: Term) -> Result<bool> {
+        let Some(definition) = theory.definition(callee) else { return Ok(false) };
+        let calls = theory.subterms(&[definition.body]).into_iter();
+        let (&[measure], 1) =
+            (&definition.measure[..], calls.filter(|&it| is_in_group(theory, callee, it)).count())
+        else {
+            return Ok(false);
+        };
+        let Some(instance) = theory.call_instance(call) else { return Ok(false) };
+        let measure = theory.substitute(measure, &instance?)?;
+        if !theory.is_closed(measure) {
+            return Ok(false);
+        }
+        let length = self.normal(theory, measure)?;
+        let is_short = |length: &Number| (Number::ZERO..=MAX_COUNTED.into()).contains(length);
+        Ok(theory.number(length).is_some_and(is_short))
     }
 
     fn truth(

@@ -1,0 +1,134 @@
+//! A claim about the end of a chain of conditionals, tried of each link in turn. That a balance is not
+//! negative after twenty steps has a short proof only with an atom for that fact after each step, and
+//! clause learning makes no new atoms.
+
+use crate::solver::Solver;
+use certes_base::{Budget, Build, Inspect, replace};
+use certes_kernel::{Literal, Op, Term, Theory, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+
+/// What a search may take before anything is probed.
+const PATIENCE: u64 = 200_000;
+/// What one probe may take, and how much more for each variable.
+const WORK: u64 = 20_000;
+const WORK_PER_VARIABLE: u64 = 100;
+const MAX_CLAIM_SIZE: usize = 24;
+const SHORTEST_CHAIN: usize = 6;
+
+#[derive(Default)]
+pub(crate) struct Probes {
+    /// Instances of claims that are yet to be tried, last first. None until a search takes long.
+    pending: Option<Vec<Literal>>,
+    /// The work of the probes that failed.
+    wasted: u64,
+    is_running: bool,
+}
+
+impl Solver {
+    /// Tries instances while that wastes little of the work `spent`. There must be no decision.
+    pub(crate) fn probe(&mut self, theory: &mut Theory, spent: u64, budget: &Budget) {
+        if spent < PATIENCE || self.probes.is_running || self.is_propositional {
+            return;
+        }
+        let mut pending =
+            self.probes.pending.take().unwrap_or_else(|| self.instances_of_claims(theory));
+        self.probes.is_running = true;
+        while self.probes.wasted <= spent / 4
+            && self.contradiction.is_none()
+            && let Some(instance) = pending.pop()
+        {
+            let before = budget.work_left();
+            if !self.learn_if_easy(theory, instance, budget) {
+                self.probes.wasted += before - budget.work_left();
+            }
+        }
+        (self.probes.pending, self.probes.is_running) = (Some(pending), false);
+    }
+
+    /// Makes the literal a fact if a short search refutes its denial. There must be no decision.
+    pub(crate) fn learn_if_easy(
+        &mut self,
+        theory: &mut Theory,
+        literal: Literal,
+        budget: &Budget,
+    ) -> bool {
+        let denial = self.signed(!literal);
+        let work = WORK + WORK_PER_VARIABLE * self.sat.variable_count() as u64;
+        let outcome = budget.limited(work, || self.search(theory, &[denial], budget));
+        self.backtrack(0);
+        outcome.map(|clause| self.sat.add(clause)).is_ok()
+    }
+
+    /// For each literal that is known to be false and speaks of one conditional, or of one variable
+    /// that is defined by a conditional, the same of those that come before it.
+    fn instances_of_claims(&mut self, theory: &mut Theory) -> Vec<Literal> {
+        let facts: Vec<_> = self.sat.trail.iter().map(|&signed| self.sat.literal(signed)).collect();
+        let defined: Vec<_> =
+            facts.iter().filter_map(|&fact| defined_variable(theory, fact)).collect();
+        let mut instances = Vec::new();
+        for fact in facts {
+            let Some(subject) = subject(theory, fact.atom()) else { continue };
+            let mut links = match theory.op(subject) {
+                Op::If => branches(theory, subject),
+                _ if defined.contains(&subject) => defined.clone(),
+                _ => continue,
+            };
+            links
+                .retain(|&link| link != subject && theory.type_of(link) == theory.type_of(subject));
+            self.sat.work += links.len() as u64;
+            if links.len() < SHORTEST_CHAIN {
+                continue;
+            }
+            for link in links {
+                let claim = theory.term_of(!fact);
+                let instance = replace(theory, claim, &mut FxHashMap::from_iter([(subject, link)]));
+                instances.push((link, theory.literal(instance)));
+            }
+        }
+        instances.sort_by_key(|instance| std::cmp::Reverse(instance.0));
+        instances.into_iter().map(|instance| instance.1).collect()
+    }
+}
+
+/// The variable of `x = if ..`.
+fn defined_variable(theory: &Theory, fact: Literal) -> Option<Term> {
+    let (Op::Equal, &[left, right]) = (theory.op(fact.atom()), theory.args(fact.atom())) else {
+        return None;
+    };
+    let defines = |&(variable, value): &(Term, Term)| {
+        theory.is_variable(variable) && theory.op(value) == Op::If
+    };
+    [(left, right), (right, left)]
+        .into_iter()
+        .find(defines)
+        .map(|it| it.0)
+        .filter(|_| fact.is_positive())
+}
+
+/// The one variable or conditional that a small formula is about.
+fn subject(theory: &Theory, formula: Term) -> Option<Term> {
+    let (mut found, mut pending) = (None, vec![formula]);
+    for _ in 0..MAX_CLAIM_SIZE {
+        let Some(term) = pending.pop() else { return found };
+        let is_leaf = matches!(theory.op(term), Op::If | Op::Variable(_));
+        if !is_leaf {
+            pending.extend(theory.args(term));
+        } else if theory.type_of(term) == Type::BOOL || *found.get_or_insert(term) != term {
+            return None;
+        }
+    }
+    None
+}
+
+/// The conditionals from which a conditional takes its value.
+fn branches(theory: &Theory, conditional: Term) -> Vec<Term> {
+    let (mut found, mut pending, mut seen) = (Vec::new(), vec![conditional], FxHashSet::default());
+    while let Some(term) = pending.pop() {
+        let is_conditional = theory.op(term) == Op::If;
+        if seen.insert(term) {
+            found.extend(is_conditional.then_some(term));
+            pending.extend(&theory.args(term)[usize::from(is_conditional)..]);
+        }
+    }
+    found
+}
