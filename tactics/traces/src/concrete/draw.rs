@@ -74,6 +74,8 @@ pub struct Style {
     pub period: usize,
     /// How many more events that change the state are sought, to take the one with the rarest effect.
     pub rivals: usize,
+    /// Whether a walk may come back to a state, if the claim also depends on the way there.
+    pub revisits: bool,
 }
 
 impl Style {
@@ -86,6 +88,7 @@ impl Style {
         repeated: 0,
         period: 1,
         rivals: 0,
+        revisits: false,
     };
 
     pub fn random(constants: &Constants, rng: &mut Rng) -> Self {
@@ -98,6 +101,7 @@ impl Style {
             unusual: [0, 1, 2, 4, 7][rng.usize(..5)],
             repeated: [0, 0, 1, 4, 7][rng.usize(..5)],
             rivals: if rng.u8(..4) == 0 { 3 } else { 0 },
+            revisits: rng.u8(..4) == 0,
             period: [1, 1, 2, 2, 3, 4, 5, 6][rng.usize(..8)],
         }
     }

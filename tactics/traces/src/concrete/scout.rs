@@ -77,10 +77,12 @@ impl Scout {
             };
             (tries, streak.tries) = (tries + 1, streak.tries + 1);
             let is_blocked = next.is_none();
-            if let Some(next) = next.filter(|next| from.is_none_or(|from| from.state != next.state))
+            let may_return = self.source.style.revisits && !machine.forgets_history;
+            if let Some(next) =
+                next.filter(|next| may_return || from.is_none_or(|from| from.state != next.state))
             {
                 let digest = machine.digest(&next.state)?;
-                if !self.visited.contains(&digest) {
+                if may_return || !self.visited.contains(&digest) {
                     successors.push((self.note_tests(machine, &next)?, digest, next));
                     streak = Streak::default();
                     continue;
