@@ -12,6 +12,8 @@ const PATIENCE: u64 = 200_000;
 /// What one probe may take, and how much more for each variable.
 const WORK: u64 = 20_000;
 const WORK_PER_VARIABLE: u64 = 100;
+/// Only the claims about the latest terms are tried.
+const MAX_CLAIMS: usize = 4;
 const MAX_CLAIM_SIZE: usize = 24;
 const SHORTEST_CHAIN: usize = 6;
 
@@ -38,9 +40,14 @@ impl Solver {
             && let Some(instance) = pending.pop()
         {
             let before = budget.work_left();
-            if !self.learn_if_easy(theory, instance, budget) {
-                self.probes.wasted += before - budget.work_left();
+            if self.learn_if_easy(theory, instance, budget) {
+                continue;
+            } else if budget.is_exhausted() {
+                // The solver may be given another turn.
+                pending.push(instance);
+                break;
             }
+            self.probes.wasted += before - budget.work_left();
         }
         (self.probes.pending, self.probes.is_running) = (Some(pending), false);
     }
@@ -65,13 +72,19 @@ impl Solver {
         let facts: Vec<_> = self.sat.trail.iter().map(|&signed| self.sat.literal(signed)).collect();
         let defined: Vec<_> =
             facts.iter().filter_map(|&fact| defined_variable(theory, fact)).collect();
+        let is_defined: FxHashSet<_> = defined.iter().collect();
+        let mut claims: Vec<_> = facts
+            .into_iter()
+            .filter_map(|fact| Some((subject(theory, fact.atom())?, fact)))
+            .collect();
+        claims.retain(|claim| theory.op(claim.0) == Op::If || is_defined.contains(&claim.0));
+        claims.sort_unstable();
         let mut instances = Vec::new();
-        for fact in facts {
-            let Some(subject) = subject(theory, fact.atom()) else { continue };
-            let mut links = match theory.op(subject) {
-                Op::If => branches(theory, subject),
-                _ if defined.contains(&subject) => defined.clone(),
-                _ => continue,
+        for (subject, fact) in claims.into_iter().rev().take(MAX_CLAIMS) {
+            let mut links = if theory.op(subject) == Op::If {
+                branches(theory, subject)
+            } else {
+                defined.clone()
             };
             links
                 .retain(|&link| link != subject && theory.type_of(link) == theory.type_of(subject));
