@@ -54,7 +54,7 @@ const VERIFY: Plan = Plan {
     together: &[
         row(&Unroll::AsHinted),
         AXIOMS,
-        EXPLORATION.after(20 * K).share(16),
+        EXPLORATION.after(20 * K).share(32),
         MODEL_CHECKING.after(20 * K).share(4),
         row(&Invariants::OfBoundedRuns).after(100 * K),
         DIGITS,

@@ -33,7 +33,7 @@ impl Method for Traces {
             Self::BoundedModelChecking => certes_traces::check_bounded,
         };
         let coverage = match search(prover.theory, problem.claim, prover.budget) {
-            Searched::Found(model) => return Finding::RoughModel(model).into(),
+            Searched::Found(model) => return Finding::Model(model).into(),
             Searched::GaveUp(coverage) => coverage,
             _ => return Attempt::default(),
         };

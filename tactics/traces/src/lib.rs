@@ -25,7 +25,7 @@ use system::System;
 #[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Searched {
-    /// Values at which the evaluator finds the claim false. The kernel has yet to confirm it.
+    /// Shrunk values at which the evaluator finds the claim false. The kernel has yet to confirm it.
     Found(Model),
     GaveUp(Coverage),
     /// The claim is not about a state machine, or not about one that this search can run.

@@ -56,7 +56,9 @@ pub fn describe(layouts: &Layouts, id: LayoutId, state: &Value) -> Description {
     let mut features = Vec::new();
     for same in survey.facts.chunk_by(|left, right| left == right) {
         features.push(same[0]);
-        features.extend((same.len() > 1).then(|| feature((same[0], about(same.len())))));
+        if same.len() > 1 {
+            features.push(feature((same[0], about(same.len()))));
+        }
     }
     features.sort_unstable();
     Description { features, outline, size: survey.size }

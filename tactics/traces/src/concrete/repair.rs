@@ -51,6 +51,22 @@ pub fn repair(
     None
 }
 
+/// The event after these two, if each number in them goes on changing as it has, as a sequence number
+/// or the time does.
+pub fn continued(layouts: &Layouts, id: LayoutId, before: &Value, last: &Value) -> Value {
+    match (before, last, last.constructor()) {
+        (&Value::Int(before), &Value::Int(last), _) => {
+            Value::Int(last.saturating_add(last.saturating_sub(before)))
+        }
+        (_, _, Some(index)) if before.constructor() == Some(index) => {
+            let pairs = layouts.fields(id, last).zip(before.fields());
+            let fields = pairs.map(|((id, last), before)| continued(layouts, id, before, last));
+            Value::construct(index, &fields.collect::<Vec<_>>())
+        }
+        _ => last.clone(),
+    }
+}
+
 /// Moves a number by the distance between the operands, in case it is a summand of one.
 fn shifted(
     layouts: &Layouts,

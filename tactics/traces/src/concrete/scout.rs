@@ -4,8 +4,9 @@ use super::archive::Archives;
 use super::draw::{Source, Style};
 use super::features::{Description, Feature, Tests, describe};
 use super::machine::{Machine, Position, Trace, elements};
-use super::repair::repair;
+use super::repair::{continued, repair};
 use certes_base::Exhausted;
+use certes_kernel::Term;
 use certes_refute::{Branch, Value};
 use rustc_hash::FxHashSet;
 
@@ -151,11 +152,17 @@ impl Scout {
             } else if !value.fields().is_empty() {
                 return (self.source.redraw(machine, id, value), false);
             }
-        } else if let Some(event) = from.and_then(|from| elements(&from.history).nth(period - 1))
-            && is_first
-            && rng.u8(..8) < repeated
-        {
-            return (event.clone(), false);
+        } else if let Some(from) = from.filter(|_| is_first) {
+            // Behind a guard, an event drawn afresh seldom gets through.
+            let is_guarded = machine.system.enabled != Term::TRUE && rng.u8(..4) > 0;
+            let period = if is_guarded && rng.bool() { 1 } else { period };
+            let mut earlier = elements(&from.history).skip(period - 1).step_by(period);
+            if let Some(event) = earlier.next()
+                && (is_guarded || rng.u8(..8) < repeated)
+            {
+                let before = earlier.next().filter(|_| is_guarded || rng.u8(..4) == 0);
+                return (continued(&machine.layouts, id, before.unwrap_or(event), event), false);
+            }
         }
         (self.source.draw(machine, id), false)
     }

@@ -2,16 +2,21 @@
 
 use super::machine::{Machine, Trace};
 use certes_base::{Budget, Model};
+use std::time::Duration;
 
-/// The most work that goes into one trace.
-const WORK: u64 = 1_500_000;
+/// The most work that goes into taking events out of one trace, and then into smaller arguments.
+const WORK: u64 = 1_000_000;
+const SHRINKING: u64 = 500_000;
+/// How long that may take when the time is up.
+const GRACE: Duration = Duration::from_millis(200);
 /// In a trace up to this length, events are also taken out in pairs, such as a lock and its unlock.
 const MAX_PAIRED: usize = 80;
 
 /// The model of a trace at which the property fails, unless the claim excuses it however short.
 pub fn conclude(machine: &mut Machine, mut trace: Trace) -> Option<Model> {
-    // What has been found is worth finishing, even if the work allowed for the search is used up.
-    let budget = machine.budget.fork_unmetered();
+    // Finishing is no part of the search: it goes on when the work allowed for that is used up, and
+    // other methods are not given as much again to get ahead of it.
+    let budget = Budget::new(machine.budget.time_left().max(GRACE));
     let is_excused = !machine.fails(&trace, false, &budget);
     let mut shortener = Shortener { machine, budget: &budget, is_excused };
     let before = budget.work_left();
@@ -20,7 +25,9 @@ pub fn conclude(machine: &mut Machine, mut trace: Trace) -> Option<Model> {
         machine.budget.spend(before - budget.work_left()).ok()?;
         return None;
     }
-    machine.model(&trace, &budget)
+    let model = machine.model(&trace, &budget)?;
+    let shrink = || certes_refute::shrink(machine.theory, machine.system.original, model, &budget);
+    Some(budget.limited(SHRINKING, shrink))
 }
 
 struct Shortener<'a, 'm> {

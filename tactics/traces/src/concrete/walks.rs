@@ -107,7 +107,7 @@ impl Walks {
         // Long walks get less of the work with each doubling.
         let length = SHORT << ((rng.u32(..) | 1 << 12).trailing_zeros() * 2 / 3);
         let extension = if origin == Origin::Frontier { length.max(from.depth / 2) } else { 2 };
-        Ok(Some(Plan { from, length, extension, replayed: Vec::new() }))
+        Ok(Some(Plan { from, length: length.max(extension), extension, replayed: Vec::new() }))
     }
 
     /// A walk that changes something early on the way to a position, and then repeats the rest.
