@@ -6,13 +6,16 @@ use crate::cache::Keys;
 use crate::pool::Ticket;
 use crate::search::{Attempt, Evidence, Scrutiny};
 use crate::{Answer, Language, Verdict, keys, notes};
-use certes_base::{Counterexample, Goal, GoalKind};
+use certes_base::{Budget, Counterexample, Goal, GoalKind};
 use certes_certs::{Finding, Hash};
 use certes_frontend::iml::{Origin, Report};
-use certes_kernel::{Assumption, Op, Theorem, Theory};
 use certes_printer::answer_value;
+use certes_kernel::{Assumption, Function, Op, Theorem, Theory};
 use std::sync::Arc;
 use std::time::Duration;
+
+/// The most work that goes into looking for a goal's loops.
+const LOOK_WORK: u64 = 100_000;
 
 pub(super) struct Pending {
     pub phrase: Phrase,
@@ -30,6 +33,8 @@ pub(super) struct Pending {
     pub moment: usize,
     /// That a hint narrowed its type.
     pub narrowing: Option<String>,
+    /// The steps of the loops that it is about.
+    steps: Vec<Function>,
 }
 
 enum Progress {
@@ -72,6 +77,7 @@ pub(crate) fn counterexample(finding: &Finding) -> Option<Counterexample> {
 impl Reader<'_> {
     pub(super) fn enqueue(&mut self, goal: Goal) {
         let goal = certes_refute::restricted(&mut self.state.ledger.theory, goal);
+        let steps = self.await_invariants(&goal);
         let mut timeout = self.timeout(&goal.hints);
         if self.language == Language::SmtLib && goal.kind != GoalKind::Axiom {
             timeout = timeout.saturating_sub(std::mem::take(&mut self.termination_time));
@@ -103,10 +109,27 @@ impl Reader<'_> {
             functions: function_count(&self.state.ledger.theory),
             moment: self.state.replacements.moment(),
             narrowing: None,
+            steps,
         };
         for warning in self.start(Box::new(pending)) {
             self.warn(&self.phrase.clone(), warning);
         }
+    }
+
+    /// Waits for the theorems about the same loop as this goal, whose invariants come into the theory
+    /// with their proofs. Gives the steps of the goal's loops.
+    fn await_invariants(&mut self, goal: &Goal) -> Vec<Function> {
+        if goal.kind != GoalKind::Theorem || self.phrase.origin == Origin::Prelude {
+            return Vec::new();
+        }
+        let (mut fork, budget) = (self.state.ledger.theory.fork(), Budget::unlimited());
+        let steps =
+            budget.limited(LOOK_WORK, || certes_invariant::steps(&mut fork, goal.claim, &budget));
+        let shares_one = |entry: &Entry| matches!(entry, Entry::Goal(earlier) if earlier.steps.iter().any(|it| steps.contains(it)));
+        if self.queue.iter().any(shares_one) {
+            self.settle_all();
+        }
+        steps
     }
 
     /// Lets later phrases use a theorem or an axiom whose verdict is known from elsewhere.

@@ -162,7 +162,7 @@ impl Proof<'_> {
             }
         };
         let claim = theory.or(&parts);
-        let leader = system.calls[0];
+        let leader = system.leaders[0];
         let (function, at_leader) = (theory.callee(leader)?, theory.call_instance(leader)?.ok()?);
         let measure = theory.definition(function)?.measure.clone();
         let measure = theory.substitute_all(&measure, &at_leader).ok()?;
@@ -170,8 +170,11 @@ impl Proof<'_> {
             return None;
         };
         facts.push(theory.infer(Inference::Instantiate(descent, at_leader)).ok()?);
-        for &call in &system.calls {
+        for &call in &system.leaders {
             facts.push(unfold(theory, call)?);
+        }
+        for &term in &system.rewritten {
+            facts.push(bench.normalizer.equation(theory, term)?);
         }
         let mut clause = vec![theory.literal(claim)];
         for bindings in &instances {

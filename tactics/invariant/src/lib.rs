@@ -38,7 +38,7 @@ pub use recognize::has_written_events;
 pub use report::{Invariant, Obstacle, Searched};
 
 use certes_base::{Budget, Inspect};
-use certes_kernel::{Term, Theorem, Theory};
+use certes_kernel::{Function, Term, Theorem, Theory};
 use certes_unroll::Normalizer;
 use model::Model;
 use search::{STAGES, Search};
@@ -72,14 +72,13 @@ pub fn prove(
     helper: &mut dyn Helper,
     budget: &Budget,
 ) -> Searched {
-    let mut recursive = theory.reachable_functions(&[claim]);
-    recursive.retain(|&function| theory.is_recursive(function));
+    let recursive = recursive_functions(theory, claim);
     let mut opener = Normalizer::new(&recursive, budget);
     let Some(goal) = opener.normal(theory, claim) else { return Searched::NoLoop };
-    let systems = recognize::systems(theory, goal);
+    let mut bench = Workbench::new(theory, budget);
+    let systems = recognize::systems(&mut bench, goal);
     let Some(first) = systems.first() else { return Searched::NoLoop };
     let mut misfit = (!supplied.is_empty()).then(|| Obstacle::Misfit { state: first.tracked() });
-    let mut bench = Workbench::new(theory, budget);
     let (mut models, mut offers) = (Vec::new(), Vec::new());
     for system in systems {
         let mut words = Vocabulary::of(&mut bench, &system);
@@ -107,6 +106,24 @@ pub fn prove(
         checks: searches.iter().map(|search| search.checks).sum(),
         obstacle: misfit.or_else(|| searches.into_iter().find_map(|search| search.obstacle)),
     }
+}
+
+/// The step of each loop that a claim is about, if it runs over events: the function that is folded,
+/// or else the recursive one. Goals that share one can share an invariant.
+pub fn steps(theory: &mut Theory, claim: Term, budget: &Budget) -> Vec<Function> {
+    let recursive = recursive_functions(theory, claim);
+    let goal =
+        (!recursive.is_empty()).then(|| Normalizer::new(&recursive, budget).normal(theory, claim));
+    let Some(Some(goal)) = goal else { return Vec::new() };
+    let systems = recognize::systems(&mut Workbench::new(theory, budget), goal);
+    let over_events = systems.iter().filter(|system| !system.inputs.is_empty());
+    over_events.flat_map(|it| theory.reachable_functions(&it.leaders[..1]).pop()).collect()
+}
+
+fn recursive_functions(theory: &Theory, claim: Term) -> Vec<Function> {
+    let mut functions = theory.reachable_functions(&[claim]);
+    functions.retain(|&function| theory.is_recursive(function));
+    functions
 }
 
 fn run(

@@ -2,10 +2,10 @@
 
 use crate::decide::Evidence;
 use crate::system::{Head, Rule, System};
-use crate::terms::{has_conditional, include, leaves, root};
+use crate::terms::{has_conditional, include, is_recursive_call, leaves, root};
 use crate::workbench::Workbench;
 use certes_base::{Build, Inspect};
-use certes_kernel::{Literal, Op, Term, Theory};
+use certes_kernel::{Literal, Op, Term, Theory, Type};
 
 /// How many terms a fact about all keys is used at.
 const MAX_KEY_TERMS: usize = 10;
@@ -97,6 +97,9 @@ fn key_choices(
     for term in theory.subterms(formulas) {
         if theory.op(term) == Op::Apply && !has_conditional(theory, theory.args(term)[1]) {
             include(&mut terms, theory.args(term)[1]);
+        } else if is_recursive_call(theory, term) && theory.type_of(term) == Type::BOOL {
+            let sought = theory.args(term).iter().filter(|&&it| root(theory, it).is_some());
+            sought.for_each(|&it| include(&mut terms, it));
         }
     }
     let tracked = system.tracked();

@@ -8,7 +8,7 @@ use crate::learn::samples::Row;
 use crate::learn::{Focus, Learner, Request, Shape};
 use crate::model::Model;
 use crate::obligation::{Obligation, Support, Task};
-use crate::terms::include;
+use crate::terms::{include, is_hard};
 use crate::workbench::Workbench;
 use certes_base::Build;
 use certes_kernel::Term;
@@ -51,6 +51,8 @@ pub struct Refiner<'a, 'm> {
     alive: Vec<(Term, Program)>,
     tried: FxHashSet<Term>,
     offered: Vec<Term>,
+    /// The hard conjuncts that a task has been shown to need.
+    granted: FxHashSet<(Task, Term)>,
     /// The conjuncts that the property needs, as far as that is known.
     needed: Vec<Term>,
     /// What ended the first offered conjunct that had to go, or else the attempt.
@@ -67,7 +69,7 @@ impl<'a, 'm> Refiner<'a, 'm> {
         shapes: &'a [Shape],
         memory: &'a mut Memory,
     ) -> Self {
-        let (alive, tried, offered, needed) = Default::default();
+        let (alive, tried, offered, granted, needed) = Default::default();
         Self {
             model,
             learner,
@@ -76,6 +78,7 @@ impl<'a, 'm> Refiner<'a, 'm> {
             alive,
             tried,
             offered,
+            granted,
             needed,
             breach: None,
             undecided: None,
@@ -199,7 +202,7 @@ impl<'a, 'm> Refiner<'a, 'm> {
     /// Settles a task, or changes the invariant. False if the property cannot be had.
     fn check(&mut self, bench: &mut Workbench, task: Task, effort: u64) -> bool {
         let (model, rule) = (self.model, &self.model.system.rules[task.0]);
-        let invariant: Vec<_> = self.alive.iter().map(|entry| entry.0).collect();
+        let (invariant, withheld) = self.hypotheses(bench, task);
         let obligation =
             Obligation::of(bench, (&model.system, &model.words.keys), (rule, task.1), &invariant);
         self.checks += 1;
@@ -216,6 +219,10 @@ impl<'a, 'm> Refiner<'a, 'm> {
                 return true;
             }
             Answer::Fails(values) => values,
+            Answer::Undecided if !withheld.is_empty() => {
+                self.granted.extend(withheld.iter().map(|entry| (task, entry.0)));
+                return true;
+            }
             Answer::Undecided => {
                 crate::debug(bench, "UNDECIDED", task.0, task.1);
                 let offered = task.1.filter(|it| !rule.is_start() && self.offered.contains(it));
@@ -225,7 +232,15 @@ impl<'a, 'm> Refiner<'a, 'm> {
         };
         crate::debug(bench, "fails", task.0, task.1);
         let outsiders = self.outsiders(bench, task.0, &obligation, &values);
+        let excluding = withheld.iter().find(|(_, program)| {
+            outsiders.iter().any(|row| bench.truth(program, &row.values) == Some(false))
+        });
+        if let Some(&(conjunct, _)) = excluding {
+            self.granted.insert((task, conjunct));
+            return true;
+        }
         if let Some(conjunct) = self.exclusion(bench, &obligation, &outsiders) {
+            self.granted.insert((task, conjunct));
             crate::debug(bench, "   +", task.0, Some(conjunct));
             self.tried.insert(conjunct);
             self.alive.push((conjunct, bench.compile(conjunct, &model.variables)));
@@ -246,6 +261,20 @@ impl<'a, 'm> Refiner<'a, 'm> {
             self.admit(bench, next);
         }
         self.give_up(task)
+    }
+
+    /// The conjuncts that a task may assume, and the others. One that is hard for the solver is
+    /// withheld until a state shows that the task needs it.
+    fn hypotheses(&self, bench: &mut Workbench, task: Task) -> (Vec<Term>, Vec<(Term, Program)>) {
+        let (assumed, withheld): (Vec<_>, Vec<_>) = self.alive.iter().cloned().partition(|entry| {
+            let normal = bench.normal(entry.0);
+            task.1 == Some(entry.0)
+                || (task.1.is_none() && self.model.words.property.contains(&entry.0))
+                || self.granted.contains(&(task, entry.0))
+                || self.model.system.rules[task.0].is_start()
+                || !is_hard(bench.theory, normal)
+        });
+        (assumed.into_iter().map(|entry| entry.0).collect(), withheld)
     }
 
     fn give_up(&mut self, task: Task) -> bool {

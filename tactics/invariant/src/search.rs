@@ -9,7 +9,7 @@ use crate::report::{self, Invariant, Obstacle};
 use crate::simulate::Simulation;
 use crate::workbench::Workbench;
 use crate::{Helper, Lemma};
-use Shape::{Bound, Clause, Congruence, Equation, Guarded, RichClause, Square};
+use Shape::{Bound, Clause, Congruence, Easy, Equation, Guarded, RichClause, Square};
 use certes_kernel::{Term, Theorem};
 
 /// Each round has this many times the work of the one before.
@@ -34,48 +34,42 @@ enum Source {
     Spacer { with_equations: bool },
 }
 
+const PLAIN: &[Shape] = &[Equation(1), Easy, Clause(1), Bound, Congruence];
+const USUAL: &[Shape] = &[
+    Equation(1),
+    Equation(2),
+    Equation(3),
+    Easy,
+    Clause(1),
+    Congruence,
+    Clause(2),
+    Bound,
+    Guarded(1),
+    Equation(6),
+];
+const RICH: &[Shape] = &[
+    Equation(1),
+    Equation(3),
+    Easy,
+    Clause(1),
+    Congruence,
+    Clause(2),
+    Bound,
+    Clause(3),
+    Guarded(1),
+    Guarded(2),
+    RichClause(3),
+    Equation(6),
+    Clause(usize::MAX),
+    Square,
+];
+
 pub const STAGES: [Stage; 5] = [
-    Stage {
-        states: 24,
-        source: Source::Samples(&[Clause(1), Equation(1), Bound, Congruence]),
-        work: 60_000,
-    },
+    Stage { states: 24, source: Source::Samples(PLAIN), work: 60_000 },
     Stage { states: 0, source: Source::Spacer { with_equations: false }, work: 2_000_000 },
-    Stage {
-        states: 400,
-        source: Source::Samples(&[
-            Clause(1),
-            Equation(1),
-            Equation(2),
-            Equation(3),
-            Bound,
-            Congruence,
-            Clause(2),
-            Guarded(1),
-            Equation(6),
-        ]),
-        work: 2_500_000,
-    },
+    Stage { states: 600, source: Source::Samples(USUAL), work: 2_500_000 },
     Stage { states: 0, source: Source::Spacer { with_equations: true }, work: 3_000_000 },
-    Stage {
-        states: 2_000,
-        source: Source::Samples(&[
-            Clause(1),
-            Equation(1),
-            Equation(3),
-            Bound,
-            Congruence,
-            Clause(2),
-            Guarded(1),
-            Clause(3),
-            Guarded(2),
-            RichClause(3),
-            Equation(6),
-            Clause(usize::MAX),
-            Square,
-        ]),
-        work: 5_000_000,
-    },
+    Stage { states: 3_000, source: Source::Samples(RICH), work: 6_000_000 },
 ];
 
 /// The search for an invariant of one loop.
@@ -138,8 +132,15 @@ impl<'m> Search<'m> {
         let (stage, scale) = (&STAGES[position], GROWTH.pow(round));
         crate::debug(bench, "=== stage", position, None);
         self.sample(bench, stage.states);
+        let usual = [&self.supplied[..], &self.suggested].concat();
         let (shapes, candidates, work) = match stage.source {
-            Source::Samples(shapes) => (shapes, Vec::new(), stage.work * scale),
+            // A wrong guess from few samples is dear where it leads to guessing lemmas.
+            Source::Samples(_) if position == 0 && self.model.words.has_calls => {
+                (&[][..], usual, u64::MAX)
+            }
+            // Spacer does not heed its limit on nonlinear arithmetic.
+            Source::Spacer { .. } if self.model.words.is_nonlinear => return None,
+            Source::Samples(shapes) => (shapes, usual, stage.work * scale),
             Source::Spacer { with_equations } => {
                 let known =
                     if with_equations { self.inductive_equations(bench) } else { Vec::new() };
@@ -156,8 +157,7 @@ impl<'m> Search<'m> {
             }
         };
         let mut refiner = Refiner::new(self.model, self.learner.clone(), shapes, &mut self.memory);
-        let usual = self.supplied.iter().chain(&self.suggested).filter(|_| !shapes.is_empty());
-        usual.chain(&candidates).for_each(|&conjunct| refiner.offer(bench, conjunct));
+        candidates.into_iter().for_each(|conjunct| refiner.offer(bench, conjunct));
         let (mut missing, before) = (None, bench.budget.work_left());
         let refined = loop {
             match refiner.run(bench, work, OBLIGATION_WORK * scale) {

@@ -8,13 +8,15 @@ use crate::system::Direction;
 use crate::terms::{Kind, kind};
 use crate::workbench::Workbench;
 use certes_refute::{Generator, Program, Sort, Value};
+use fixedbitset::FixedBitSet;
 use rustc_hash::FxHashSet;
 use std::collections::VecDeque;
 
 /// How often values are drawn before a guard is taken for too narrow.
 const TRIES: usize = 12;
 const MAX_RUN: usize = 24;
-const MAX_FINITE_EVENTS: usize = 32;
+/// How many events are tried at a state that showed something new.
+const SMALL_EVENTS: usize = 32;
 /// A state that shows no new combination of atoms is kept only while there are fewer rows.
 const ORDINARY_ROWS: usize = 250;
 const MAX_ROWS: usize = 4_000;
@@ -28,12 +30,15 @@ pub struct Simulation<'a> {
     sorts: Vec<Sort>,
     /// The positions of the inputs, each with the sort of its members if it is a list.
     inputs: Vec<(usize, Option<Sort>)>,
-    /// All events, if they are few.
-    events: Option<Vec<Value>>,
+    /// The smallest events, and whether there are no others.
+    events: Vec<Value>,
+    is_finite: bool,
     /// The loop's call, where the state is built from its results.
     result: Option<Program>,
     generator: Generator,
     patterns: FxHashSet<Vec<Option<bool>>>,
+    /// For each atom and truth value, those that it has been seen with.
+    pairs: Vec<FixedBitSet>,
     /// The states that showed a new combination of atoms, and those of them not yet left.
     landmarks: Vec<Point>,
     frontier: VecDeque<Point>,
@@ -55,9 +60,10 @@ impl<'a> Simulation<'a> {
                 _ => inputs.push((position, None)),
             }
         }
+        let is_backward = matches!(model.system.direction, Direction::Backward);
         let events = match inputs[..] {
-            [(_, Some(event))] => Some(evaluator.small_values(event, MAX_FINITE_EVENTS + 1)),
-            _ => None,
+            [(_, Some(event))] if !is_backward => evaluator.small_values(event, SMALL_EVENTS),
+            _ => Vec::new(),
         };
         let mut generator = Generator::new(3);
         let constants = model.words.constants.iter();
@@ -65,12 +71,13 @@ impl<'a> Simulation<'a> {
             constants.flat_map(|it| theory.numeral(it.clone(), certes_kernel::Type::REAL));
         let constants: Vec<_> = constants.collect();
         generator.mix_in_literals(theory, &constants);
-        let is_backward = matches!(model.system.direction, Direction::Backward);
         Self {
             model,
             sorts,
             inputs,
-            events: events.filter(|events| events.len() <= MAX_FINITE_EVENTS),
+            is_finite: events.len() < SMALL_EVENTS,
+            events,
+            pairs: vec![FixedBitSet::new(); 2 * model.words.plain_atoms],
             result: is_backward.then(|| bench.compile(model.system.calls[0], &model.variables)),
             generator,
             patterns: FxHashSet::default(),
@@ -85,7 +92,9 @@ impl<'a> Simulation<'a> {
     pub fn run(&mut self, bench: &mut Workbench, samples: &mut Samples, states: usize) {
         while self.states < states && !bench.budget.is_exhausted() {
             self.states += 1;
-            if let Some(point) = self.frontier.pop_front() {
+            if (self.is_finite || bench.rng.u8(..4) > 0)
+                && let Some(point) = self.frontier.pop_front()
+            {
                 self.expand(bench, samples, point);
                 continue;
             }
@@ -173,10 +182,7 @@ impl<'a> Simulation<'a> {
                 };
             }
             found = self.successor(bench, &point).or(found);
-            let is_input = |position| self.inputs.iter().any(|input| input.0 == position);
-            let differs =
-                |next: &Point| (0..next.len()).any(|it| !is_input(it) && next[it] != point[it]);
-            if found.as_ref().is_some_and(differs) {
+            if found.as_ref().is_some_and(|next| self.differs(next, &point)) {
                 break;
             }
         }
@@ -186,10 +192,16 @@ impl<'a> Simulation<'a> {
         })
     }
 
+    fn differs(&self, first: &[Value], second: &[Value]) -> bool {
+        let is_input = |position| self.inputs.iter().any(|input| input.0 == position);
+        (0..first.len()).any(|position| !is_input(position) && first[position] != second[position])
+    }
+
     fn expand(&mut self, bench: &mut Workbench, samples: &mut Samples, mut point: Point) {
-        for event in self.events.clone().unwrap_or_default() {
+        for event in self.events.clone() {
             point[self.inputs[0].0] = only(event);
-            if let Some(next) = self.successor(bench, &point) {
+            if let Some(next) = self.successor(bench, &point).filter(|it| self.differs(it, &point))
+            {
                 self.visit(bench, samples, &next);
             }
         }
@@ -198,23 +210,62 @@ impl<'a> Simulation<'a> {
     fn visit(&mut self, bench: &mut Workbench, samples: &mut Samples, point: &[Value]) {
         self.states += 1;
         let key_sorts = self.sorts[self.sorts.len() - self.model.words.keys.len()..].to_vec();
-        let mut is_landmark = false;
-        for _ in 0..if key_sorts.is_empty() { 1 } else { KEY_DRAWS } {
-            let keys: Vec<_> = key_sorts.iter().map(|&sort| self.draw(bench, sort, 2)).collect();
+        let mut novelty = Novelty::None;
+        for draw in 0..if key_sorts.is_empty() { 1 } else { KEY_DRAWS } {
+            // The smallest events have the smallest keys.
+            let key = |(position, &sort): (usize, &Sort)| {
+                let small = bench.tester.evaluator.small_values(sort, 2).into_iter();
+                let chosen = small.cycle().nth(draw + position).filter(|_| draw < 2);
+                chosen.unwrap_or_else(|| self.draw(bench, sort, 2))
+            };
+            let keys: Vec<_> = key_sorts.iter().enumerate().map(key).collect();
             let Some(row) = samples.observe(bench, self.model.with_keys(point, &keys)) else {
                 continue;
             };
-            let is_new = self.patterns.insert(row.truths[..self.model.words.plain_atoms].to_vec());
-            if samples.rows.len() < if is_new { MAX_ROWS } else { ORDINARY_ROWS } {
-                is_landmark |= samples.add(row) && is_new;
+            let shown = self.novelty(&row.truths[..self.model.words.plain_atoms]);
+            if samples.rows.len() < if shown > Novelty::None { MAX_ROWS } else { ORDINARY_ROWS } {
+                samples.add(row);
+                novelty = novelty.max(shown);
             }
         }
-        if is_landmark {
-            self.landmarks.push(point.to_vec());
-            self.frontier
-                .extend((self.events.is_some() && self.result.is_none()).then(|| point.to_vec()));
+        match novelty {
+            Novelty::None => return,
+            _ if self.events.is_empty() => {}
+            Novelty::Atom => self.frontier.push_front(point.to_vec()),
+            Novelty::Pattern if !self.is_finite => return,
+            Novelty::Pair | Novelty::Pattern => self.frontier.push_back(point.to_vec()),
         }
+        self.landmarks.push(point.to_vec());
     }
+
+    fn novelty(&mut self, truths: &[Option<bool>]) -> Novelty {
+        if !self.patterns.insert(truths.to_vec()) {
+            return Novelty::None;
+        }
+        let literals =
+            truths.iter().enumerate().flat_map(|(atom, it)| Some(2 * atom + usize::from((*it)?)));
+        let literals: FixedBitSet = literals.collect();
+        let novelties = literals.ones().map(|literal| {
+            let seen = &mut self.pairs[literal];
+            let novelty = match seen.is_clear() {
+                true => Novelty::Atom,
+                false if !literals.is_subset(seen) => Novelty::Pair,
+                false => Novelty::Pattern,
+            };
+            seen.union_with(&literals);
+            novelty
+        });
+        novelties.max().unwrap_or(Novelty::Pattern)
+    }
+}
+
+/// What a state shows for the first time: a combination of all atoms, of two, or the value of one.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Novelty {
+    None,
+    Pattern,
+    Pair,
+    Atom,
 }
 
 /// The list of one event.

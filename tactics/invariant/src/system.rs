@@ -69,6 +69,10 @@ pub struct System {
     pub direction: Direction,
     /// The loop's calls on the state. There are several where loops run over one list together.
     pub calls: Vec<Term>,
+    /// The recursive calls within those that are unfolded at each step. The first sets the pace.
+    pub leaders: Vec<Term>,
+    /// Terms whose normal forms the rules were read from.
+    pub rewritten: Vec<Term>,
     /// Values for the state at which those are the goal's own calls.
     pub start: Vec<Term>,
     /// Equations between sums and products that move a pending operation into the state.

@@ -39,6 +39,21 @@ pub fn is_ring_operation(theory: &Theory, term: Term) -> bool {
     matches!(theory.op(term), Op::Add | Op::Subtract | Op::Multiply | Op::Negate | Op::ToReal)
 }
 
+pub fn is_nonlinear(theory: &Theory, term: Term) -> bool {
+    let mut unknowns = theory.args(term).iter().map(|&argument| !theory.is_closed(argument));
+    match theory.op(term) {
+        Op::Multiply => unknowns.filter(|&is_unknown| is_unknown).count() > 1,
+        Op::Divide | Op::Modulo => unknowns.next_back() == Some(true),
+        _ => false,
+    }
+}
+
+/// Whether a term in normal form has a part that the ground solver does not decide.
+pub fn is_hard(theory: &Theory, term: Term) -> bool {
+    let mut parts = theory.subterms(&[term]).into_iter();
+    parts.any(|part| is_recursive_call(theory, part) || is_nonlinear(theory, part))
+}
+
 pub fn has_conditional(theory: &Theory, term: Term) -> bool {
     theory.subterms(&[term]).into_iter().any(|part| theory.op(part) == Op::If)
 }

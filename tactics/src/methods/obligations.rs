@@ -1,7 +1,7 @@
 //! Side obligations: claims that a method has the rest of the prover settle, on the method's own
 //! thread and account. Lemmas that one of them needs are there for the next.
 
-use super::{Scripted, Unroll};
+use super::{Invariants, Scripted, Unroll};
 use crate::knowledge::Knowledge;
 use crate::prover::Prover;
 use crate::schedule::{Finding, Problem, row};
@@ -22,13 +22,18 @@ impl<'p, 'a> Obligations<'p, 'a> {
         Self { prover, goal, is_constrained: problem.is_constrained }
     }
 
-    /// The claim has been tested already, so it gets unrolling and then induction.
+    /// The claim has been tested already, so it gets unrolling, induction, and last an invariant of
+    /// its own, as an inner loop needs.
     fn settle(&mut self, claim: Term, work: u64) -> Lemma {
         let knowledge = Knowledge::default();
         let mut problem = Problem::new(self.prover.theory, &knowledge, &self.goal, claim);
         problem.is_constrained = self.is_constrained;
         let unrolling = if problem.is_recursive { work / 128 } else { work / 2 };
-        let rows = [row(&Unroll::Steps(12)).limit(unrolling), row(&Scripted).limit(work)];
+        let rows = [
+            row(&Unroll::Steps(12)).limit(unrolling),
+            row(&Scripted).limit(work),
+            row(&Invariants::Always).limit(work / 4),
+        ];
         let answer = rows.iter().find_map(|row| match row.attempt(self.prover, &problem).finding {
             Finding::Proved(theorem) => Some(Lemma::Proved(theorem)),
             Finding::Refuted(_) => Some(Lemma::False),

@@ -20,11 +20,16 @@ use samples::{Row, Samples};
 
 /// With more atoms than this, only phases are paired as guards.
 const MAX_PAIRED: usize = 16;
+/// Fewer rows share some remainder by chance.
+const MIN_GUARDED_ROWS: usize = 8;
 const MAX_GUARDS: usize = 160;
 
 /// The forms that a fact can take.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Shape {
+    /// An atom or a bound in which no function recurs and no unknowns are multiplied. It is cheap to
+    /// check, even where it turns out to be of no use.
+    Easy,
     /// At most so many atoms of the model, of which one holds.
     Clause(usize),
     /// The same, with comparisons that the model does not make.
@@ -35,7 +40,8 @@ pub enum Shape {
     Square,
     Bound,
     Congruence,
-    /// An equation, a bound or a congruence that holds where so many atoms do.
+    /// An equation, a bound or a congruence that holds where so many atoms do. An invented
+    /// comparison counts as two.
     Guarded(usize),
 }
 
@@ -90,6 +96,12 @@ impl Focus {
         Self { atoms, numbers }
     }
 
+    fn easy(&self, words: &Vocabulary) -> Self {
+        let atoms = self.atoms.iter().copied().filter(|&it| words.easy.contains(&words.atoms[it]));
+        let numbers = self.numbers.ones().filter(|&it| words.easy.contains(&words.numbers[it]));
+        Self { atoms: atoms.collect(), numbers: numbers.collect() }
+    }
+
     pub fn is_everything(&self, words: &Vocabulary) -> bool {
         self.atoms.len() == words.atoms.len() && self.numbers.count_ones(..) == words.numbers.len()
     }
@@ -120,6 +132,13 @@ impl<'a> Learner<'a> {
     ) -> Option<Term> {
         bench.spend(50);
         match shape {
+            Shape::Easy => {
+                let focus = request.focus.easy(self.words);
+                let request = Request { focus: &focus, ..*request };
+                [Shape::Clause(1), Shape::Bound]
+                    .into_iter()
+                    .find_map(|it| self.separate(bench, it, &request))
+            }
             Shape::Clause(longest) => self.clause(bench, self.words.plain_atoms, longest, request),
             Shape::RichClause(longest) => self.clause(bench, usize::MAX, longest, request),
             Shape::Equation(2..) if !self.words.is_nonlinear => None,
@@ -246,12 +265,18 @@ impl<'a> Learner<'a> {
     ) -> Option<Term> {
         bench.spend(self.templates.len() as u64);
         let table = (&self.samples, &self.samples.rows_under(guard));
-        let found = self.templates.congruences(
+        if !guard.is_empty() && table.1.count_ones(..) < MIN_GUARDED_ROWS {
+            return None;
+        }
+        let mut found = self.templates.congruences(
             bench.theory,
             &self.words.numbers,
             Some(request.outsider),
             table,
         );
+        found.retain(|(_, used)| {
+            used.iter().all(|&it| self.words.easy.contains(&self.words.numbers[it]))
+        });
         self.first_fitting(bench, guard, found, request)
     }
 
@@ -296,7 +321,14 @@ impl<'a> Learner<'a> {
                 literals.retain(|literal| self.words.phases.contains(&literal.0));
             }
             let pairs = (0..literals.len()).flat_map(|a| (0..a).map(move |b| (a, b)));
-            pairs.map(|(a, b)| vec![literals[b], literals[a]]).collect()
+            let invented = self
+                .literals(usize::MAX, request)
+                .into_iter()
+                .filter(|it| it.0 >= self.words.plain_atoms);
+            pairs
+                .map(|(a, b)| vec![literals[b], literals[a]])
+                .chain(invented.map(|it| vec![it]))
+                .collect()
         };
         let mut found: Vec<(Guard, FixedBitSet)> = Vec::new();
         for guard in guards {

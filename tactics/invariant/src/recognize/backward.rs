@@ -38,6 +38,8 @@ pub fn system(theory: &mut Theory, goal: Term, run: &Run) -> System {
         rules,
         direction: Direction::Backward,
         calls: vec![run.generic],
+        leaders: vec![run.leader],
+        rewritten: Vec::new(),
         start: with(&starts, run.call),
         identities: Vec::new(),
     }

@@ -154,6 +154,8 @@ pub fn system(theory: &mut Theory, goal: Term, runs: &[Run]) -> Option<System> {
         results: parts.results,
         direction: Direction::Forward { results: outcomes },
         calls: runs.iter().map(|run| run.generic).collect(),
+        leaders: runs.iter().map(|run| run.leader).collect(),
+        rewritten: runs.iter().flat_map(|run| run.rewritten.clone()).collect(),
         state,
         rules,
         start,

@@ -8,6 +8,7 @@ mod run;
 
 use crate::system::System;
 use crate::terms::{Kind, fresh, include, kind, recursive_calls, replaced};
+use crate::workbench::Workbench;
 use certes_base::{Build, Inspect, disjuncts, names};
 use certes_kernel::{Op, Term, Theory, Type};
 use run::{Run, Slot};
@@ -18,9 +19,19 @@ const MAX_CALLS: usize = 24;
 
 /// The readings of a goal as a loop, the likeliest first. The goal has all definitions opened but
 /// the recursive ones.
-pub fn systems(theory: &mut Theory, goal: Term) -> Vec<System> {
-    let mut calls = recursive_calls(theory, &[goal]);
+pub fn systems(bench: &mut Workbench, goal: Term) -> Vec<System> {
+    let mut calls = recursive_calls(bench.theory, &[goal]);
     calls.truncate(MAX_CALLS);
+    let mut systems = Vec::new();
+    for &call in &calls {
+        let fused = Run::fused(bench, call, &mut bench.theory.variables(&[goal]));
+        if let Some(run) =
+            fused.filter(|run| systems.is_empty() && is_loop(bench.theory, goal, run))
+        {
+            systems.extend(forward::system(bench.theory, goal, &[run]));
+        }
+    }
+    let theory = &mut *bench.theory;
     let mut runs: Vec<Run> = Vec::new();
     for call in calls {
         let run = Run::of(theory, call, &[], &mut theory.variables(&[goal]));
@@ -33,7 +44,6 @@ pub fn systems(theory: &mut Theory, goal: Term) -> Vec<System> {
         let is_concluded = conclusion.is_some_and(|last| theory.occurs(run.call, last));
         (!run.is_tail_recursive(), theory.type_of(run.call) == Type::BOOL, !is_concluded)
     });
-    let mut systems = Vec::new();
     while !runs.is_empty() && systems.len() < MAX_SYSTEMS {
         let group = take_group(theory, goal, &mut runs);
         systems.extend(forward::system(theory, goal, &group));

@@ -1,7 +1,8 @@
 //! One call of a recursive function, read as the run of a loop.
 
 use super::paths::{Path, paths};
-use crate::terms::{Kind, fresh, kind, name_of, root};
+use crate::terms::{Kind, fresh, kind, name_of, replaced, root};
+use crate::workbench::Workbench;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term, Theory, Type};
 
@@ -11,6 +12,10 @@ pub struct Run {
     pub call: Term,
     /// The same with a variable for each argument that changes.
     pub generic: Term,
+    /// The call within it whose recursion sets the pace. It is all of it, unless two are fused.
+    pub leader: Term,
+    /// The terms whose normal forms the paths were read from, if two are fused.
+    pub rewritten: Vec<Term>,
     pub slots: Vec<Slot>,
     pub paths: Vec<Path>,
 }
@@ -18,7 +23,8 @@ pub struct Run {
 /// An argument that changes from one call to the next.
 #[derive(Clone, Debug)]
 pub struct Slot {
-    pub position: usize,
+    /// Its position among the arguments, after that of the inner call if it is an argument of one.
+    pub place: Vec<usize>,
     pub variable: Term,
     pub start: Term,
     /// What each recursive call passes, if all pass the same and it depends on nothing else.
@@ -67,11 +73,47 @@ impl Run {
                 }
             };
             arguments[position] = variable;
-            slots.push(Slot { position, variable, start, advance: advanced(theory, variable) });
+            let advance = advanced(theory, variable);
+            slots.push(Slot { place: vec![position], variable, start, advance });
         }
         let generic = theory.rebuild(call, &arguments);
         let body = theory.unfolded(generic)?;
-        Some(Self { call, generic, slots, paths: paths(theory, function, body)? })
+        let paths = paths(theory, function, body)?;
+        Some(Self { call, generic, leader: generic, rewritten: Vec::new(), slots, paths })
+    }
+
+    /// A loop over a list that another makes, as in `List.for_all good (states start events)`, read
+    /// as one loop that makes no list.
+    pub fn fused(bench: &mut Workbench, call: Term, taken: &mut Vec<Term>) -> Option<Self> {
+        let mut outer = Self::of(bench.theory, call, &[], taken)?;
+        let list = outer.slots.iter().position(|slot| slot.is_consumed(bench.theory))?;
+        let Slot { place, variable, start, .. } = outer.slots.remove(list);
+        let inner =
+            Self::of(bench.theory, start, &[], taken).filter(|it| !it.is_tail_recursive())?;
+        let (consumer, producer) = (bench.theory.callee(call)?, bench.theory.op(start));
+        let (mut fused_paths, mut rewritten) = (Vec::new(), Vec::new());
+        for path in &inner.paths {
+            let consumed = replaced(bench.theory, outer.generic, &[(variable, path.value)]);
+            rewritten.push(consumed);
+            let body = bench.normal(consumed);
+            for mut rest in paths(bench.theory, consumer, body)? {
+                let list = rest.call.map(|call| bench.theory.args(call)[place[0]]);
+                if list.is_some_and(|list| bench.theory.op(list) != producer) {
+                    return None;
+                }
+                rest.guard.splice(..0, path.guard.iter().copied());
+                fused_paths.push(rest);
+            }
+        }
+        let within = |slot: Slot| Slot { place: [&place[..], &slot.place].concat(), ..slot };
+        Some(Self {
+            call,
+            generic: replaced(bench.theory, outer.generic, &[(variable, inner.generic)]),
+            leader: inner.generic,
+            rewritten,
+            slots: outer.slots.into_iter().chain(inner.slots.into_iter().map(within)).collect(),
+            paths: fused_paths,
+        })
     }
 
     pub fn is_tail_recursive(&self) -> bool {
@@ -80,7 +122,8 @@ impl Run {
 
     /// The next value of each slot, on a path that makes this recursive call.
     pub fn next(&self, theory: &Theory, call: Term) -> Vec<(Term, Term)> {
-        self.slots.iter().map(|slot| (slot.variable, theory.args(call)[slot.position])).collect()
+        let passed = |slot: &Slot| slot.place.iter().fold(call, |term, &it| theory.args(term)[it]);
+        self.slots.iter().map(|slot| (slot.variable, passed(slot))).collect()
     }
 }
 

@@ -2,9 +2,12 @@
 //! variable holds for all its values.
 
 use super::Collector;
-use crate::terms::{Kind, fresh, include, is_recursive_call, kind, leaves, replaced};
+use crate::terms::{Kind, fresh, include, is_recursive_call, kind, leaves, replaced, root};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term, Type};
+
+/// How many parts of the state a key is compared with.
+const MAX_HELD: usize = 8;
 
 impl Collector<'_, '_> {
     /// One variable, or two if the goal is about two keys at once.
@@ -59,6 +62,24 @@ impl Collector<'_, '_> {
                 replaced(self.bench.theory, term, &[(leaf, key)])
             }
             _ => term,
+        }
+    }
+
+    /// Whether the key is one that the state holds, such as an owner, or lies below an index.
+    pub(super) fn add_key_comparisons(&mut self) {
+        let Some(&key) = self.words.keys.first() else { return };
+        let ty = self.bench.theory.type_of(key);
+        let mut held = [self.words.numbers.clone(), self.parts_of_state()].concat();
+        held.retain(|&it| {
+            self.bench.theory.type_of(it) == ty && root(self.bench.theory, it).is_some()
+        });
+        for other in held.into_iter().take(MAX_HELD) {
+            let same = self.bench.theory.equal(key, other);
+            self.add_atom(same);
+            if ty == Type::INT {
+                let below = self.bench.theory.less(key, other);
+                self.add_atom(below);
+            }
         }
     }
 

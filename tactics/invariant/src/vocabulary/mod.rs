@@ -8,7 +8,7 @@ mod structure;
 use crate::system::{Head, System};
 use crate::terms::{self, atoms, conjuncts, has_conditional, include, replaced};
 use crate::workbench::Workbench;
-use certes_base::{Build, Inspect, disjuncts};
+use certes_base::{Build, Inspect, disjuncts, names};
 use certes_kernel::{Number, Op, Term, Type};
 use rustc_hash::FxHashSet;
 
@@ -34,6 +34,10 @@ pub struct Vocabulary {
     pub plain_numbers: usize,
     /// The pairs of numbers that the model itself compares.
     pub comparisons: Vec<(usize, usize)>,
+    /// The atoms and the numbers in which the ground solver meets nothing that it cannot decide.
+    pub easy: FxHashSet<Term>,
+    /// Whether a rule has a recursive call.
+    pub has_calls: bool,
     pub constants: Vec<Number>,
     /// Whether the model or the goal multiplies or divides two unknowns.
     pub is_nonlinear: bool,
@@ -58,12 +62,14 @@ impl Vocabulary {
         collector.add_property();
         collector.add_structure(&sources);
         collector.add_from(&sources);
+        collector.add_key_comparisons();
         collector.add_model_functions();
         collector.add_moved_calls(&sources);
         collector.add_element_facts();
         collector.add_second_key();
         collector.add_comparisons();
         collector.add_constants(&sources);
+        collector.note_difficulties(&sources);
         collector.words
     }
 }
@@ -180,7 +186,11 @@ impl Collector<'_, '_> {
         }
         for term in self.bench.theory.subterms(sources) {
             let theory = &*self.bench.theory;
-            if theory.type_of(term).is_numeric() && !terms::is_ring_operation(theory, term) {
+            let is_default = matches!(theory.op(term), Op::Select(of, 0) if theory.datatype(of.datatype).name == names::MAP);
+            if theory.type_of(term).is_numeric()
+                && !terms::is_ring_operation(theory, term)
+                && !is_default
+            {
                 let term = self.with_key(term);
                 if !has_conditional(self.bench.theory, term) && !self.is_key(term) {
                     self.add_number(term);
@@ -238,9 +248,17 @@ impl Collector<'_, '_> {
             {
                 include(&mut self.words.constants, number.clone());
             }
-            let unknowns = theory.args(term).iter().filter(|&&it| !theory.is_closed(it)).count();
-            let is_product = matches!(theory.op(term), Op::Multiply | Op::Divide | Op::Modulo);
-            self.words.is_nonlinear |= is_product && unknowns > 1;
+            self.words.is_nonlinear |= terms::is_nonlinear(theory, term);
+        }
+    }
+
+    fn note_difficulties(&mut self, sources: &[Term]) {
+        self.words.has_calls = !terms::recursive_calls(self.bench.theory, sources).is_empty();
+        for word in [&self.words.atoms[..], &self.words.numbers].concat() {
+            let normal = self.bench.normal(word);
+            if !terms::is_hard(self.bench.theory, normal) {
+                self.words.easy.insert(word);
+            }
         }
     }
 
