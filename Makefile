@@ -9,6 +9,8 @@ BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
 .PHONY: bench-advice bench-rewritten fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
+.PHONY: fuzz mutants
+.PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
 
 build: z3
 	cargo build --release --package certes-cli --package certes-checker
@@ -34,6 +36,11 @@ lint: z3 python
 	.venv/bin/ruff check
 	.venv/bin/mypy --strict second-checker
 	.venv/bin/mypy --strict scripts
+
+# Whether programs written against the release still compile. CRATES narrows it, as in
+# CRATES=certes-driver. It installs cargo-semver-checks into target/ if it has to.
+check-api: z3
+	scripts/check-api $(CRATES)
 
 # Lints the VS Code extension, and builds editors/vscode/dist/certes.vsix.
 vscode:

@@ -4,6 +4,7 @@ mod audits;
 mod continuous_integration;
 mod failures;
 mod fixtures;
+mod invariants;
 mod libraries;
 mod ocaml;
 mod prove;

@@ -258,6 +258,9 @@ impl<'a, 'm> Refiner<'a, 'm> {
         }
         if let Some(next) = model.after(bench, task.0, &values) {
             self.memory.starts.extend(rule.is_start().then(|| next.clone()));
+            if model.is_bad(bench, &next) {
+                return false;
+            }
             self.admit(bench, next);
         }
         self.give_up(task)

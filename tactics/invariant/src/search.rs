@@ -66,9 +66,9 @@ const RICH: &[Shape] = &[
 
 pub const STAGES: [Stage; 5] = [
     Stage { states: 24, source: Source::Samples(PLAIN), work: 60_000 },
-    Stage { states: 0, source: Source::Spacer { with_equations: false }, work: 2_000_000 },
+    Stage { states: 0, source: Source::Spacer { with_equations: false }, work: 1_500_000 },
     Stage { states: 600, source: Source::Samples(USUAL), work: 2_500_000 },
-    Stage { states: 0, source: Source::Spacer { with_equations: true }, work: 3_000_000 },
+    Stage { states: 0, source: Source::Spacer { with_equations: true }, work: 5_000_000 },
     Stage { states: 3_000, source: Source::Samples(RICH), work: 6_000_000 },
 ];
 
@@ -84,6 +84,8 @@ pub struct Search<'m> {
     memory: Memory,
     /// The stages that more work would not help.
     is_spent: [bool; STAGES.len()],
+    /// Whether a run has made the goal false. Other methods will find and shrink it.
+    is_false: bool,
     pub obstacle: Option<Obstacle>,
     pub checks: usize,
 }
@@ -103,6 +105,7 @@ impl<'m> Search<'m> {
             simulation: Simulation::new(bench, model),
             memory: Memory::default(),
             is_spent: [false; STAGES.len()],
+            is_false: false,
             obstacle: None,
             checks: 0,
         }
@@ -114,7 +117,7 @@ impl<'m> Search<'m> {
 
     /// Says whether another round could find more.
     pub fn end_round(&mut self) -> bool {
-        if self.memory.lemmas.reconsider() {
+        if self.memory.lemmas.reconsider() && !self.is_false {
             self.is_spent.fill(false);
         }
         self.is_spent.contains(&false)
@@ -131,7 +134,10 @@ impl<'m> Search<'m> {
         }
         let (stage, scale) = (&STAGES[position], GROWTH.pow(round));
         crate::debug(bench, "=== stage", position, None);
-        self.sample(bench, stage.states);
+        if !self.sample(bench, stage.states) {
+            (self.is_spent, self.is_false) = ([true; STAGES.len()], true);
+            return None;
+        }
         let usual = [&self.supplied[..], &self.suggested].concat();
         let (shapes, candidates, work) = match stage.source {
             // A wrong guess from few samples is dear where it leads to guessing lemmas.
@@ -217,8 +223,10 @@ impl<'m> Search<'m> {
         None
     }
 
-    fn sample(&mut self, bench: &mut Workbench, states: usize) {
+    /// False if a sample shows that there is no invariant.
+    fn sample(&mut self, bench: &mut Workbench, states: usize) -> bool {
         let samples = &mut self.learner.samples;
+        let known = samples.rows.len();
         for start in std::mem::take(&mut self.memory.starts) {
             samples.observe(bench, start).map(|row| samples.add(row));
         }
@@ -233,6 +241,7 @@ impl<'m> Search<'m> {
                 self.obstacle.get_or_insert(Obstacle::Reached { state, conjunct });
             }
         }
+        !samples.rows[known..].iter().any(|row| self.model.is_bad(bench, &row.values))
     }
 
     /// The linear equations and the parities that every step keeps. Spacer is slow to find those.

@@ -4,7 +4,7 @@
 use crate::learn::samples::Samples;
 use crate::model::Model;
 use crate::relation;
-use crate::system::Direction;
+use crate::system::{Direction, Rule};
 use crate::terms::{Kind, kind};
 use crate::workbench::Workbench;
 use certes_refute::{Generator, Program, Sort, Value};
@@ -15,6 +15,10 @@ use std::collections::VecDeque;
 /// How often values are drawn before a guard is taken for too narrow.
 const TRIES: usize = 12;
 const MAX_RUN: usize = 24;
+const LONG_RUN: usize = 120;
+/// Into how many episodes the states are divided, and how many random runs follow each.
+const EPISODES: usize = 5;
+const WALKS: usize = 4;
 /// How many events are tried at a state that showed something new.
 const SMALL_EVENTS: usize = 32;
 /// A state that shows no new combination of atoms is kept only while there are fewer rows.
@@ -42,6 +46,9 @@ pub struct Simulation<'a> {
     /// The states that showed a new combination of atoms, and those of them not yet left.
     landmarks: Vec<Point>,
     frontier: VecDeque<Point>,
+    /// Where the episodes so far have begun.
+    starts: Vec<Point>,
+    episodes: usize,
     pub states: usize,
 }
 
@@ -60,7 +67,9 @@ impl<'a> Simulation<'a> {
                 _ => inputs.push((position, None)),
             }
         }
-        let is_backward = matches!(model.system.direction, Direction::Backward);
+        // A loop that builds its state from its results steps like any other, given one event at a time.
+        let is_backward = matches!(model.system.direction, Direction::Backward)
+            && inputs.len() + 1 < model.system.state.len();
         let events = match inputs[..] {
             [(_, Some(event))] if !is_backward => evaluator.small_values(event, SMALL_EVENTS),
             _ => Vec::new(),
@@ -83,6 +92,8 @@ impl<'a> Simulation<'a> {
             patterns: FxHashSet::default(),
             landmarks: Vec::new(),
             frontier: VecDeque::new(),
+            starts: Vec::new(),
+            episodes: 0,
             states: 0,
         }
     }
@@ -91,27 +102,53 @@ impl<'a> Simulation<'a> {
     /// successor, each counts for several.
     pub fn run(&mut self, bench: &mut Workbench, samples: &mut Samples, states: usize) {
         while self.states < states && !bench.budget.is_exhausted() {
-            self.states += 1;
-            if (self.is_finite || bench.rng.u8(..4) > 0)
-                && let Some(point) = self.frontier.pop_front()
-            {
-                self.expand(bench, samples, point);
+            if self.events.is_empty() || states < EPISODES * SMALL_EVENTS {
+                self.walk(bench, samples, MAX_RUN.min(states / 4));
                 continue;
             }
-            let is_resumed =
-                self.result.is_none() && !self.inputs.is_empty() && bench.rng.u8(..3) == 0;
-            let resumed = bench.rng.choice(&self.landmarks).filter(|_| is_resumed).cloned();
-            let mut point = resumed.or_else(|| self.start(bench));
-            let length = if self.result.is_some() {
-                1
-            } else {
-                bench.rng.usize(2..=MAX_RUN.min(states / 4))
-            };
-            for _ in 0..length {
-                let Some(current) = point else { break };
-                self.visit(bench, samples, &current);
-                point = if self.result.is_none() { self.step(bench, &current) } else { None };
+            let end = if self.is_finite { states } else { self.states + states / EPISODES };
+            self.begin_episode(bench, samples);
+            while let Some(point) = self.frontier.pop_front().filter(|_| self.states < end) {
+                self.expand(bench, samples, point);
             }
+            (0..WALKS).for_each(|_| self.walk(bench, samples, MAX_RUN));
+        }
+    }
+
+    /// What is new is judged afresh from each start. The smallest starts come first, since a protocol
+    /// gets far only with few parties.
+    fn begin_episode(&mut self, bench: &mut Workbench, samples: &mut Samples) {
+        self.episodes += 1;
+        let smallest = self.sorts.iter().map(|&sort| {
+            let mut values = bench.tester.evaluator.small_values(sort, 2 * self.episodes);
+            values.pop().unwrap_or_else(|| self.generator.random(&bench.tester.evaluator, sort, 0))
+        });
+        let smallest = smallest.collect();
+        let Some(start) = self.start_at(bench, smallest).or_else(|| self.start(bench)) else {
+            return;
+        };
+        let state = ..self.model.system.state.len();
+        if self.starts.iter().all(|known| self.differs(&known[state], &start[state])) {
+            self.patterns.clear();
+            self.pairs.fill(FixedBitSet::new());
+            self.frontier.clear();
+            self.visit(bench, samples, &start);
+            self.starts.push(start);
+        }
+    }
+
+    fn walk(&mut self, bench: &mut Workbench, samples: &mut Samples, longest: usize) {
+        self.states += 1;
+        let is_resumed = self.result.is_none() && !self.inputs.is_empty() && bench.rng.u8(..3) == 0;
+        let resumed = bench.rng.choice(&self.landmarks).filter(|_| is_resumed).cloned();
+        let mut point = resumed.or_else(|| self.start(bench));
+        // Now and then a run is long, for counters that must pass a threshold.
+        let longest =
+            if self.states > LONG_RUN && bench.rng.u8(..8) == 0 { LONG_RUN } else { longest };
+        for _ in 0..bench.rng.usize(2..=longest) {
+            let Some(current) = point else { break };
+            self.visit(bench, samples, &current);
+            point = if self.result.is_none() { self.step(bench, &current) } else { None };
         }
     }
 
@@ -121,40 +158,34 @@ impl<'a> Simulation<'a> {
     }
 
     fn start(&mut self, bench: &mut Workbench) -> Option<Point> {
-        let model = self.model;
         for _ in 0..TRIES {
             self.generator.forget();
-            let largest = match (&self.result, &self.inputs[..]) {
-                (Some(_), _) => 24,
-                // A protocol gets far only with few parties.
-                (None, [_, ..]) if bench.rng.bool() => 2,
-                _ => 9,
-            };
-            let size = bench.rng.u32(1..=largest);
-            let mut point: Point =
+            let size = bench.rng.u32(1..=if self.result.is_some() { 24 } else { 9 });
+            let point =
                 self.sorts.clone().into_iter().map(|it| self.draw(bench, it, size)).collect();
-            let found = match &self.result {
-                Some(call) => bench.run(call, &point).ok().and_then(|result| {
-                    point[model.system.state.len() - 1] = result;
-                    self.enabled(bench, &point, |rule| !rule.is_exit()).map(|_| point)
-                }),
-                None => self
-                    .enabled(bench, &point, |it| it.is_start())
-                    .and_then(|it| model.after(bench, it, &point)),
-            };
-            if found.is_some() {
-                return found;
+            if let Some(start) = self.start_at(bench, point) {
+                return Some(start);
             }
         }
         self.states += relation::COST;
-        self.result.is_none().then(|| relation::start(bench, model))?
+        self.result.is_none().then(|| relation::start(bench, self.model))?
+    }
+
+    fn start_at(&self, bench: &mut Workbench, mut point: Point) -> Option<Point> {
+        if let Some(call) = &self.result {
+            point[self.model.system.state.len() - 1] = bench.run(call, &point).ok()?;
+            return self.enabled(bench, &point, |rule| !rule.is_exit()).map(|_| point);
+        }
+        let point = self.model.without_events(bench, &point);
+        let rule = self.enabled(bench, &point, |rule| rule.is_start())?;
+        self.model.after(bench, rule, &point)
     }
 
     fn enabled(
         &self,
         bench: &mut Workbench,
         point: &[Value],
-        fits: fn(&crate::system::Rule) -> bool,
+        fits: fn(&Rule) -> bool,
     ) -> Option<usize> {
         let rules = &self.model.system.rules;
         (0..rules.len())

@@ -11,7 +11,9 @@ pub fn of(theory: &mut Theory, clause: &[Literal], assignment: &Assignment) -> V
     let (truths, resolved) = Default::default();
     let mut walk = Walk { theory, assignment, truths, resolved, cube: Vec::new() };
     clause.iter().rev().for_each(|literal| walk.justify(literal.atom()));
-    walk.cube
+    let mut cube = std::mem::take(&mut walk.cube);
+    cube.retain(|literal| !walk.is_unspecified(literal.atom()));
+    cube
 }
 
 struct Walk<'a> {
@@ -45,6 +47,15 @@ impl Walk<'_> {
         };
         self.truths.insert(formula, truth);
         truth
+    }
+
+    /// Whether it takes a field of a constructor that the case does not have.
+    fn is_unspecified(&mut self, atom: Term) -> bool {
+        self.theory.subterms(&[atom]).into_iter().any(|term| {
+            let Op::Select(wanted, _) = self.theory.op(term) else { return false };
+            let built = self.assignment.constructor(self.theory.args(term)[0]);
+            built.is_some_and(|built| self.theory.op(built) != Op::Construct(wanted))
+        })
     }
 
     /// Adds the atoms that give a formula its value.

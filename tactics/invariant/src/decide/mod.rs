@@ -130,6 +130,15 @@ pub fn decide(
         }
         let Some(assignment) = assignment.filter(|_| !calls.is_empty()) else { break };
         last_cube = cube::of(bench.theory, &query.normal, &assignment);
+        let denial: Vec<_> = last_cube.iter().map(|&literal| !literal).collect();
+        let denial = bench.theory.disjunction(&denial);
+        if whole.is_none()
+            && let Refuted::By(values) =
+                values::unroll(bench, denial, variables, UNROLLING_WORK / 3)
+            && values::falsify(bench, &clause[clause.len() - 1..], variables, &values)
+        {
+            return Answer::Fails(values);
+        }
         let guessed = speculate::lemmas(bench, lemmas, &last_cube);
         let guessed: Vec<_> = guessed.into_iter().filter(|&it| !query.has(it)).collect();
         if guessed.is_empty() || bench.budget.is_exhausted() {

@@ -28,6 +28,7 @@ pub fn lemmas(bench: &mut Workbench, lemmas: &mut Lemmas, cube: &[Literal]) -> V
     crate::debug(bench, "      cube", 0, Some(all));
     let mut study = Study::new(bench, &formulas);
     let mut equations = study.equations(bench);
+    equations.extend(study.division_laws(bench));
     equations.retain(|&equation| {
         let instance = study.particular(bench.theory, equation);
         bench.guessed.insert(instance)
@@ -139,6 +140,29 @@ impl Study {
                 && self.counterexample(bench, equation).is_none()
         });
         found
+    }
+
+    /// Beside `power x n` and `power (x * x) (n / 2)`: that the second is `power x (2 * (n / 2))`,
+    /// which is a law once the quotient is made a variable.
+    fn division_laws(&self, bench: &mut Workbench) -> Vec<Term> {
+        let (calls, mut laws) = (recursive_calls(bench.theory, &self.formulas), Vec::new());
+        for (&divided, &whole) in calls.iter().flat_map(|a| calls.iter().map(move |b| (a, b))) {
+            let theory = &mut *bench.theory;
+            let mut arguments = theory.arguments(whole);
+            for (argument, quotient) in arguments.iter_mut().zip(theory.arguments(divided)) {
+                if let (Op::Divide, &[dividend, divisor]) = (theory.op(quotient), theory.args(quotient))
+                    && dividend == *argument
+                {
+                    *argument = theory.arithmetic_term(Op::Multiply, &[divisor, quotient]);
+                }
+            }
+            let rounded = theory.rebuild(whole, &arguments);
+            if theory.op(divided) == theory.op(whole) && rounded != whole {
+                laws.extend(theory.term(Op::Equal, &[divided, rounded], Type::BOOL));
+            }
+        }
+        laws.retain(|&law| self.counterexample(bench, law).is_none());
+        laws
     }
 
     /// That a few of the formulas never hold together.

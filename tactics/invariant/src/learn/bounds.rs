@@ -10,10 +10,12 @@ use fixedbitset::FixedBitSet;
 /// With more numbers than these, their differences and their sums are left out.
 const MAX_FOR_DIFFERENCES: usize = 32;
 const MAX_FOR_SUMS: usize = 12;
+/// So many comparisons, of which the property's come first, are also tried with one more number.
+const EXTENDED: usize = 2;
 /// Whole numbers up to this size are exact as floats.
 const EXACT: f64 = (1_u64 << 52) as f64;
 
-/// A sum of one or two numbers, each added or subtracted.
+/// A sum of up to three numbers, each added or subtracted.
 #[derive(Clone, Debug)]
 pub struct Form(Vec<(usize, bool)>);
 
@@ -70,6 +72,13 @@ impl Templates {
             forms.push(Form(
                 [(a, true), (b, false)].into_iter().filter(|it| is_open(it.0)).collect(),
             ));
+        }
+        // What is spent may be bounded only together with what is left.
+        let first_comparisons = forms[count..].iter().take(EXTENDED).cloned().collect::<Vec<_>>();
+        for form in first_comparisons.iter().filter(|_| count <= MAX_FOR_SUMS) {
+            let is_other = |&it: &usize| form.numbers().all(|own| own != it && ty(own) == ty(it));
+            let summands = (0..count).filter(is_other).flat_map(|it| [(it, true), (it, false)]);
+            forms.extend(summands.map(|summand| Form([&form.0[..], &[summand]].concat())));
         }
         for (limit, is_added) in [(MAX_FOR_DIFFERENCES, false), (MAX_FOR_SUMS, true)] {
             let affordable = pairs().filter(|_| count <= limit);

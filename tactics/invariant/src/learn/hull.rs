@@ -22,7 +22,7 @@ impl Residue {
     }
 
     pub fn of(number: &Number) -> Self {
-        let reduce = |whole: IBig| Self::of_integer(i64::try_from(whole % PRIME).unwrap_or(0));
+        let reduce = |whole: IBig| Self::of_integer(i64::try_from(whole % IBig::from(PRIME)).unwrap_or(0));
         reduce(number.numerator().clone()) * reduce(number.denominator().clone().into()).inverse()
     }
 
@@ -161,6 +161,12 @@ mod tests {
         let fractions = |equation: &[Residue]| equation.iter().map(|it| it.fraction()).collect();
         let equations: Vec<Option<Vec<_>>> = hull.equations().map(fractions).collect();
         assert_eq!(equations, [Some(vec![(0, 1), (1, 1), (-2, 1), (1, 1)])]);
+    }
+
+    #[test]
+    fn a_large_negative_number_has_a_residue() {
+        let number = Number::from(-(IBig::from(PRIME) * IBig::from(PRIME) + IBig::from(5)));
+        assert_eq!(Residue::of(&number), Residue::of_integer(-5));
     }
 
     #[test]

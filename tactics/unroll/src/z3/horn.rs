@@ -3,11 +3,14 @@
 
 use super::decode::Decoder;
 use super::worker::Worker;
-use super::{Expression, ExpressionId, Reply, Request, Session, WORK_PER_RESOURCE, import};
+use super::{Expression, ExpressionId, Reply, Request, Session, import};
 use certes_base::{Budget, Inspect};
 use certes_kernel::{Term, Theory};
 use z3::ast::{Ast, Bool, Dynamic, forall_const};
 use z3::{FuncDecl, SatResult, Solver, Sort};
+
+/// Spacer does about this much work for each unit of Z3's `rlimit`.
+const WORK_PER_RESOURCE: u64 = 6;
 
 /// Spacer's own transformations, which would leave quantifiers in a solution.
 const TRANSFORMATIONS: [&str; 4] =
