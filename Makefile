@@ -7,9 +7,8 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
-.PHONY: bench-advice bench-rewritten fuzz mutants
+.PHONY: bench-advice bench-loops bench-rewritten fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
-.PHONY: fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
 
 build: z3
@@ -82,6 +81,14 @@ $(if $(SMT),,$(error usage: make bench-smt SMT=DIR))
 endif
 bench-smt: build
 	python3 scripts/benchmarks/smt.py "$(SMT)" --bin "$(RELEASE)" \
+	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
+
+# Certes beside Z3's Spacer, on the transition systems in a folder.
+ifneq ($(filter bench-loops,$(MAKECMDGOALS)),)
+$(if $(LOOPS),,$(error usage: make bench-loops LOOPS=DIR))
+endif
+bench-loops: build
+	python3 scripts/benchmarks/loops.py "$(LOOPS)" --bin "$(RELEASE)" \
 	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
 
 # How much of some IML developments is proved. Each folder in IML is one development.

@@ -150,7 +150,8 @@ impl Study {
             let theory = &mut *bench.theory;
             let mut arguments = theory.arguments(whole);
             for (argument, quotient) in arguments.iter_mut().zip(theory.arguments(divided)) {
-                if let (Op::Divide, &[dividend, divisor]) = (theory.op(quotient), theory.args(quotient))
+                if let (Op::Divide, &[dividend, divisor]) =
+                    (theory.op(quotient), theory.args(quotient))
                     && dividend == *argument
                 {
                     *argument = theory.arithmetic_term(Op::Multiply, &[divisor, quotient]);

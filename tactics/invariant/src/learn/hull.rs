@@ -22,7 +22,8 @@ impl Residue {
     }
 
     pub fn of(number: &Number) -> Self {
-        let reduce = |whole: IBig| Self::of_integer(i64::try_from(whole % IBig::from(PRIME)).unwrap_or(0));
+        let reduce =
+            |whole: IBig| Self::of_integer(i64::try_from(whole % IBig::from(PRIME)).unwrap_or(0));
         reduce(number.numerator().clone()) * reduce(number.denominator().clone().into()).inverse()
     }
 
