@@ -9,8 +9,8 @@ use crate::{Answer, Language, Verdict, keys, notes};
 use certes_base::{Budget, Counterexample, Goal, GoalKind};
 use certes_certs::{Finding, Hash};
 use certes_frontend::iml::{Origin, Report};
-use certes_printer::answer_value;
 use certes_kernel::{Assumption, Function, Op, Theorem, Theory};
+use certes_printer::answer_value;
 use std::sync::Arc;
 use std::time::Duration;
 

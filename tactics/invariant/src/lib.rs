@@ -63,11 +63,22 @@ pub enum Lemma {
     Open,
 }
 
+/// Which loops a search is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Loops {
+    All,
+    /// Those of a claim that runs a state over unknown events, where little else can succeed.
+    Machines,
+    Others,
+}
+
 /// Proves a claim about a loop. Each of `supplied` is a formula with the variables that are its
 /// parameters, which is strengthened if it must be. Needs a stack of [`certes_base::STACK_BYTES`].
 pub fn prove(
     theory: &mut Theory,
     claim: Term,
+    loops: Loops,
     supplied: &[(Vec<Term>, Term)],
     helper: &mut dyn Helper,
     budget: &Budget,
@@ -77,7 +88,9 @@ pub fn prove(
     let Some(goal) = opener.normal(theory, claim) else { return Searched::NoLoop };
     let mut bench = Workbench::new(theory, budget);
     let systems = recognize::systems(&mut bench, goal);
-    let Some(first) = systems.first() else { return Searched::NoLoop };
+    let is_machine = !supplied.is_empty() || systems.iter().any(|it| it.is_machine(bench.theory));
+    let is_wanted = loops == Loops::All || is_machine == (loops == Loops::Machines);
+    let Some(first) = systems.first().filter(|_| is_wanted) else { return Searched::NoLoop };
     let mut misfit = (!supplied.is_empty()).then(|| Obstacle::Misfit { state: first.tracked() });
     let (mut models, mut offers) = (Vec::new(), Vec::new());
     for system in systems {

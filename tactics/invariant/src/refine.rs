@@ -311,6 +311,9 @@ impl<'a, 'm> Refiner<'a, 'm> {
                 points.push(keys);
             }
         }
+        if points.is_empty() {
+            points.push(values[values.len() - self.model.words.keys.len()..].to_vec());
+        }
         let points = points.into_iter().map(|keys| self.model.with_keys(&before, &keys));
         points.filter_map(|point| self.learner.samples.observe(bench, point)).collect()
     }

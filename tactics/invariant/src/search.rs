@@ -45,6 +45,7 @@ const USUAL: &[Shape] = &[
     Clause(2),
     Bound,
     Guarded(1),
+    Clause(3),
     Equation(6),
 ];
 const RICH: &[Shape] = &[
@@ -69,7 +70,7 @@ pub const STAGES: [Stage; 5] = [
     Stage { states: 0, source: Source::Spacer { with_equations: false }, work: 1_500_000 },
     Stage { states: 600, source: Source::Samples(USUAL), work: 2_500_000 },
     Stage { states: 0, source: Source::Spacer { with_equations: true }, work: 5_000_000 },
-    Stage { states: 3_000, source: Source::Samples(RICH), work: 6_000_000 },
+    Stage { states: 2_000, source: Source::Samples(RICH), work: 6_000_000 },
 ];
 
 /// The search for an invariant of one loop.

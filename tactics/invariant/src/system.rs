@@ -1,5 +1,6 @@
 //! A goal about a loop, as rules that an invariant of the loop's state must satisfy.
 
+use crate::terms::{Kind, kind};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Bindings, Term, Theory};
 
@@ -92,6 +93,14 @@ impl System {
     /// The variables of the state that an invariant speaks of.
     pub fn tracked(&self) -> Vec<Term> {
         self.state.iter().copied().filter(|variable| !self.inputs.contains(variable)).collect()
+    }
+
+    /// Whether it runs over unknown events, with a state that is more than the data it builds.
+    pub fn is_machine(&self, theory: &mut Theory) -> bool {
+        let is_data = |variable| {
+            matches!(kind(theory, theory.type_of(variable)), Kind::List { .. } | Kind::Recursive)
+        };
+        !self.inputs.is_empty() && !self.tracked().into_iter().all(is_data)
     }
 
     /// Whether a term has a value in each state, whatever events come.

@@ -6,11 +6,11 @@ use crate::schedule::{Attempt, Finding, Method, Problem, Seeks};
 use crate::sequent::Sequent;
 use certes_advice::Adviser;
 use certes_base::supplied_invariants;
-use certes_invariant::{Obstacle, Searched, has_written_events};
+use certes_invariant::{Loops, Obstacle, Searched, has_written_events};
 use certes_kernel::Theory;
 
 pub(super) enum Invariants {
-    Always,
+    Of(Loops),
     /// Only for a run whose events are written out, which unrolling would settle too, in the end.
     OfBoundedRuns,
 }
@@ -26,7 +26,7 @@ impl Method for Invariants {
 
     fn applies(&self, theory: &Theory, problem: &Problem) -> bool {
         problem.is_recursive
-            && (matches!(self, Self::Always) || has_written_events(theory, problem.claim))
+            && (matches!(self, Self::Of(_)) || has_written_events(theory, problem.claim))
     }
 
     fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
@@ -36,6 +36,7 @@ impl Method for Invariants {
         let searched = certes_invariant::prove(
             &mut theory,
             problem.claim,
+            if let Self::Of(loops) = self { *loops } else { Loops::All },
             &supplied,
             &mut obligations,
             budget,

@@ -20,6 +20,7 @@ use crate::prover::Prover;
 use crate::schedule::{Attempt, Finding, Plan, Problem, Row, row};
 use axioms::Axioms;
 use certes_base::{GoalKind, Script, Strategy};
+use certes_invariant::Loops;
 use certes_kernel::Theory;
 use digits::Digits;
 use evaluate::Evaluate;
@@ -84,7 +85,8 @@ const AUTO: Plan = Plan {
     first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K), row(&Evaluate)],
     together: &[
         row(&Waterfall),
-        row(&Invariants::Always),
+        row(&Invariants::Of(Loops::Machines)).share(24),
+        row(&Invariants::Of(Loops::Others)).after(20 * K).share(6),
         AXIOMS,
         MODEL_CHECKING.after(20 * K).share(2),
         EXPLORATION.after(200 * K),

@@ -6,7 +6,7 @@ use crate::knowledge::Knowledge;
 use crate::prover::Prover;
 use crate::schedule::{Finding, Problem, row};
 use certes_base::{Goal, GoalKind, Hints};
-use certes_invariant::{Helper, Lemma};
+use certes_invariant::{Helper, Lemma, Loops};
 use certes_kernel::{Term, Theory};
 
 pub(crate) struct Obligations<'p, 'a> {
@@ -32,7 +32,7 @@ impl<'p, 'a> Obligations<'p, 'a> {
         let rows = [
             row(&Unroll::Steps(12)).limit(unrolling),
             row(&Scripted).limit(work),
-            row(&Invariants::Always).limit(work / 4),
+            row(&Invariants::Of(Loops::Others)).limit(work / 4),
         ];
         let answer = rows.iter().find_map(|row| match row.attempt(self.prover, &problem).finding {
             Finding::Proved(theorem) => Some(Lemma::Proved(theorem)),

@@ -7,7 +7,7 @@ pub mod equations;
 pub mod hull;
 pub mod samples;
 
-use crate::terms::{include, leaves};
+use crate::terms::{self, include, leaves};
 use crate::vocabulary::Vocabulary;
 use crate::workbench::Workbench;
 use bounds::{Separation, Templates};
@@ -79,7 +79,8 @@ impl Focus {
         }
     }
 
-    /// The words about no other parts of the state than those that the formulas are about.
+    /// The words about no other parts of the state than those that the formulas are about. The
+    /// atoms that the formulas have come first.
     pub fn on(bench: &mut Workbench, words: &Vocabulary, formulas: &[Term]) -> Self {
         let used = leaves(bench.theory, formulas);
         let mut is_near = |word: Term| {
@@ -90,8 +91,11 @@ impl Focus {
                     || used.iter().any(|&it| theory.occurs(it, leaf) || theory.occurs(leaf, it))
             })
         };
-        let atoms = (0..words.atoms.len()).filter(|&it| is_near(words.atoms[it])).collect();
+        let mut atoms: Vec<_> =
+            (0..words.atoms.len()).filter(|&it| is_near(words.atoms[it])).collect();
         let numbers = (0..words.numbers.len()).filter(|&it| is_near(words.numbers[it])).collect();
+        let own = terms::atoms(bench.theory, formulas);
+        atoms.sort_by_cached_key(|&it| !own.contains(&bench.normal(words.atoms[it])));
         bench.spend(3 * (words.atoms.len() + words.numbers.len()) as u64);
         Self { atoms, numbers }
     }
