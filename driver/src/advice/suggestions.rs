@@ -4,7 +4,8 @@
 
 use crate::workbench::Workbench;
 use crate::{Lesson, LocalProver, Prover};
-use certes_base::{Budget, Goal, GoalKind, Hints, Outcome, Strategy};
+use certes_advice::STEP_LEMMA;
+use certes_base::{Budget, Goal, GoalKind, Hints, Outcome, RuleClasses, Strategy};
 use certes_frontend::iml::{self, Source};
 use certes_tactics::Options;
 use std::sync::Arc;
@@ -42,6 +43,8 @@ struct Candidate {
     workbench: Workbench,
     lemma: Goal,
     suffices: bool,
+    /// Whether it is what the step of a good invariant lacks. No other is then as likely to help.
+    is_for_invariant: bool,
 }
 
 impl Setting {
@@ -55,12 +58,18 @@ impl Setting {
                 break;
             }
         }
-        candidates.sort_by_key(|candidate| !candidate.suffices);
+        candidates.sort_by_key(|candidate| (!candidate.is_for_invariant, !candidate.suffices));
         let mut survivors = Vec::new();
         for mut candidate in candidates {
             let Some(is_proved) = candidate.survives(budget) else { continue };
             if is_proved && candidate.suffices {
                 return vec![candidate.paragraph(true)];
+            }
+            if candidate.is_for_invariant {
+                return vec![candidate.paragraph(is_proved)];
+            }
+            if !is_proved && self.gives(&candidate, budget) {
+                continue;
             }
             survivors.push((candidate, is_proved));
             if survivors.len() == MAX_SUGGESTIONS {
@@ -81,6 +90,16 @@ impl Setting {
             }
         }
         survivors.iter().map(|(candidate, is_proved)| candidate.paragraph(*is_proved)).collect()
+    }
+
+    /// Whether the candidate follows at once from the goal, and so is the goal in other words.
+    fn gives(&self, candidate: &Candidate, budget: &Budget) -> bool {
+        let classes = RuleClasses { automatic: true, ..RuleClasses::default() };
+        let mut supposing = candidate.workbench.clone();
+        supposing.suppose(&Goal { classes, ..Goal::clone(&self.goal) });
+        let hints = Hints { strategy: Strategy::Simplify, ..Hints::default() };
+        let lemma = Goal { hints, ..candidate.lemma.clone() };
+        matches!(search(&mut supposing, &lemma, GLANCE_WORK, budget), Outcome::Proved(_))
     }
 
     fn theorems(&self) -> impl Iterator<Item = &Arc<Goal>> {
@@ -111,6 +130,7 @@ impl Setting {
         if !text.starts_with("lemma ") || iml::parse(&Source::new("", text)).len() != 1 {
             return None;
         }
+        let is_for_invariant = text.split_whitespace().nth(1)?.ends_with(STEP_LEMMA);
         let text = &self.renamed(text);
         let classless = text.trim_end_matches(" [@@rw]").trim_end_matches(" [@@fc]");
         for text in [text.to_owned(), format!("{classless} [@@fc]"), classless.to_owned()] {
@@ -133,7 +153,7 @@ impl Setting {
                 &budget.shortened(budget.time_left() / 2),
             );
             let suffices = matches!(outcome, Outcome::Proved(_));
-            return Some(Candidate { text, workbench, lemma, suffices });
+            return Some(Candidate { text, workbench, lemma, suffices, is_for_invariant });
         }
         None
     }
@@ -144,6 +164,10 @@ impl Candidate {
         let heading = match (is_proved, self.suffices) {
             (true, true) => "this lemma is proved, and with it so is the goal",
             (false, true) => "the goal follows from this lemma, which passed its tests",
+            (true, false) if self.is_for_invariant => "the step needs this lemma, which is proved",
+            (false, false) if self.is_for_invariant => {
+                "the step needs this lemma, which passed its tests"
+            }
             (true, false) => "this lemma is proved, and may help",
             (false, false) => "this lemma passed its tests, and may help",
         };

@@ -16,6 +16,8 @@ use certes_base::{Goal, match_term};
 use certes_kernel::{Literal, Substitution, Term, Theory};
 use certes_printer::{Printer, default_width, implication, tidy};
 
+/// How the name ends of a lemma that an invariant's step lacks.
+pub const STEP_LEMMA: &str = "step";
 pub const SUPPLY_AN_INVARIANT: &str =
     "if you know what holds of the loop's state at every step, give it as [@@invariant f]";
 

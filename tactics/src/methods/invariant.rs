@@ -57,9 +57,10 @@ impl Method for Invariants {
                     if obstacle.is_none() && supplied.is_empty() {
                         attempt.advice.push(certes_advice::SUPPLY_AN_INVARIANT.into());
                     }
-                    attempt
-                        .lemmas
-                        .extend(Adviser::new(prover.theory, problem.goal).lemma("step", &clause));
+                    attempt.lemmas.extend(
+                        Adviser::new(prover.theory, problem.goal)
+                            .lemma(certes_advice::STEP_LEMMA, &clause),
+                    );
                 }
                 attempt
                     .advice
