@@ -1,9 +1,9 @@
 //! Clauses as lemmas that can be pasted before the goal.
 
 use crate::generalization::generalizations;
-use crate::{Adviser, Checkpoint, subsumes};
+use crate::{Adviser, Checkpoint, STEP_LEMMA, subsumes};
 use certes_base::{Build, Inspect};
-use certes_kernel::{Bindings, Literal, Op, Shape, Term, Theory};
+use certes_kernel::{Bindings, Function, Literal, Op, Shape, Term, Theory};
 use certes_printer::{implication, is_expressible};
 
 const MAX_CANDIDATES: usize = 8;
@@ -15,15 +15,7 @@ impl Adviser<'_> {
     /// None if IML cannot state it. Its name begins with the goal's, so that the lemmas of two goals
     /// can stand in one file.
     pub fn lemma(&mut self, name: &str, clause: &[Literal]) -> Option<String> {
-        // A predicate is more often assumed than denied.
-        let mut clause = clause.to_vec();
-        let is_assumed =
-            |it: &Literal| !it.is_positive() && matches!(self.theory.op(it.atom()), Op::Call(_));
-        if clause.last().is_some_and(is_assumed) {
-            clause.sort_by_key(|literal| !is_assumed(literal));
-        }
-        let claim = implication(self.theory, &clause);
-        let claim = self.tidied(claim);
+        let (clause, claim) = self.stated(clause);
         let claim = with_telling_names(self.theory, claim);
         let rewrites = clause
             .last()
@@ -32,6 +24,36 @@ impl Adviser<'_> {
         let goal = self.goal.name.rsplit('.').next().unwrap_or_default();
         let name = format!("{goal}_{name}").replace(|it: char| !it.is_ascii_alphanumeric(), "_");
         is_expressible(self.theory, claim).then(|| self.printer().lemma(&name, claim, attributes))
+    }
+
+    /// Calls of those `theorems` that may be the lemma suggested for this step, pasted: such a lemma
+    /// need not make a rule that matches the step.
+    pub fn step_citations(&mut self, theorems: &[Function], clause: &[Literal]) -> Vec<Term> {
+        let stem = format!("_{STEP_LEMMA}");
+        let mut theorems = theorems.to_vec();
+        theorems.retain(|&it| self.theory.function(it).name.contains(&stem));
+        if theorems.is_empty() {
+            return Vec::new();
+        }
+        let (_, claim) = self.stated(clause);
+        let (variables, truth) = (self.theory.variables(&[claim]), self.theory.type_of(claim));
+        let types = |terms: &[Term]| terms.iter().map(|&it| self.theory.type_of(it)).collect();
+        let wanted: Vec<_> = types(&variables);
+        theorems.retain(|&it| wanted == types(&self.theory.function(it).parameters));
+        theorems.into_iter().map(|it| self.theory.build(Op::Call(it), &variables, truth)).collect()
+    }
+
+    /// The clause in the order in which a lemma states it, and as a claim.
+    fn stated(&mut self, clause: &[Literal]) -> (Vec<Literal>, Term) {
+        // A predicate is more often assumed than denied.
+        let mut clause = clause.to_vec();
+        let is_assumed =
+            |it: &Literal| !it.is_positive() && matches!(self.theory.op(it.atom()), Op::Call(_));
+        if clause.last().is_some_and(is_assumed) {
+            clause.sort_by_key(|literal| !is_assumed(literal));
+        }
+        let claim = implication(self.theory, &clause);
+        (clause, self.tidied(claim))
     }
 
     /// Lemmas worth trying on the user, smallest first: conjectures that were not proved, and more

@@ -5,6 +5,8 @@ use super::{Invariants, Scripted, Unroll};
 use crate::knowledge::Knowledge;
 use crate::prover::Prover;
 use crate::schedule::{Finding, Problem, row};
+use crate::sequent::Sequent;
+use certes_advice::Adviser;
 use certes_base::{Goal, GoalKind, Hints};
 use certes_invariant::{Helper, Lemma, Loops};
 use certes_kernel::{Term, Theory};
@@ -25,6 +27,10 @@ impl<'p, 'a> Obligations<'p, 'a> {
     /// The claim has been tested already, so it gets unrolling, induction, and last an invariant of
     /// its own, as an inner loop needs.
     fn settle(&mut self, claim: Term, work: u64) -> Lemma {
+        let theorems: Vec<_> = self.prover.context.cited.keys().copied().collect();
+        let clause = Sequent::of(self.prover.theory, claim).literals;
+        self.goal.hints.apply =
+            Adviser::new(self.prover.theory, &self.goal).step_citations(&theorems, &clause);
         let knowledge = Knowledge::default();
         let mut problem = Problem::new(self.prover.theory, &knowledge, &self.goal, claim);
         problem.is_constrained = self.is_constrained;
