@@ -6,6 +6,8 @@ const MAX_LINES: usize = 32;
 const MAX_CHECKPOINTS: usize = 3;
 /// Less of a paragraph than this is not worth showing.
 const LEAST_LINES: usize = 4;
+/// Besides the first checkpoint, these are shown in part if they do not fit.
+const ABRIDGED: [&str; 2] = ["the script stops", "it holds of this state"];
 
 struct Room {
     characters: usize,
@@ -47,13 +49,14 @@ fn paragraphs(message: &str) -> Vec<String> {
 }
 
 /// What to show, and the paragraphs that are left out of it or cut short. The first paragraph has
-/// first call on the room, and then the first suggestion. What is to be pasted is never cut.
+/// first call on the room, and then the first suggestion and the step that breaks an invariant.
+/// What is to be pasted is never cut.
 pub(super) fn divide(message: &str, suggestions: &[String]) -> (String, Vec<String>) {
     let mut all = paragraphs(message);
     let first_suggestion = all.len();
     all.extend_from_slice(suggestions);
     let mut order: Vec<_> = (0..all.len()).collect();
-    order.sort_by_key(|&position| position != 0 && position != first_suggestion);
+    order.sort_by_key(|&it| it != 0 && it != first_suggestion && !all[it].starts_with("after "));
     let mut room = Room { characters: MAX_CHARACTERS, lines: MAX_LINES };
     let (mut shown, mut checkpoints) = (vec![None; all.len()], 0);
     for position in order {
@@ -68,7 +71,9 @@ pub(super) fn divide(message: &str, suggestions: &[String]) -> (String, Vec<Stri
             let start: String = paragraph.chars().take(MAX_CHARACTERS / 2).collect();
             room.take(&start);
             Some(start + " ...")
-        } else if is_checkpoint && checkpoints == 1 || paragraph.starts_with("the script stops") {
+        } else if is_checkpoint && checkpoints == 1
+            || ABRIDGED.iter().any(|heading| paragraph.starts_with(heading))
+        {
             room.take_ends(paragraph)
         } else {
             None
@@ -93,6 +98,15 @@ mod tests {
         assert!(shown.ends_with(&format!("==> the conclusion\n{lemma}")), "{shown}");
         assert!(shown.len() <= MAX_CHARACTERS && shown.lines().count() <= MAX_LINES);
         assert_eq!(rest, [long.clone(), long]);
+    }
+
+    #[test]
+    fn a_large_state_leaves_room_for_the_step_from_it() {
+        let state = format!("it holds of this state:{}", "\n  field = 0".repeat(MAX_LINES - 2));
+        let step = "after one more step, this no longer holds:\n  n > 0";
+        let (shown, rest) = divide(&format!("no proof\n{state}\n{step}"), &[]);
+        assert!(shown.ends_with(&format!("field = 0\n{step}")), "{shown}");
+        assert_eq!(rest, [state]);
     }
 
     #[test]
