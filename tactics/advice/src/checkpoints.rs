@@ -4,6 +4,7 @@ use crate::{Adviser, Rule, paragraph, subsumes};
 use certes_base::{Budget, Inspect};
 use certes_kernel::{Literal, Op, Term, Theory};
 use certes_printer::implication;
+use std::collections::BTreeSet;
 
 /// For finding the redundant hypotheses of a checkpoint, and for testing each.
 const PRUNING_WORK: u64 = 30_000;
@@ -48,16 +49,22 @@ impl Adviser<'_> {
     }
 
     /// The most telling first: the case at which the first induction stopped shows what its hypothesis
-    /// lacks. The others follow, smallest first. A special case of another is left out.
+    /// lacks, and a smaller case about the same functions shows it better. The others follow, smallest
+    /// first. A special case of another is left out.
     pub(crate) fn ranked(&mut self, checkpoints: &[Checkpoint]) -> Vec<Vec<Literal>> {
         let mut checkpoints = checkpoints.to_vec();
         checkpoints.retain(|checkpoint| self.is_readable(&checkpoint.clause));
         if checkpoints.iter().any(|checkpoint| checkpoint.is_under_induction) {
             checkpoints.retain(|checkpoint| checkpoint.is_under_induction);
         }
-        if let Some((_, later)) = checkpoints.split_first_mut() {
-            later.sort_by_cached_key(|checkpoint| self.size(&checkpoint.clause));
-        }
+        let functions = |checkpoint: &Checkpoint| {
+            let atoms: Vec<_> = checkpoint.clause.iter().map(|it| it.atom()).collect();
+            self.theory.reachable_functions(&atoms).into_iter().collect::<BTreeSet<_>>()
+        };
+        let first = checkpoints.first().map(functions);
+        let alike = checkpoints.iter().filter(|it| Some(functions(it)) == first);
+        let telling = alike.min_by_key(|it| self.size(&it.clause)).cloned();
+        checkpoints.sort_by_cached_key(|it| (Some(it) != telling.as_ref(), self.size(&it.clause)));
         let mut kept: Vec<Vec<Literal>> = Vec::new();
         for Checkpoint { clause, .. } in checkpoints {
             if !kept.iter().any(|earlier| subsumes(self.theory, earlier, &clause)) {
