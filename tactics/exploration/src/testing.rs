@@ -5,6 +5,8 @@ use certes_base::{Build, Inspect};
 use certes_kernel::{Bindings, Literal, Op, Term};
 
 const TESTS: u32 = 120;
+/// A clause with more literals than this is hard to test.
+const LONG: usize = 6;
 
 impl Explorer<'_> {
     /// Whether no test falsifies the clause.
@@ -36,7 +38,8 @@ impl Explorer<'_> {
 
     /// Leaves out each literal that the rest does not seem to need, heaviest first.
     pub fn essential(&mut self, clause: &[Literal]) -> Vec<Literal> {
-        let (mut order, mut kept) = (clause.to_vec(), clause.to_vec());
+        let mut kept = self.around_conclusion(clause).unwrap_or_else(|| clause.to_vec());
+        let mut order = kept.clone();
         order.sort_by_cached_key(|literal| {
             (
                 literal.is_positive(),
@@ -50,6 +53,24 @@ impl Explorer<'_> {
             }
         }
         kept
+    }
+
+    /// Tests seldom meet all the assumptions of a long clause, so that any one seems needless. It is
+    /// safer to start from few: those over the variables of the conclusion and of its like.
+    fn around_conclusion(&mut self, clause: &[Literal]) -> Option<Vec<Literal>> {
+        let (theory, last) = (&*self.theory, clause.last().filter(|_| clause.len() > LONG)?.atom());
+        let mut alike: Vec<_> = clause.iter().map(|literal| literal.atom()).collect();
+        alike.retain(|&atom| {
+            let shares = theory
+                .args(atom)
+                .iter()
+                .any(|arg| theory.is_variable(*arg) && theory.args(last).contains(arg));
+            atom == last
+                || (shares && theory.callee(atom).is_some() && theory.op(atom) == theory.op(last))
+        });
+        let (variables, mut near) = (theory.variables(&alike), clause.to_vec());
+        near.retain(|it| theory.variables(&[it.atom()]).iter().all(|it| variables.contains(it)));
+        self.is_plausible(&near).then_some(near)
     }
 
     /// The clause with the fields of `t` for the variables of each assumption `t = Some (x, y)`,
