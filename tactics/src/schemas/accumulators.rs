@@ -57,6 +57,13 @@ impl Source for RoundTrips {
     fn conjectures(&self, prover: &mut Prover, subject: &Subject, growth: u32) -> Vec<Conjecture> {
         let mut laws = prover.explorer().laws_of(subject, growth);
         laws.retain(|law| law.usage == Usage::Replace);
+        // The induction must first bring the output of each part to the front.
+        let input = prover.operands(subject.term).into_iter().find(|&it| prover.is_join(it));
+        if let Some(input) = input.filter(|_| !laws.is_empty())
+            && let Some(scope) = prover.lists(prover.theory.type_of(input))
+        {
+            laws.splice(0..0, scope.law(prover, "associates", Usage::Rewrite));
+        }
         laws
     }
 
