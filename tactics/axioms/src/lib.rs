@@ -60,13 +60,19 @@ pub fn satisfy(
         };
         let Some((model, picks)) = search.confirmed(&model) else { break };
         let known = search.instances.len();
-        let failures: Vec<_> =
-            groups.iter().filter_map(|group| search.interpret(group, &picks).err()).collect();
+        let mut failures = Vec::new();
+        for group in &mut groups {
+            match search.interpret(group, &picks) {
+                Ok(()) => group.has_held = true,
+                Err(axiom) => failures.push((group.has_held, axiom)),
+            }
+        }
         // An axiom about no opaque function is true or false whatever the values are.
-        groups.retain(|group| !group.functions.is_empty() || failures.contains(&group.axioms[0]));
-        match failures.first() {
+        groups.retain(|group| !(group.functions.is_empty() && group.has_held));
+        // A group that held of earlier values is not what stands in the way.
+        match failures.into_iter().min() {
             None => return Satisfaction::Shown(model),
-            Some(&axiom) => blamed = axiom,
+            Some((_, axiom)) => blamed = axiom,
         }
         if search.instances.len() == known {
             break;
@@ -79,6 +85,7 @@ pub fn satisfy(
 struct Group {
     axioms: Vec<usize>,
     functions: Vec<Function>,
+    has_held: bool,
 }
 
 struct Search<'s, 'i> {
@@ -96,7 +103,8 @@ impl Search<'_, '_> {
         for &axiom in axioms {
             let mut functions = self.theory.reachable_functions(&[self.axioms[axiom]]);
             functions.retain(|&function| self.theory.definition(function).is_none());
-            let mut group = Group { axioms: vec![axiom], functions: functions.clone() };
+            let mut group =
+                Group { axioms: vec![axiom], functions: functions.clone(), has_held: false };
             for linked in
                 groups.extract_if(.., |it| it.functions.iter().any(|it| functions.contains(it)))
             {
