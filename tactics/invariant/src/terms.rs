@@ -1,7 +1,9 @@
 //! Small questions about terms and types that the search for invariants keeps asking.
 
 use certes_base::{Build, Inspect, disjuncts, names, replace};
-use certes_kernel::{Constructor, Definition, Op, Shape, Term, Termination, Theory, Type};
+use certes_kernel::{
+    Constructor, Definition, Function, Op, Shape, Term, Termination, Theory, Type,
+};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub fn conjuncts(theory: &mut Theory, formula: Term) -> Vec<Term> {
@@ -118,6 +120,11 @@ pub fn define(theory: &mut Theory, name: &str, parameters: &[Term], body: Term) 
     let definition = Definition { function, body, measure: Vec::new() };
     theory.define_functions(vec![definition], Termination::NoRecursion).ok()?;
     Some(theory.generic_call(function))
+}
+
+/// A function of the prelude, if the model has loaded it.
+pub fn library(theory: &Theory, name: &str) -> Option<Function> {
+    theory.functions().find(|&function| theory.function(function).name == name)
 }
 
 pub fn arrow(theory: &mut Theory, domain: Type, range: Type) -> Option<Type> {

@@ -4,6 +4,7 @@
 
 mod cube;
 mod lemmas;
+mod members;
 mod speculate;
 pub mod values;
 
@@ -42,6 +43,8 @@ pub struct Evidence {
 enum Fact {
     Unfolding(Term),
     Lemma(InstanceId),
+    /// The formula equals its normal form.
+    Normal(Term),
     Proved(Theorem),
 }
 
@@ -64,6 +67,9 @@ impl Evidence {
                     facts.push(bench.normalizer.equation(bench.theory, body)?);
                 }
                 Fact::Lemma(instance) => facts.push(lemmas.theorem(bench.theory, instance)?),
+                Fact::Normal(formula) => {
+                    facts.push(bench.normalizer.equation(bench.theory, formula)?)
+                }
                 Fact::Proved(theorem) => facts.push(theorem),
             }
         }
@@ -106,6 +112,12 @@ pub fn decide(
         .about(bench.theory, &calls)
         .into_iter()
         .for_each(|it| query.add_lemma(bench, lemmas, it));
+    if !calls.is_empty() {
+        for instance in members::laws(bench.theory, lemmas, &atoms) {
+            query.add_lemma(bench, lemmas, instance);
+            query.add_normal_form(bench, lemmas.formula(instance));
+        }
+    }
     let (mut whole, mut last_cube) = (None, Vec::new());
     for guess in 0..MAX_GUESSES {
         let solved =
@@ -190,6 +202,13 @@ impl<'a> Query<'a> {
     fn add_lemma(&mut self, bench: &Workbench, lemmas: &Lemmas, instance: InstanceId) {
         self.solver.add_clause(bench.theory, &[bench.theory.literal(lemmas.formula(instance))]);
         self.facts.push(Fact::Lemma(instance));
+    }
+
+    fn add_normal_form(&mut self, bench: &mut Workbench, formula: Term) {
+        let normal = bench.normal(formula);
+        let equation = bench.theory.equal(formula, normal);
+        self.solver.add_clause(bench.theory, &[bench.theory.literal(equation)]);
+        self.facts.push(Fact::Normal(formula));
     }
 
     fn evidence(&self, refutation: &Refutation) -> Evidence {

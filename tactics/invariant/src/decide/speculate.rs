@@ -15,7 +15,7 @@ use certes_refute::{Generator, Sort, Value};
 const RANDOM_SAMPLES: usize = 48;
 /// How many ways a counterexample to a guess is completed at the variables that the guess lacks.
 const COMPLETIONS: usize = 6;
-const MAX_CORRECTIONS: usize = 40;
+const MAX_CORRECTIONS: usize = 30;
 const MAX_LITERALS: usize = 8;
 const TESTS: u32 = 200;
 const TESTING_WORK: u64 = 60_000;

@@ -2,20 +2,15 @@
 //! of its lists, and the values of its maps.
 
 use super::Collector;
-use crate::terms::{self, Kind, arrow, define, fields, kind};
+use crate::terms::{self, Kind, arrow, define, fields, kind, library};
 use certes_base::{Build, Inspect, names};
-use certes_kernel::{Function, Number, Op, Term, Theory, Type};
+use certes_kernel::{Number, Op, Term, Type};
 
 /// How many maps, variants and records deep the parts of a state are looked for.
 const MAX_DEPTH: usize = 4;
 const MAX_CONSTRUCTORS: usize = 12;
 /// How many numbers of the state the members of a list are compared with.
 const MAX_LIMITS: usize = 6;
-
-/// A function of the prelude, if the model has loaded it.
-fn library(theory: &Theory, name: &str) -> Option<Function> {
-    theory.functions().find(|&function| theory.function(function).name == name)
-}
 
 impl Collector<'_, '_> {
     /// The state, the ghosts and their fields, whole records included.
