@@ -155,7 +155,8 @@ impl Source {
     fn gather(&mut self, layouts: &Layouts, id: LayoutId, value: &Value, depth: usize) {
         if self.parts.len() >= MAX_PARTS || depth > MAX_PART_DEPTH {
             return;
-        } else if let Form::Function(domain, range) = layouts[id].form {
+        }
+        if let Form::Function(domain, range) = layouts[id].form {
             for (key, result) in value.entries().iter().take(MAX_PART_DEPTH) {
                 self.gather(layouts, domain, key, depth + 1);
                 self.gather(layouts, range, result, depth + 1);
