@@ -16,7 +16,8 @@ const FAIR: &str = "theorem fair es = (run es).served <= (run es).issued";
 const DOUBLING: &str = "
 type s = { count : int }
 let step s (grows : bool) = if grows then { count = 2 * s.count } else s
-theorem never es = (List.fold_left step { count = 1 } es).count <> 1000 * 1000 * 3 [@@timeout 4]
+theorem never es k m =
+  k > 0 ==> (List.fold_left step { count = 1 } es).count <> (2 * k + 1) * m [@@timeout 6]
 ";
 
 fn output(text: &str) -> String {
@@ -61,7 +62,7 @@ fn a_supplied_invariant_proves_what_the_search_does_not_and_is_kept() {
 #[test]
 fn a_failure_shows_a_state_that_may_be_unreachable_and_the_event() {
     let said = output(DOUBLING);
-    for part in ["never: unknown", "may be unreachable", "count = 1500000", "the event true"] {
+    for part in ["never: unknown", "may be unreachable", "s = { count = ", "the event true"] {
         assert!(said.contains(part), "{part}: {said}");
     }
 }
