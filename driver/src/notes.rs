@@ -1,7 +1,7 @@
 //! The notes on a proof, which are kept with it.
 
 use certes_certs::record::Attachment;
-use certes_frontend::iml::{NARROWED, Place, Report};
+use certes_frontend::iml::{NARROWED, Notice, Place, Report};
 use certes_library::Fragment;
 use std::sync::Arc;
 
@@ -51,6 +51,20 @@ pub(crate) fn unproved(theorems: &[&str]) -> Option<String> {
 
 pub(crate) fn depth_bound(depth: u32) -> String {
     format!("only for inputs of depth {depth} or less")
+}
+
+/// What a notice says of the goal that is about to be stated, if its reader must know that.
+pub(crate) fn caveat(notice: &Notice) -> Option<String> {
+    let all = |names: &[String]| listed(names.iter().map(String::as_str));
+    match notice {
+        Notice::Waived(functions) => {
+            Some(format!("this is about {}, whose termination is only assumed", all(functions)))
+        }
+        Notice::Rebound(operators) => {
+            Some(format!("this uses the source's own {}, and not the prelude's", all(operators)))
+        }
+        _ => None,
+    }
 }
 
 /// If the report is of the phrase at `place`, its warning that a hint narrowed the goal's type.

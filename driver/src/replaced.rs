@@ -53,17 +53,33 @@ impl Replacements {
             Meant::Datatype(of) if !theory.variants(of).is_empty() => index.datatype(of),
             _ => None,
         };
-        let Replacement { old, new, ref place, .. } = replacement;
-        let is_copy = content(old).is_some() && content(old) == content(new)
+        if self.is_known(&replacement) {
+            return;
+        }
+        let Replacement { old, new, ref place, changes_labels, .. } = replacement;
+        let has_same_terms = content(old).is_some() && content(old) == content(new)
             || matches!((old, new), (Meant::Function(old), Meant::Function(new)) if renames(theory, new, old));
-        if is_copy {
-            let olds = self.meanings(old).collect();
-            self.copies.insert(new, olds);
-        } else if old != new || old == Meant::Other {
+        if has_same_terms && !changes_labels {
+            let olds: FxHashSet<_> = self.meanings(old).chain(self.meanings(new)).collect();
+            self.copies.insert(new, olds.into_iter().filter(|&it| it != new).collect());
+        } else if old != new || old == Meant::Other || changes_labels {
             let words = || without_comments(place.text()).split_whitespace().collect::<String>();
-            let hash = content(new).unwrap_or_else(|| blake3::hash(words().as_bytes()));
+            let hash = match content(new) {
+                Some(hash) if changes_labels => crate::keys::extend(hash, words().as_bytes()),
+                Some(hash) => hash,
+                None => blake3::hash(words().as_bytes()),
+            };
             self.replacements.push_back((replacement, hash));
         }
+    }
+
+    /// Whether a look at the exports has only found what was reported when the name was bound.
+    fn is_known(&self, found: &Replacement) -> bool {
+        let covers = |(known, _): &(Replacement, Hash)| {
+            (&known.name, known.old) == (&found.name, found.old)
+                && (matches!(known.reach, Reach::Everywhere) || known.old == Meant::Other)
+        };
+        matches!(found.reach, Reach::Exported) && self.replacements.iter().rev().any(covers)
     }
 
     fn meanings(&self, meant: Meant) -> impl Iterator<Item = Meant> {
@@ -88,7 +104,13 @@ impl Replacements {
             let bearing: Vec<_> =
                 fresh.filter(|&it| self.bears(theory, it, subject, &stated)).collect();
             for replacement in bearing {
-                self.found.entry(result).or_default().push(replacement);
+                let found = self.found.entry(result).or_default();
+                let Replacement { name, reach, .. } = &self.replacements[replacement].0;
+                let is_namesake = |&other: &usize| self.replacements[other].0.name == *name;
+                if matches!(reach, Reach::Exported) && found.iter().any(is_namesake) {
+                    continue;
+                }
+                found.push(replacement);
                 if subject.vouches {
                     warned.entry(replacement).or_default().push(subject);
                 }
@@ -118,6 +140,8 @@ impl Replacements {
             Reach::Main => is_earlier && *origin == Origin::Main,
             _ => true,
         };
+        // Exports are compared late, so even a goal before that may be about the new meaning.
+        let precedes_new = is_earlier && (!matches!(reach, Reach::Exported) || old == new);
         let word = name.rsplit('.').next().unwrap_or(name);
         let is_about = |old| match old {
             Meant::Theorem(of) if is_earlier && theory.function(of).name == goal.name => {
@@ -126,11 +150,11 @@ impl Replacements {
             // A later goal that comes to the old meaning only through the new one is about the new.
             Meant::Function(of) | Meant::Theorem(of) => {
                 stated.functions.contains(&of)
-                    && (is_earlier || reaches(theory, goal.claim, of, self.successors(position)))
+                    && (precedes_new || reaches(theory, goal.claim, of, self.successors(position)))
             }
             Meant::Datatype(of) => {
                 let has_new = matches!(new, Meant::Datatype(new) if stated.datatypes.contains(new));
-                stated.datatypes.contains(&of) && (is_earlier || !has_new)
+                stated.datatypes.contains(&of) && (precedes_new || !has_new)
             }
             _ => is_earlier && has_word(own_text(subject, reach), word),
         };
@@ -173,12 +197,17 @@ impl Replacements {
 }
 
 fn warning(
-    Replacement { name, place, old, .. }: &Replacement,
+    Replacement { name, place, old, reach, .. }: &Replacement,
     subjects: &[&Subject],
 ) -> Diagnostic {
     let names = listed(subjects.iter().map(|it| &*it.goal.name));
     let (first, verb) = (&subjects[0].place, if subjects.len() == 1 { "is" } else { "are" });
-    let (message, help) = if matches!(old, Meant::Theorem(_)) {
+    let (message, help) = if matches!(reach, Reach::Exported) {
+        (
+            format!("this is exported as `{name}`, and {names} {verb} about another `{name}` only"),
+            "state the goals about this one, or give one of them another name",
+        )
+    } else if matches!(old, Meant::Theorem(_)) {
         (
             format!("this replaces the theorem `{name}`, so two statements have that name"),
             "rename one of them",

@@ -194,6 +194,7 @@ impl Reader<'_> {
         }
         let (mut answer, finding) = self.decide(&pending);
         let Pending { goal, claim_key, stand_in, .. } = &pending;
+        answer.notes.extend(pending.announced.caveats.iter().cloned());
         if let Some(finding) = &finding {
             let ledger = &self.state.ledger;
             answer

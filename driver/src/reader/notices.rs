@@ -4,7 +4,7 @@ use super::{Context, Reader};
 use crate::advice::{Advice, Setting};
 use crate::search::Fork;
 use crate::workbench::{Answered, Workbench};
-use crate::{Answer, render};
+use crate::{Answer, notes, render};
 use certes_base::Goal;
 use certes_frontend::iml::{Elaborator, Notice};
 use std::sync::Arc;
@@ -15,6 +15,8 @@ use std::time::Duration;
 pub(super) struct Announced {
     scope: Option<Box<Elaborator>>,
     expected: Option<&'static str>,
+    /// Notes on its text, which hold whatever its proof is.
+    pub caveats: Vec<String>,
 }
 
 impl Announced {
@@ -39,9 +41,10 @@ impl Announced {
 
 impl Reader<'_> {
     pub(super) fn take_notice(&mut self, notice: Notice) {
+        self.announced.caveats.extend(notes::caveat(&notice));
         match notice {
             Notice::Scope(scope) => {
-                self.announced = Announced { scope: Some(scope), expected: None }
+                self.announced = Announced { scope: Some(scope), ..Announced::default() }
             }
             Notice::Expected(verdict) => self.announced.expected = Some(verdict),
             Notice::Trace(function) => drop(self.state.traced.insert(function)),

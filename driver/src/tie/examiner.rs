@@ -32,6 +32,8 @@ pub(super) struct Examiner<'a> {
     phrases: Phrases,
     /// Whether the next goal has an `[@@expect]` for a verdict that is not certified.
     expects_no_result: bool,
+    /// The notes on the next goal's text.
+    caveats: Vec<String>,
 }
 
 impl<'a> Examiner<'a> {
@@ -46,6 +48,7 @@ impl<'a> Examiner<'a> {
             reports,
             phrases,
             expects_no_result: false,
+            caveats: Vec::new(),
         }
     }
 
@@ -93,7 +96,7 @@ impl<'a> Examiner<'a> {
             kind: goal.kind,
             standing: otherwise,
             assumes: Vec::new(),
-            remarks: Vec::from_iter(bound),
+            remarks: bound.into_iter().chain(self.caveats.drain(..).map(Remark::Note)).collect(),
         };
         if goal.kind != GoalKind::Axiom {
             self.reader.seek_contradictions();
@@ -259,7 +262,9 @@ impl Driver for Examiner<'_> {
     }
 
     fn notice(&mut self, notice: Notice) {
+        self.caveats.extend(notes::caveat(&notice));
         match notice {
+            Notice::Internal(function) => self.phrases.ignore(function),
             Notice::Scope(_) => self.expects_no_result = false,
             Notice::Expected(verdict) => {
                 self.expects_no_result = matches!(verdict, "bounded" | "unknown")

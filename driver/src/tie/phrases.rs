@@ -19,6 +19,8 @@ pub(super) struct Phrases {
     before: (usize, usize),
     functions: BTreeMap<Function, usize>,
     datatypes: BTreeMap<Datatype, usize>,
+    /// The frontend's own functions, which belong to no phrase.
+    internal: BTreeSet<Function>,
     /// For each of the tie's goals, its phrase and its statement.
     goals: Vec<(usize, Statement)>,
 }
@@ -28,6 +30,10 @@ impl Phrases {
         self.before = (theory.functions().size_hint().0, theory.datatypes().size_hint().0);
     }
 
+    pub fn ignore(&mut self, function: Function) {
+        self.internal.insert(function);
+    }
+
     pub fn state(&mut self, statement: &Statement) {
         self.goals.push((self.excerpts.len(), statement.clone()));
     }
@@ -35,7 +41,8 @@ impl Phrases {
     /// Keeps a phrase that makes a symbol, states a goal, or gives a name to a type or a macro.
     pub fn finish(&mut self, theory: &Theory, report: &Report) {
         let position = self.excerpts.len();
-        let functions = theory.functions().skip(self.before.0);
+        let functions =
+            theory.functions().skip(self.before.0).filter(|it| !self.internal.contains(it));
         let mut datatypes: Vec<_> = theory.datatypes().skip(self.before.1).collect();
         datatypes.retain(|&it| theory.datatype(it).name != names::TUPLE_TYPE);
         let text = report.place.text();

@@ -82,6 +82,8 @@ pub struct Replacement {
     pub reach: Reach,
     /// Whether the old meaning is the prelude's, which goals also use without naming it.
     pub is_prelude: bool,
+    /// Whether a call's labels mean other parameters now, which no kernel term shows.
+    pub changes_labels: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -105,6 +107,9 @@ pub enum Reach {
     Within(Place),
     /// Likewise for the main text.
     Main,
+    /// Statements call the old meaning by this name, and the new one is exported under it. Either
+    /// may have been defined first.
+    Exported,
 }
 
 /// The file that a directive has brought in.

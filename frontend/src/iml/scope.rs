@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use certes_kernel::{Constructor, Datatype, Function, Op, Term, Theory};
-use imbl::{OrdMap, Vector};
+use imbl::{OrdMap, OrdSet, Vector};
 
 use super::lower::Primitive;
 use super::source::{Place, Source};
@@ -76,6 +76,9 @@ pub struct Value {
     pub scheme: Scheme,
     pub meaning: Meaning,
     pub is_theorem: bool,
+    pub is_prelude: bool,
+    /// The functions whose termination is only assumed, of itself and those that its text leads to.
+    pub waived: OrdSet<Name>,
     pub place: Option<Place>,
     /// What the name means in classic Imandra, which a call with labels selects.
     pub classic: Option<Arc<Value>>,
@@ -85,8 +88,8 @@ pub struct Value {
 
 impl Value {
     pub fn new(name: Name, scheme: Scheme, meaning: Meaning, place: Option<Place>) -> Value {
-        let locals = Map::default();
-        Value { name, scheme, meaning, is_theorem: false, place, classic: None, locals }
+        let (is_theorem, is_prelude, waived, classic, locals) = Default::default();
+        Value { name, scheme, meaning, is_theorem, is_prelude, waived, place, classic, locals }
     }
 
     /// The function that a hint means by this name: itself, or the one that it renames.

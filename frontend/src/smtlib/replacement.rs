@@ -38,6 +38,7 @@ impl<'a> Reader<'a, '_> {
                     new: new.meant,
                     reach: Reach::Within(self.place(between)),
                     is_prelude: false,
+                    changes_labels: false,
                 });
             }
         }

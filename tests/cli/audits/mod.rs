@@ -2,6 +2,7 @@
 
 mod accounting;
 mod assumptions;
+mod caveats;
 mod limits;
 mod locks;
 mod notes;

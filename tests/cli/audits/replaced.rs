@@ -126,6 +126,65 @@ fn each_way_to_replace_a_name_is_seen() {
 }
 
 #[test]
+fn a_namesake_of_what_is_exported_is_seen() {
+    let (fair, natural) = FEE.split_once('\n').unwrap();
+    let hidden = format!("{GREEDY}open struct {fair} end {natural}");
+    let imports = "[@@@import Fair, \"fair/tariff.iml\"] [@@@import \"tariff.iml\"]";
+    let signature = "sig val fee_natural : int -> bool end";
+    for (text, name) in [
+        (hidden.clone(), "fee"),
+        (format!("module M = struct {hidden} end"), "M.fee"),
+        (
+            format!("module F (X : sig end) = struct {GREEDY} end module M = F (struct {FEE} end)"),
+            "M.fee",
+        ),
+        (
+            format!("module M = struct {GREEDY} end open struct module M = struct {FEE} end end"),
+            "M.fee",
+        ),
+        (format!("{GREEDY}include (struct {FEE} end : {signature})"), "fee"),
+        (
+            format!("module M : {signature} = struct {FEE} end module M = struct {GREEDY} end"),
+            "M.fee",
+        ),
+        (imports.into(), "Tariff.fee"),
+        ("[@@@import Other, \"hidden.iml\"]".into(), "Hidden.fee"),
+        ("[@@@import \"both.iml\"]".into(), "Tariff.fee"),
+        (
+            "type side = Buy | Sell open struct type side = Buy end theorem only s = s = Buy"
+                .into(),
+            "side",
+        ),
+    ] {
+        let project = Project::new(&[
+            ("m.iml", &text),
+            ("fair/tariff.iml", FEE),
+            ("tariff.iml", GREEDY),
+            ("hidden.iml", &hidden),
+            ("both.iml", imports),
+        ]);
+        let warning = format!("this is exported as `{name}`");
+        project.says("prove m.iml --out .", 0, &[&warning, "1 about a replaced definition"]);
+        let remark = format!("an earlier \"{name}\"");
+        assert_eq!(project.says(CHECK, 0, &[]).matches(&remark).count(), 1, "{text}");
+    }
+}
+
+#[test]
+fn a_copy_with_other_labels_is_a_replacement() {
+    let net = "let net ~gross:x ~fee:y = x - y
+        theorem less g f = f >= 0 ==> net ~gross:g ~fee:f <= g\n";
+    for swapped in
+        ["let net ~fee:x ~gross:y = x - y", "let net ~fee:x ~gross:y = net ~gross:x ~fee:y"]
+    {
+        honest(&[net, swapped].concat()).says(CHECK, 0, &["an earlier \"net\""]);
+    }
+    for same in ["let net ~gross:x ~fee:y = x - y", "let net = net"] {
+        assert!(!honest(&[net, same].concat()).says(CHECK, 0, &[]).contains("earlier"), "{same}");
+    }
+}
+
+#[test]
 fn a_definition_made_anew_after_a_pop_is_seen() {
     for (parameters, call) in [("()", "k"), ("((n Int))", "(k 3)")] {
         let define = |value| format!("(define-fun k {parameters} Int {value})");
@@ -152,6 +211,16 @@ fn harmless_reuse_of_a_name_is_let_be() {
         format!("module M = struct {FEE} end open M let fee = M.fee"),
         format!("{GREEDY}let fee a = abs (fee a) theorem wrapped a = fee a >= 0"),
         format!("{GREEDY}verify (fun a -> fee a >= 0)\n{FEE}"),
+        format!("module M : sig val fee : int -> int end = struct {FEE} end"),
+        format!("module M : sig end = struct {FEE} end"),
+        format!("module M = struct open struct {FEE} end let fee = fee end"),
+        "module Bag (X : sig type t val size : t -> int end) = struct
+           type t = X.t list
+           let size (bag : t) = match bag with [] -> 0 | x :: _ -> abs (X.size x)
+           theorem natural bag = size bag >= 0
+         end
+         module Coins = Bag (struct type t = Coin of int let size (Coin n) = n end)"
+            .into(),
         "type t = int theorem same (x : t) = x = x type t = int".into(),
     ] {
         let run = Project::new(&[("m.iml", &text)]).run("prove m.iml");

@@ -136,6 +136,7 @@ impl Checker<'_> {
             Err(error) => return self.foreign(error, span),
         };
         let (info, polymorphism) = &self.locals[local.0 as usize];
+        self.caveats.note_users(&info.name);
         let ty = match polymorphism {
             Polymorphism::None => info.ty.clone(),
             _ => self.unifier.instantiate(&info.ty).map_err(too_large(span))?,
@@ -155,6 +156,7 @@ impl Checker<'_> {
         }
         let ty = self.instantiate(&value.scheme);
         self.refer(span, &ty, value.place.as_ref());
+        self.caveats.note_global(&value);
         Ok(Typed { kind: Kind::Global(value), ty, span })
     }
 

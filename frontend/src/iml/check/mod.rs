@@ -4,6 +4,7 @@
 mod annotation;
 mod application;
 mod binding;
+mod caveats;
 mod data;
 mod display;
 mod expression;
@@ -18,6 +19,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use self::caveats::Caveats;
 use self::display::TypePrinter;
 pub use self::display::{show_declaration, show_type};
 pub use self::habits::similar;
@@ -42,6 +44,8 @@ pub struct Checker<'a> {
     pub unifier: Unifier,
     /// What `'a` means, throughout the phrase.
     pub type_variables: FxHashMap<Name, Type>,
+    /// Of the names that have been checked so far.
+    pub caveats: Caveats,
     body: opaque::Body,
     /// The names of the `let`s, without `rec`, whose values are being checked.
     defining: Vec<Name>,
@@ -82,6 +86,7 @@ impl<'a> Checker<'a> {
             source: source.clone(),
             unifier: Unifier::default(),
             type_variables: FxHashMap::default(),
+            caveats: Caveats::default(),
             body: opaque::Body::Logic,
             defining: Vec::new(),
             locals: Vec::new(),

@@ -32,7 +32,9 @@ impl Naming {
     ) -> (Name, Value) {
         let info = lower.checker.local(local);
         let place = Some(lower.checker.source.place(info.span));
-        (info.name.clone(), Value::new(self.qualified(lower, local).into(), scheme, meaning, place))
+        let value = Value::new(self.qualified(lower, local).into(), scheme, meaning, place);
+        let waived = lower.checker.caveats.waived.clone();
+        (info.name.clone(), Value { is_prelude: self.is_prelude, waived, ..value })
     }
 
     fn qualified(&self, lower: &Lower, local: Local) -> String {
@@ -111,7 +113,7 @@ impl Run<'_> {
             Some(place),
         );
         let mut defined = Scope::default();
-        defined.values.insert(name.name.clone(), Ok(Arc::new(value)));
+        defined.values.insert(name.name.clone(), Ok(Arc::new(Value { is_prelude: true, ..value })));
         Ok(defined)
     }
 

@@ -6,6 +6,7 @@ use certes_base::{Goal, GoalKind, Hints, RuleClasses};
 use certes_kernel::{self as kernel, Op, Substitution, Term};
 
 use super::{Run, command_name};
+use crate::iml::check::Caveats;
 use crate::iml::check::typed::{Pattern, PatternKind, Typed};
 use crate::iml::error::{At, Error, Result, Span};
 use crate::iml::lower::{Abstraction, Lower, renumbering, surface_type};
@@ -26,15 +27,16 @@ impl Run<'_> {
             None => command_name(item.command).into(),
         };
         let defaults = self.state.settings.hints.clone();
-        let (scheme, meaning) =
-            self.lowering(|lower| state(lower, item, &name, &defaults, span))?;
+        let Lowered { goal, caveats, scheme, meaning } =
+            self.lowering(|lower| lowered(lower, item, &name, &defaults, span))?;
+        self.announce_caveats(&caveats);
+        self.driver.state(goal);
         let mut defined = Scope::default();
         if let Some((written, meaning)) = item.name.as_ref().zip(meaning) {
             let is_theorem = matches!(item.command, Command::Theorem | Command::Axiom);
             let value = Value::new(name, scheme, meaning, Some(self.source.place(written.span)));
-            defined
-                .values
-                .insert(written.name.clone(), Ok(Arc::new(Value { is_theorem, ..value })));
+            let value = Value { is_theorem, waived: caveats.waived, ..value };
+            defined.values.insert(written.name.clone(), Ok(Arc::new(value)));
         }
         Ok(defined)
     }
@@ -141,16 +143,26 @@ fn most_general(
     Ok(narrowed)
 }
 
-/// Hands the goal to the host. Gives its type, and its meaning as a function if it has a name.
-fn state(
+/// A goal that is ready for the host.
+struct Lowered {
+    goal: Goal,
+    /// Of its claim, without its hints.
+    caveats: Caveats,
+    scheme: Scheme,
+    /// As a function, if it has a name.
+    meaning: Option<Meaning>,
+}
+
+fn lowered(
     lower: &mut Lower,
     item: &GoalItem,
     name: &str,
     defaults: &Hints,
     span: Span,
-) -> Result<(Scheme, Option<Meaning>)> {
+) -> Result<Lowered> {
     lower.owner = name.into();
     let typed = lower.checker.infer(&item.claim)?;
+    let caveats = lower.checker.caveats.clone();
     expect_boolean(lower, &typed)?;
     let (scheme, Statement { function, arguments, mut hints, classes }) =
         most_general(lower, item, &typed, defaults)?;
@@ -173,8 +185,8 @@ fn state(
         Command::Test => GoalKind::Test,
     };
     let Abstraction { parameters: variables, body: claim } = function;
-    lower.host.state(Goal { name: name.into(), kind, claim, variables, predicate, hints, classes });
-    Ok((scheme, meaning))
+    let goal = Goal { name: name.into(), kind, claim, variables, predicate, hints, classes };
+    Ok(Lowered { goal, caveats, scheme, meaning })
 }
 
 fn expect_boolean(lower: &mut Lower, claim: &Typed) -> Result<()> {

@@ -32,6 +32,7 @@ impl Run<'_> {
                 (Scheme { arity: positions.len(), body }, Meaning::Function(function));
             let value =
                 Value::new(declaration.name.as_str().into(), scheme, meaning, owner.place.clone());
+            let value = Value { waived: owner.waived.clone(), ..value };
             owner.locals.insert(name.into(), Arc::new(value));
         }
     }

@@ -10,6 +10,7 @@ mod goal;
 mod import;
 mod locals;
 mod module;
+mod namesakes;
 mod notices;
 mod prelude;
 mod replacement;
@@ -59,6 +60,7 @@ pub struct Elaborator {
     imported: Map<PathBuf, (Arc<Source>, Arc<Scope>)>,
     /// By qualified name, the modules that a later one has hidden, latest first.
     former_modules: Map<Name, Vector<Module>>,
+    top_level: namesakes::TopLevel,
     /// The prelude's files that are loaded, or being loaded.
     loaded: OrdSet<&'static str>,
     /// The unsupported attributes and directives that have had their one warning.
@@ -84,6 +86,7 @@ impl Elaborator {
             search_path: options.search_path.into(),
             imported: Map::default(),
             former_modules: Map::default(),
+            top_level: namesakes::TopLevel::default(),
             loaded: OrdSet::default(),
             warned: OrdSet::default(),
         }
@@ -113,6 +116,8 @@ struct Run<'a> {
     exports: Scope,
     /// The phrases of that module, or none at the top level.
     structure: Option<Place>,
+    /// What has been defined inside the top-level phrase.
+    named: Vec<namesakes::Named>,
     /// The files being read, outermost first: what identifies each, and its path as written.
     reading: Vec<(PathBuf, PathBuf)>,
     depth: usize,
@@ -132,6 +137,7 @@ impl<'a> Run<'a> {
             prefix: String::new(),
             exports: Scope::default(),
             structure: None,
+            named: Vec::new(),
             reading: Vec::new(),
             depth: 0,
             expansions: 0,
@@ -153,7 +159,9 @@ impl<'a> Run<'a> {
             // The phrases inside this one are reported first.
             let nested = self.container(&item.kind, item.span);
             self.driver.begin(&place, self.origin);
-            outcome = nested.unwrap_or_else(|| self.leaf(&item.kind, item.span));
+            outcome = nested.unwrap_or_else(|| {
+                self.leaf(&item.kind, item.span).inspect(|it| self.note_names(it))
+            });
         }
         // An expression that uses a program's names is part of that program.
         if let Err(error) = &outcome
@@ -177,6 +185,9 @@ impl<'a> Run<'a> {
             }
         };
         self.bind(&defined, item.span, true);
+        if self.structure.is_none() {
+            self.compare_top_level(&defined, &place);
+        }
         let is_shown = self.origin == Origin::Main;
         let bindings = if is_shown { self.state.describe(&defined) } else { Vec::new() };
         let warnings = item.warnings.iter().cloned().chain(self.warnings.drain(..));
@@ -274,6 +285,7 @@ impl<'a> Run<'a> {
 
     /// Runs `job` with the means to check and lower expressions.
     fn lowering<T>(&mut self, job: impl FnOnce(&mut Lower) -> Result<T>) -> Result<T> {
+        let had_markers = self.state.symbols.twins.markers().is_some();
         let checker = Checker::new(&self.state.environment, &self.source);
         let mut lower = Lower::new(checker, self.driver, &mut self.state.symbols);
         let result = job(&mut lower);
@@ -281,6 +293,9 @@ impl<'a> Run<'a> {
         if self.origin == Origin::Main {
             let uses = lower.checker.take_uses();
             self.references.extend(lower.checker.describe_uses(&uses));
+        }
+        if let Some(markers) = self.state.symbols.twins.markers().filter(|_| !had_markers) {
+            markers.into_iter().for_each(|marker| self.driver.notice(Notice::Internal(marker)));
         }
         result
     }
@@ -314,10 +329,13 @@ impl<'a> Run<'a> {
         let outer_scope = std::mem::replace(&mut self.state.environment.scope, scope);
         let outer_exports = std::mem::take(&mut self.exports);
         let whole = items.first().zip(items.last()).map(|(first, last)| first.span.to(last.span));
-        let outer_structure = self.structure.replace(self.source.place(whole.unwrap_or_default()));
+        let (place, older) = (self.source.place(whole.unwrap_or_default()), self.named.len());
+        let outer_structure = self.structure.replace(place.clone());
         items.iter().for_each(|item| self.item(item));
         (self.state.environment.scope, self.structure) = (outer_scope, outer_structure);
-        std::mem::replace(&mut self.exports, outer_exports)
+        let exports = std::mem::replace(&mut self.exports, outer_exports);
+        self.compare_exports(older, &exports, &place);
+        exports
     }
 
     /// Warns once of each attribute that Certes does not act on.

@@ -2,7 +2,7 @@
 //! functions whose calls `eval` shows.
 
 use super::{Elaborator, Run};
-use crate::iml::check::similar;
+use crate::iml::check::{Caveats, similar};
 use crate::iml::error::{Error, Result};
 use crate::iml::script::hints;
 use crate::iml::syntax::ast::{Attribute, Command, GoalItem};
@@ -16,6 +16,12 @@ pub enum Notice {
     Scope(Box<Elaborator>),
     /// The goal that is about to be stated has `[@@expect verdict]`.
     Expected(&'static str),
+    /// Its text leads to these functions, whose termination is only assumed.
+    Waived(Vec<String>),
+    /// Its own text uses these logical operators with a meaning that the source gave them.
+    Rebound(Vec<String>),
+    /// The frontend has made this function for its own checks, and no phrase defines it.
+    Internal(Function),
     Trace(Function),
     Untrace(Function),
     UntraceAll,
@@ -52,6 +58,15 @@ impl Run<'_> {
         match expectations.next() {
             Some(second) => Err(Error::new(second.span, "a goal can expect only one verdict")),
             None => Ok(()),
+        }
+    }
+
+    pub(super) fn announce_caveats(&mut self, Caveats { waived, rebound }: &Caveats) {
+        if !waived.is_empty() {
+            self.driver.notice(Notice::Waived(waived.iter().map(|it| it.to_string()).collect()));
+        }
+        if !rebound.is_empty() {
+            self.driver.notice(Notice::Rebound(rebound.iter().map(|it| it.to_string()).collect()));
         }
     }
 

@@ -20,6 +20,7 @@ struct Hidden {
     old: Meant,
     new: Meant,
     defined_at: Option<Place>,
+    changes_labels: bool,
 }
 
 impl Run<'_> {
@@ -59,7 +60,7 @@ impl Run<'_> {
     }
 
     fn replace(&mut self, hidden: Hidden, span: Span, is_exported: bool) {
-        let Hidden { root, path, old, new, defined_at } = hidden;
+        let Hidden { root, path, old, new, defined_at, changes_labels } = hidden;
         let is_prelude = defined_at.is_none_or(|it| it.source.path().starts_with("<prelude>"));
         let Scope { values, types, modules, .. } = &self.exports;
         let was_exported =
@@ -71,7 +72,15 @@ impl Run<'_> {
             None => Reach::Main,
         };
         let (name, place) = (self.qualified(&path).to_string(), self.source.place(span));
-        self.driver.replace(Replacement { name, place, old, new, reach, is_prelude });
+        self.driver.replace(Replacement {
+            name,
+            place,
+            old,
+            new,
+            reach,
+            is_prelude,
+            changes_labels,
+        });
     }
 }
 
@@ -83,24 +92,33 @@ fn compare<'a>(
     path: &[Name],
     into: &mut Vec<Hidden>,
 ) {
-    let mut hide = |name: &Name, old, new, defined_at: &Option<Place>| {
+    let mut hide = |name: &Name, old, new, defined_at: &Option<Place>, changes_labels| {
         let (root, path) =
             (path.first().unwrap_or(name).clone(), [path, std::slice::from_ref(name)].concat());
-        into.push(Hidden { root, path: path.join("."), old, new, defined_at: defined_at.clone() });
+        into.push(Hidden {
+            root,
+            path: path.join("."),
+            old,
+            new,
+            defined_at: defined_at.clone(),
+            changes_labels,
+        });
     };
     for (name, slot) in &new.values {
         let Some(Ok(old)) = layers.iter().find_map(|it| it.values.get(name)) else { continue };
         let is_same = slot.as_ref().is_ok_and(|new| is_same_value(old, new));
         if !is_same && !matches!(old.meaning, Meaning::Primitive(_) | Meaning::Tactic(_)) {
+            let changes_labels =
+                slot.as_ref().is_ok_and(|new| !has_same_labels(&old.scheme.body, &new.scheme.body));
             let new = slot.as_ref().map_or(Meant::Other, |new| value(theory, new));
-            hide(name, value(theory, old), new, &old.place);
+            hide(name, value(theory, old), new, &old.place, changes_labels);
         }
     }
     for (name, slot) in &new.types {
         let Some(Ok(old)) = layers.iter().find_map(|it| it.types.get(name)) else { continue };
         if !slot.as_ref().is_ok_and(|new| is_same_type(&old.scheme.body, &new.scheme.body)) {
             let new = slot.as_ref().map_or(Meant::Other, |new| datatype(theory, name, new));
-            hide(name, datatype(theory, name, old), new, &old.place);
+            hide(name, datatype(theory, name, old), new, &old.place, false);
         }
     }
     for (name, slot) in &new.modules {
@@ -133,20 +151,28 @@ fn unusable<T: Clone>(table: &Table<T>, reason: &Unusable) -> Table<T> {
     table.keys().map(|name| (name.clone(), Slot::<T>::Err(reason.clone()))).collect()
 }
 
-fn is_same_value(old: &Value, new: &Value) -> bool {
-    match (&old.meaning, &new.meaning) {
+pub(super) fn is_same_value(old: &Value, new: &Value) -> bool {
+    let has_same_meaning = match (&old.meaning, &new.meaning) {
         (Meaning::Function(old), Meaning::Function(new)) => old == new,
         (Meaning::Inline(old), Meaning::Inline(new)) => {
             (&old.parameters, old.body) == (&new.parameters, new.body)
         }
         _ => false,
-    }
+    };
+    has_same_meaning && has_same_labels(&old.scheme.body, &new.scheme.body)
+}
+
+/// Wherever both types have a function.
+pub(super) fn has_same_labels(old: &Type, new: &Type) -> bool {
+    !matches!((old, new), (Type::Arrow(old, _), Type::Arrow(new, _)) if old != new)
+        && old.children().iter().zip(new.children()).all(|(old, new)| has_same_labels(old, new))
 }
 
 fn is_same_type(old: &Type, new: &Type) -> bool {
     let has_same_head = match (old, new) {
         (Type::Parameter(old), Type::Parameter(new)) => old == new,
         (Type::Data(old, _), Type::Data(new, _)) => old == new,
+        (Type::Arrow(old, _), Type::Arrow(new, _)) => old == new,
         _ => discriminant(old) == discriminant(new),
     };
     let (old, new) = (old.children(), new.children());
@@ -155,7 +181,7 @@ fn is_same_type(old: &Type, new: &Type) -> bool {
         && old.iter().zip(new).all(|(old, new)| is_same_type(old, new))
 }
 
-fn value(theory: &Theory, value: &Value) -> Meant {
+pub(super) fn value(theory: &Theory, value: &Value) -> Meant {
     let function = value.function(theory).filter(|&it| *theory.function(it).name == *value.name);
     match function {
         Some(predicate) if value.is_theorem => Meant::Theorem(predicate),
@@ -165,7 +191,7 @@ fn value(theory: &Theory, value: &Value) -> Meant {
 }
 
 /// An abbreviation such as `int list` has no datatype of its own.
-fn datatype(theory: &Theory, name: &str, named: &TypeName) -> Meant {
+pub(super) fn datatype(theory: &Theory, name: &str, named: &TypeName) -> Meant {
     match named.scheme.body {
         Type::Data(of, _) if theory.datatype(of).name.rsplit('.').next() == Some(name) => {
             Meant::Datatype(of)

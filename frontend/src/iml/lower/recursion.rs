@@ -50,8 +50,15 @@ impl Lower<'_> {
             let twins = lower.members(group, prefix, |_, at| Ok(proving(at)))?;
             lower.define_members(&twins, &[], Admission::Prove)
         });
+        let may_assume = members.iter().any(|member| member.hints.assume_on_failure);
+        for (member, &function) in members.iter().zip(&functions).filter(|_| may_assume) {
+            let termination = self.theory().group(function).map(|group| &group.termination);
+            if twins.is_err() || matches!(termination, Some(kernel::Termination::Assumed(_))) {
+                self.checker.caveats.waived.insert(member.name.as_str().into());
+            }
+        }
         let twins = match twins {
-            Err(_) if members.iter().any(|member| member.hints.assume_on_failure) => {
+            Err(_) if may_assume => {
                 return self.define_members(&members, &[], Admission::Assume);
             }
             twins => twins?,

@@ -28,6 +28,11 @@ pub struct Twins {
 }
 
 impl Twins {
+    /// The functions that only second lowerings call, once there are any.
+    pub fn markers(&self) -> Option<[Function; 2]> {
+        self.markers.map(|Markers { sequence, any }| [sequence, any])
+    }
+
     /// Twins have the names of the functions that they check, and are no user's to name.
     pub fn contains(&self, function: Function) -> bool {
         let latest = self.made.range(..=function.index()).next_back();
