@@ -156,7 +156,8 @@ fn excerpt(place: &Place, name: &str) -> Excerpt {
 }
 
 fn documentation(comment: &str) -> Option<&str> {
-    comment.strip_prefix("(**")?.strip_suffix("*)").filter(|text| !text.starts_with('*'))
+    let text = comment.strip_prefix("(**")?.strip_suffix("*)")?;
+    Some(text).filter(|text| !text.is_empty() && !text.starts_with('*'))
 }
 
 /// As in OCaml, a blank line parts a comment from a phrase.
