@@ -12,13 +12,11 @@ const RATE: &str = "let rate : int -> int = () [@@opaque]\n";
 const POSITIVE: &str = "axiom positive x = rate x > 0\n";
 const USES: &str = "theorem nonzero = rate 3 <> 0 [@@apply positive 3]\n";
 
+type Forge = fn(&mut Theory, &[Goal]) -> Vec<(&'static str, Term)>;
+
 /// A source with a certificate in which its last goal has the verdict, by assuming what `forge`
 /// gives. The first assumption must be the result itself.
-fn forged(
-    text: &str,
-    verdict: Verdict,
-    forge: fn(&mut Theory, &[Goal]) -> Vec<(&'static str, Term)>,
-) -> Project {
+fn forged(text: &str, verdict: Verdict, forge: Forge) -> Project {
     let source = Source::new("m.iml", text);
     let bytes = certes_driver::spawn(move || {
         let mut survey = Survey::new(&Engine::new(Settings::default()), &source);

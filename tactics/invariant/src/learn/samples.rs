@@ -33,6 +33,9 @@ pub struct Row {
     pub numbers: Vec<Option<Quantity>>,
 }
 
+/// All that tells one row from another.
+type Fingerprint = (Vec<Option<bool>>, Vec<Option<Residue>>);
+
 #[derive(Clone)]
 pub struct Samples {
     atoms: Rc<[Program]>,
@@ -40,7 +43,7 @@ pub struct Samples {
     pub rows: Vec<Rc<Row>>,
     /// For each atom, the rows where it is false and those where it is true.
     columns: Vec<[FixedBitSet; 2]>,
-    seen: FxHashSet<(Vec<Option<bool>>, Vec<Option<Residue>>)>,
+    seen: FxHashSet<Fingerprint>,
 }
 
 impl Samples {
