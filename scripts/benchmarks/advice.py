@@ -31,7 +31,7 @@ def prove(certes: Path, path: Path, timeout: float, *options: str | Path) -> Any
 def offers(answer: Any) -> list[str]:
     rest = [line["text"] for line in answer.get("trace", [])]
     message = "\n".join([answer.get("message", ""), *rest])
-    return OFFER.findall(message) + answer.get("lemmas", [])
+    return [*OFFER.findall(message), *answer.get("lemmas", [])]
 
 
 def with_verify(phrase: str) -> str:
