@@ -331,7 +331,10 @@ impl<'a> Lower<'a> {
                 self.bound.insert(*local, Bound::Lifted(lifted, captured));
                 self.early_terms(function)
             }
-            Definition::Recursive(group) => self.local_recursion(group).map(|()| Vec::new()),
+            Definition::Recursive(group) => {
+                self.local_recursion(group)?;
+                self.early_members(group)
+            }
         }
     }
 

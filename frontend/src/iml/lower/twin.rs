@@ -5,8 +5,8 @@ use certes_kernel::{Function, Term};
 
 use super::rewrite::Rewriter;
 use super::strictness::is_function;
-use super::{Abstraction, Lower};
-use crate::iml::check::typed::{Kind, Pattern, Typed};
+use super::{Abstraction, Bound, Lower};
+use crate::iml::check::typed::{Kind, Pattern, Recursive, Typed};
 use crate::iml::error::{At, Result, Span};
 use crate::iml::scope::{Meaning, Value};
 
@@ -104,6 +104,26 @@ impl Lower<'_> {
             return Ok(Vec::new());
         }
         arguments.into_iter().map(|argument| self.term(argument)).collect()
+    }
+
+    /// The terms that OCaml evaluates when it binds a local `let rec`: each member that is not
+    /// written as a function. Only the second lowering makes them, since they capture variables.
+    pub(super) fn early_members(&mut self, group: &[Recursive]) -> Result<Vec<Term>> {
+        let mut terms = Vec::new();
+        for Recursive { local, function, .. } in group {
+            if matches!(function.kind, Kind::Function(..)) {
+                terms.extend(self.early_terms(function)?);
+                continue;
+            }
+            self.rewriter.strictness.has_lost = true;
+            if self.rewriter.strictness.is_keeping
+                && let Bound::Lifted(lifted, captured) = self.bound[local].clone()
+            {
+                let ty = self.ty(&function.ty, function.span)?;
+                terms.push(self.closure(lifted, &captured, Vec::new(), ty, function.span)?);
+            }
+        }
+        Ok(terms)
     }
 
     /// The parameters after which OCaml starts to evaluate a function, and its body.
