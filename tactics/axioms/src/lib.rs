@@ -5,9 +5,11 @@
 //! interpretation. An axiom that fails yields an instance, which the next values must satisfy too.
 #![forbid(unsafe_code)]
 
+mod floats;
 mod interpretation;
 mod recursion;
 
+pub use floats::confused_floats;
 pub use recursion::has_solution;
 
 use certes_base::{Budget, Build, Inspect, Model};

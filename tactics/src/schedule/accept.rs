@@ -3,7 +3,7 @@
 
 use super::{Attempt, Finding, Problem};
 use crate::limits;
-use certes_axioms::{Satisfaction, has_solution, picks};
+use certes_axioms::{Satisfaction, confused_floats, has_solution, picks};
 use certes_base::{Budget, Build, Counterexample, Inspect, Model, escape};
 use certes_kernel::{Term, Termination, Theory};
 use certes_printer::show;
@@ -66,7 +66,9 @@ pub(crate) fn objection(
     budget: &Budget,
 ) -> Option<String> {
     let axioms = &problem.knowledge.axioms;
-    if problem.goal.hints.proof_only {
+    if let Some([first, second]) = confused_floats(theory, picks) {
+        return Some(format!("the floats {first:?}p and {second:?}p do not compare so in OCaml"));
+    } else if problem.goal.hints.proof_only {
         let names: Vec<_> = axioms.iter().take(3).map(|axiom| escape(&axiom.lemma.name)).collect();
         let more = if axioms.len() > 3 { ", ..." } else { "" };
         return Some(format!(
