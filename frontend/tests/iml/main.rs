@@ -9,6 +9,7 @@ mod lowering;
 mod mistakes;
 mod modules;
 mod prelude;
+mod programs;
 mod scripts;
 
 use certes_base::show;

@@ -13,6 +13,7 @@ mod module;
 mod namesakes;
 mod notices;
 mod prelude;
+mod program;
 mod replacement;
 mod signature;
 
@@ -61,6 +62,8 @@ pub struct Elaborator {
     /// By qualified name, the modules that a later one has hidden, latest first.
     former_modules: Map<Name, Vector<Module>>,
     top_level: namesakes::TopLevel,
+    /// The modules that programs define.
+    outlines: Map<program::PhraseKey, program::Outline>,
     /// The prelude's files that are loaded, or being loaded.
     loaded: OrdSet<&'static str>,
     /// The unsupported attributes and directives that have had their one warning.
@@ -87,6 +90,7 @@ impl Elaborator {
             imported: Map::default(),
             former_modules: Map::default(),
             top_level: namesakes::TopLevel::default(),
+            outlines: Map::default(),
             loaded: OrdSet::default(),
             warned: OrdSet::default(),
         }
@@ -150,9 +154,10 @@ impl<'a> Run<'a> {
     fn item(&mut self, item: &Item) {
         let place = self.source.place(item.span);
         let mut is_program = self.is_program(item);
-        let mut outcome = Ok(Scope::default());
+        let mut outcome;
         if is_program {
-            self.skip(item);
+            outcome = self.skip(item);
+            is_program = outcome.is_ok();
             self.driver.begin(&place, self.origin);
         } else {
             self.prepare(&item.mentions);
@@ -174,7 +179,6 @@ impl<'a> Run<'a> {
             (is_program, outcome) = (true, Ok(Scope::default()));
         }
         let (defined, error) = match outcome {
-            Ok(_) if is_program => (unusable(item, Unusable::Program(place.clone())), None),
             Ok(defined) => (defined, None),
             Err(error) => {
                 self.state.environment.refusals += 1;
@@ -215,16 +219,6 @@ impl<'a> Run<'a> {
             }
             (ItemKind::Goal(_), _) => false,
             _ => self.state.settings.is_program,
-        }
-    }
-
-    /// A program's `open` of a module of the logic holds for the logic too.
-    fn skip(&mut self, item: &Item) {
-        if let ItemKind::Open(syntax::ast::ModuleExpr::Path(path)) = &item.kind {
-            self.prepare(&item.mentions);
-            if let Ok(module) = self.checker().structure(path) {
-                self.bind(&module, item.span, false);
-            }
         }
     }
 
@@ -403,7 +397,7 @@ fn declared_names(kind: &ItemKind) -> Vec<(Namespace, Name)> {
 /// The names of a phrase that was not elaborated, each marked with the reason.
 fn unusable(item: &Item, reason: Unusable) -> Scope {
     let mut scope = Scope::default();
-    for (namespace, name) in declared_names(&item.kind) {
+    for (namespace, name) in [declared_names(&item.kind), item.unparsed.names.clone()].concat() {
         match namespace {
             Namespace::Value => _ = scope.values.insert(name, Err(reason.clone())),
             Namespace::Type => _ = scope.types.insert(name, Err(reason.clone())),

@@ -358,6 +358,17 @@ pub struct Item {
     pub mentions: Vec<Name>,
     /// About the comments in it and before it.
     pub(crate) warnings: Vec<Error>,
+    pub(crate) unparsed: Unparsed,
+}
+
+/// What the tokens of a malformed phrase tell. It is empty for any other.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Unparsed {
+    pub names: Vec<(Namespace, Name)>,
+    /// It is an `open` or an `include`.
+    pub opens_module: bool,
+    /// It may have swallowed the phrases after it.
+    pub has_unsure_end: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -384,7 +395,7 @@ pub enum ItemKind {
     Open(ModuleExpr),
     Include(ModuleExpr),
     Directive(Attribute),
-    /// A phrase that does not parse, and the name it was about to bind.
+    /// A phrase that does not parse, and the first name it was about to bind.
     Malformed(Error, Option<(Namespace, Name)>),
 }
 

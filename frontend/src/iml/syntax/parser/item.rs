@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 use super::Parser;
 use crate::iml::error::{Error, Result, Span};
 use crate::iml::syntax::ast::{
-    Attribute, Command, Expr, ExprKind, GoalItem, Identifier, Item, ItemKind, Mode, Name,
+    Attribute, Command, Expr, ExprKind, GoalItem, Identifier, Item, ItemKind, Mode, Name, Unparsed,
 };
 use crate::iml::syntax::lexer::{Kind, Token};
 
@@ -13,7 +13,8 @@ use crate::iml::syntax::lexer::{Kind, Token};
 fn documentation(span: Span) -> Item {
     let name = Identifier { name: "ocaml.text".into(), span };
     let kind = ItemKind::Directive(Attribute { name, payload: None, span });
-    Item { kind, span, mode: None, mentions: Vec::new(), warnings: Vec::new() }
+    let (mentions, warnings) = (Vec::new(), Vec::new());
+    Item { kind, span, mode: None, mentions, warnings, unparsed: Unparsed::default() }
 }
 
 impl Parser<'_> {
@@ -58,12 +59,14 @@ impl Parser<'_> {
         self.margin = first.column;
         let kind =
             self.nested(Self::whole_item).or_else(|error| self.opaque_program(start).ok_or(error));
+        let mut unparsed = Unparsed::default();
         let kind = kind.unwrap_or_else(|error| {
             let failure = std::mem::replace(&mut self.position, start);
             self.margin = first.column;
-            let name = self.intended_name();
-            self.skip_phrase(failure, in_structure);
-            ItemKind::Malformed(error, name)
+            unparsed.opens_module = matches!(self.peek(0), "open" | "include");
+            unparsed.has_unsure_end = !self.skip_phrase(failure, in_structure);
+            unparsed.names = self.intended_names(start);
+            ItemKind::Malformed(error, unparsed.names.first().cloned())
         });
         let tokens = self.own_tokens(start);
         let (mode, mentions) = (self.mode(&tokens), self.mentions(&tokens));
@@ -71,7 +74,7 @@ impl Parser<'_> {
         let is_call =
             matches!(kind, ItemKind::Directive(_)) && !matches!(self.text_of(first), "#" | "[@@@");
         let mode = mode.filter(|_| !is_call);
-        Item { kind, span: self.since(first.span), mode, mentions, warnings: Vec::new() }
+        Item { kind, span: self.since(first.span), mode, mentions, warnings: Vec::new(), unparsed }
     }
 
     pub(super) fn whole_item(&mut self) -> Result<ItemKind> {

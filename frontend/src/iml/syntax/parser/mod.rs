@@ -4,6 +4,7 @@
 mod attribute;
 mod binding;
 mod expression;
+mod extent;
 mod item;
 mod module;
 mod pattern;

@@ -1,8 +1,8 @@
 //! Syntax errors: what to say about a token that does not fit, and where the next phrase starts.
 
 use super::Parser;
+use super::extent::Nesting;
 use crate::iml::error::{Cause, Error};
-use crate::iml::syntax::ast::{Name, Namespace};
 use crate::iml::syntax::lexer::Kind;
 use crate::iml::syntax::literal;
 
@@ -79,8 +79,10 @@ impl Parser<'_> {
     }
 
     /// Moves from the start of a malformed phrase to the start of the next one. Brackets may be
-    /// what is wrong, so layout decides; the parser had got as far as `failure`.
-    pub(super) fn skip_phrase(&mut self, failure: usize, in_structure: bool) {
+    /// what is wrong, so layout ends it too; the parser had got as far as `failure`. False if
+    /// something that was never closed may have hidden another phrase.
+    pub(super) fn skip_phrase(&mut self, failure: usize, in_structure: bool) -> bool {
+        let (mut nesting, mut has_passed_phrase) = (Nesting::default(), false);
         let mut open_blocks = 0usize;
         let start = self.position;
         while self.kind() != Kind::End {
@@ -95,8 +97,17 @@ impl Parser<'_> {
                 let is_last = self.at(";;") || (self.at("end") && in_structure && late);
                 let continues = self.at("let") && self.previous() == "in";
                 if open_blocks == 0 && (is_last || (is_next && !continues)) {
-                    return;
+                    break;
                 }
+                // At the failure itself, a keyword is more likely a misused name.
+                let is_misused = self.position == failure && !self.token(0).starts_line;
+                if late && !is_misused && self.is_past_phrase(&nesting) {
+                    break;
+                }
+                has_passed_phrase |= self.at_new_phrase() || self.at("let");
+            }
+            if self.position > start || !self.at("let") {
+                nesting.pass(self.peek(0));
             }
             match self.peek(0) {
                 "struct" | "sig" | "object" => open_blocks += 1,
@@ -106,22 +117,10 @@ impl Parser<'_> {
             }
             self.advance();
         }
+        nesting.is_closed() || !has_passed_phrase
     }
 
     fn previous(&self) -> &str {
         self.text_of(self.tokens[self.position.saturating_sub(1)])
-    }
-
-    /// The name that the phrase at the cursor sets out to bind.
-    pub(super) fn intended_name(&self) -> Option<(Namespace, Name)> {
-        let (namespace, kind) = match self.peek(0) {
-            "let" | "theorem" | "lemma" | "axiom" | "external" => (Namespace::Value, Kind::Lower),
-            "type" => (Namespace::Type, Kind::Lower),
-            "module" => (Namespace::Module, Kind::Upper),
-            _ => return None,
-        };
-        let header = (1..8).take_while(|&ahead| self.peek(ahead) != "=");
-        let name = header.into_iter().find(|&ahead| self.token(ahead).kind == kind)?;
-        Some((namespace, self.peek(name).into()))
     }
 }

@@ -2,6 +2,7 @@
 //! and the bodies of opaque definitions.
 
 use super::Parser;
+use super::extent::Nesting;
 use crate::iml::error::Result;
 use crate::iml::syntax::ast::{Attribute, Binding, Expr, ExprKind, Identifier, ItemKind};
 use crate::iml::syntax::lexer::Kind;
@@ -76,9 +77,11 @@ impl Parser<'_> {
     /// Passes over the body of a definition, of which only the brackets must match.
     pub(super) fn skipped_body(&mut self) -> Result<Expr> {
         let (start, first, mut depth) = (self.span(), self.position, 0usize);
+        let mut nesting = Nesting::default();
         loop {
             let text = if self.kind() == Kind::Reserved { self.peek(0) } else { "" };
-            let begins_next = self.at_margin() && (self.at_phrase_keyword() || text == "and");
+            let begins_next = (self.at_margin() && (self.at_phrase_keyword() || text == "and"))
+                || (nesting.is_closed() && (self.at_new_phrase() || text == "and"));
             let is_over = matches!(text, "[@@" | ";;" | "end") || begins_next;
             if depth == 0 && self.position > first && (is_over || self.kind() == Kind::End) {
                 return Ok(self.expression_since(start, ExprKind::Hole));
@@ -91,6 +94,7 @@ impl Parser<'_> {
                 return Err(self.unexpected("an expression"));
             }
             depth = depth + usize::from(opens) - usize::from(closes);
+            nesting.pass(self.peek(0));
             self.advance();
         }
     }
