@@ -217,9 +217,16 @@ fn harmless_reuse_of_a_name_is_let_be() {
         "module Bag (X : sig type t val size : t -> int end) = struct
            type t = X.t list
            let size (bag : t) = match bag with [] -> 0 | x :: _ -> abs (X.size x)
-           theorem natural bag = size bag >= 0
          end
-         module Coins = Bag (struct type t = Coin of int let size (Coin n) = n end)"
+         module Coins = Bag (struct type t = Coin of int let size (Coin n) = n end)
+         theorem natural bag = Coins.size bag >= 0"
+            .into(),
+        "module Stack (X : sig type t end) = struct
+           type t = Empty | Push of X.t * t
+           let keep (top : X.t) = top
+         end
+         module Sides = Stack (struct type t = Buy | Sell end)
+         theorem kept side = Sides.keep side = side"
             .into(),
         "type t = int theorem same (x : t) = x = x type t = int".into(),
     ] {

@@ -4,8 +4,9 @@
 
 use std::sync::Arc;
 
-use certes_kernel::Theory;
+use certes_kernel::{Shape, Theory};
 use imbl::Vector;
+use rustc_hash::FxHashSet;
 
 use super::Run;
 use super::replacement::{datatype, has_same_labels, is_same_value, value};
@@ -114,8 +115,8 @@ fn replacement(
             Err(reason) => (value(theory, old), unusable(reason)),
         },
         &Symbol::Datatype(old) => match find(exports, modules, &named.name, |it| &it.types)? {
-            // As a functor's `type t = X.t list` does.
-            Ok(new) if mentions(&new.scheme.body, old) => return None,
+            // A functor's `type t = X.t list` is, and its lemmas about `X.t` mislead nobody.
+            Ok(new) if is_made_of(theory, &new.scheme.body, old) => return None,
             Ok(new) => (old, (datatype(theory, &named.name, &new), new.place.clone())),
             Err(reason) => (old, unusable(reason)),
         },
@@ -148,7 +149,32 @@ fn find<T: Clone>(
     table(scope).get(name).cloned()
 }
 
-fn mentions(ty: &Type, meant: Meant) -> bool {
-    matches!(ty, Type::Data(datatype, _) if Meant::Datatype(*datatype) == meant)
-        || ty.children().iter().any(|child| mentions(child, meant))
+/// Whether a type is made of the datatype, through any others.
+fn is_made_of(theory: &Theory, ty: &Type, part: Meant) -> bool {
+    let (mut written, mut datatypes) = (vec![ty], Vec::new());
+    while let Some(ty) = written.pop() {
+        if let Type::Data(datatype, _) = ty {
+            datatypes.push(*datatype);
+        }
+        written.extend(ty.children());
+    }
+    let (mut fields, mut seen) = (Vec::new(), FxHashSet::default());
+    while let Some(datatype) = datatypes.pop() {
+        if Meant::Datatype(datatype) == part {
+            return true;
+        }
+        fields.extend(theory.variants(datatype).iter().flat_map(|it| &it.fields).map(|it| it.ty));
+        while let Some(field) = fields.pop() {
+            match theory.shape(field) {
+                _ if !seen.insert(field) => {}
+                Shape::Data(inner, arguments) => {
+                    datatypes.push(*inner);
+                    fields.extend(arguments);
+                }
+                Shape::Arrow(parts) => fields.extend(parts),
+                _ => {}
+            }
+        }
+    }
+    false
 }
