@@ -159,13 +159,3 @@ fn run(
     }
     None
 }
-
-fn debug(bench: &Workbench, what: &str, number: usize, term: Option<Term>) {
-    if std::env::var_os("INV").is_some() {
-        let text = term.map(|it| certes_base::show(bench.theory, it)).unwrap_or_default();
-        eprintln!(
-            "{:>7}k {what} {number} {text}",
-            (u64::MAX - bench.budget.work_left()) % (1 << 40) / 1000
-        );
-    }
-}

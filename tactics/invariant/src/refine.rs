@@ -15,6 +15,8 @@ use certes_kernel::Term;
 use certes_refute::{Program, Value};
 use rustc_hash::{FxHashMap, FxHashSet};
 
+/// An invariant with more conjuncts does not help to explain a failure.
+const READABLE: usize = 8;
 const MAX_WEAKENINGS: usize = 40;
 
 /// What stays true from one attempt at a loop to the next.
@@ -152,7 +154,13 @@ impl<'a, 'm> Refiner<'a, 'm> {
             for rule in (0..rules.len()).filter(|&rule| !rules[rule].is_exit()) {
                 let clause =
                     Obligation::of(bench, known, (&rules[rule], Some(all)), &equations).clause;
-                match decide(bench, &mut self.memory.lemmas, &clause, &model.variables, effort) {
+                match decide(
+                    bench,
+                    &mut self.memory.lemmas,
+                    &clause,
+                    &model.variables,
+                    (effort, effort),
+                ) {
                     Answer::Holds(_) => {}
                     Answer::Fails(values) => {
                         failure = failure.or(Some(model.after(bench, rule, &values)))
@@ -206,15 +214,17 @@ impl<'a, 'm> Refiner<'a, 'm> {
         let obligation =
             Obligation::of(bench, (&model.system, &model.words.keys), (rule, task.1), &invariant);
         self.checks += 1;
+        // A conjunct that was only guessed is given up sooner, since another may do as well.
+        let is_guessed = task.1.is_some_and(|conjunct| !self.offered.contains(&conjunct));
+        let patience = if is_guessed { 2 * effort } else { u64::MAX };
         let values = match decide(
             bench,
             &mut self.memory.lemmas,
             &obligation.clause,
             &model.variables,
-            effort,
+            (effort, patience),
         ) {
             Answer::Holds(evidence) => {
-                crate::debug(bench, "holds", task.0, task.1);
                 self.memory.supports.insert(task, obligation.support(evidence));
                 return true;
             }
@@ -224,13 +234,11 @@ impl<'a, 'm> Refiner<'a, 'm> {
                 return true;
             }
             Answer::Undecided => {
-                crate::debug(bench, "UNDECIDED", task.0, task.1);
                 let offered = task.1.filter(|it| !rule.is_start() && self.offered.contains(it));
                 self.undecided = self.undecided.or(offered);
                 return self.give_up(task);
             }
         };
-        crate::debug(bench, "fails", task.0, task.1);
         let outsiders = self.outsiders(bench, task.0, &obligation, &values);
         let excluding = withheld.iter().find(|(_, program)| {
             outsiders.iter().any(|row| bench.truth(program, &row.values) == Some(false))
@@ -241,7 +249,6 @@ impl<'a, 'm> Refiner<'a, 'm> {
         }
         if let Some(conjunct) = self.exclusion(bench, &obligation, &outsiders) {
             self.granted.insert((task, conjunct));
-            crate::debug(bench, "   +", task.0, Some(conjunct));
             self.tried.insert(conjunct);
             self.alive.push((conjunct, bench.compile(conjunct, &model.variables)));
             return true;
@@ -254,6 +261,8 @@ impl<'a, 'm> Refiner<'a, 'm> {
             let learned =
                 self.alive.iter().map(|entry| entry.0).filter(|it| !self.offered.contains(it));
             learned.for_each(|conjunct| include(&mut invariant, conjunct));
+            invariant.sort_by_key(|&conjunct| Some(conjunct) != task.1);
+            invariant.truncate(READABLE);
             self.breach = Some(Breach { task, invariant, values: values.clone() });
         }
         if let Some(next) = model.after(bench, task.0, &values) {

@@ -19,8 +19,6 @@ const OBLIGATION_WORK: u64 = 400_000;
 const LEMMA_WORK: u64 = 4_000_000;
 /// What goes into dropping conjuncts, besides half of what went into finding them.
 const TRIMMING_WORK: u64 = 10_000;
-/// An invariant with more conjuncts does not help to explain a failure.
-const READABLE: usize = 8;
 
 pub struct Stage {
     /// How many states have been simulated before it.
@@ -134,7 +132,6 @@ impl<'m> Search<'m> {
             return None;
         }
         let (stage, scale) = (&STAGES[position], GROWTH.pow(round));
-        crate::debug(bench, "=== stage", position, None);
         if !self.sample(bench, stage.states) {
             (self.is_spent, self.is_false) = ([true; STAGES.len()], true);
             return None;
@@ -192,12 +189,6 @@ impl<'m> Search<'m> {
         match refined {
             Refined::Inductive(conjuncts) => {
                 let theorem = certify(bench, self.model, &self.memory, &conjuncts);
-                crate::debug(
-                    bench,
-                    if theorem.is_some() { "certified" } else { "UNCERTIFIED" },
-                    0,
-                    None,
-                );
                 return Some((theorem?, Invariant::of(bench, self.model, &conjuncts)));
             }
             Refined::OutOfWork => self.is_spent[position] = false,
@@ -209,10 +200,8 @@ impl<'m> Search<'m> {
                 let invariant = Invariant::of(bench, self.model, &conjuncts);
                 self.obstacle = Some(Obstacle::Lemma { invariant, claim });
             }
-            (known, _, Some(breach))
-                if matches!(known, None | Some(Obstacle::Undecided { .. }))
-                    || breach.invariant.len() <= READABLE =>
-            {
+            // A later stage has seen more states, so less of what it believes is an accident.
+            (_, _, Some(breach)) => {
                 self.obstacle = Obstacle::of(bench, self.model, &breach).or(self.obstacle.take());
             }
             (None, ..) => {
@@ -270,12 +259,10 @@ fn prove_lemmas(
     instances.sort_by_cached_key(|&it| bench.theory.subterms(&[memory.lemmas.formula(it)]).len());
     for instance in instances {
         let Some((lemma, claim)) = memory.lemmas.unproved(instance) else { continue };
-        crate::debug(bench, "LEMMA", 0, Some(claim));
         match helper.prove(bench.theory, claim, work) {
             Lemma::Proved(theorem) => memory.lemmas.note_proof(lemma, theorem),
             failure => {
                 let is_false = matches!(failure, Lemma::False);
-                crate::debug(bench, if is_false { "  is false" } else { "  is too hard" }, 0, None);
                 memory.lemmas.note_failure(lemma, is_false);
                 return Err((!is_false).then_some(claim));
             }

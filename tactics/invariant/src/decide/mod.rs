@@ -92,14 +92,15 @@ struct Query<'a> {
 }
 
 /// Whether the clause holds for all values of `variables`, which include its own. The ground solver
-/// gets `work` at a time.
+/// gets `work` at a time, and no lemma is guessed once `patience` is spent.
 pub fn decide(
     bench: &mut Workbench,
     lemmas: &mut Lemmas,
     clause: &[Literal],
     variables: &[Term],
-    work: u64,
+    (work, patience): (u64, u64),
 ) -> Answer {
+    let floor = bench.budget.work_left().saturating_sub(patience);
     let normal: Vec<_> = clause.iter().map(|&literal| normal_literal(bench, literal)).collect();
     if let Some(needed) = plainly_true(&normal) {
         let clause = needed.into_iter().map(|position| clause[position]).collect();
@@ -150,6 +151,9 @@ pub fn decide(
             && values::falsify(bench, &clause[clause.len() - 1..], variables, &values)
         {
             return Answer::Fails(values);
+        }
+        if bench.budget.work_left() <= floor {
+            break;
         }
         let guessed = speculate::lemmas(bench, lemmas, &last_cube);
         let guessed: Vec<_> = guessed.into_iter().filter(|&it| !query.has(it)).collect();

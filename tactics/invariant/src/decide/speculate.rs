@@ -24,8 +24,6 @@ const UNROLLING_WORK: u64 = 40_000;
 /// Instances that bear on the case. Some may be known already.
 pub fn lemmas(bench: &mut Workbench, lemmas: &mut Lemmas, cube: &[Literal]) -> Vec<InstanceId> {
     let formulas: Vec<_> = cube.iter().map(|&literal| bench.theory.term_of(literal)).collect();
-    let all = bench.theory.and(&formulas);
-    crate::debug(bench, "      cube", 0, Some(all));
     let mut study = Study::new(bench, &formulas);
     let mut equations = study.equations(bench);
     equations.extend(study.division_laws(bench));
@@ -179,7 +177,6 @@ impl Study {
             bench.spend((sets.len() as u64).pow(3) / 100);
             let chosen = cover(&sets, samples.rows.len(), MAX_LITERALS, &mut |_| true)?;
             let claim = denial(bench.theory, chosen.into_iter().map(|it| formulas[it]).collect());
-            crate::debug(bench, "      try", 0, Some(claim));
             let Some(values) = self.counterexample(bench, claim) else { return Some(claim) };
             let known: Vec<_> = bench.theory.variables(&[claim]).into_iter().zip(values).collect();
             let mut is_informative = false;

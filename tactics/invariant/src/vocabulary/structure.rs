@@ -71,6 +71,9 @@ impl Collector<'_, '_> {
                     self.add_number(length);
                 }
                 self.add_memberships(term, element);
+                if let Some(numeral) = self.numeral(term, element) {
+                    self.add_number(numeral);
+                }
             }
             Kind::Map { key } => {
                 let function = constructors.first().map_or(term, |&it| theory.select(it, 1, term));
@@ -86,6 +89,24 @@ impl Collector<'_, '_> {
     fn library_call(&mut self, name: &str, arguments: &[Term], result: Type) -> Option<Term> {
         let function = library(self.bench.theory, name)?;
         self.bench.theory.term(Op::Call(function), arguments, result).ok()
+    }
+
+    /// The number that a list of bits stands for, the lowest first.
+    fn numeral(&mut self, list: Term, element: Type) -> Option<Term> {
+        if element != Type::BOOL {
+            return None;
+        }
+        let theory = &mut *self.bench.theory;
+        let (bit, higher) = (theory.var("bit", Type::BOOL), theory.var("higher", Type::INT));
+        let [zero, one, two] = [0, 1, 2].map(|number| theory.int(number));
+        let parts =
+            [theory.ite(bit, one, zero), theory.arithmetic_term(Op::Multiply, &[two, higher])];
+        let value = theory.arithmetic_term(Op::Add, &parts);
+        let lambda = define(theory, names::LAMBDA, &[bit, higher], value)?;
+        let ty =
+            arrow(theory, Type::INT, Type::INT).and_then(|it| arrow(theory, Type::BOOL, it))?;
+        let closure = theory.term(theory.op(lambda), &[], ty).ok()?;
+        self.library_call("List.fold_right", &[closure, list, zero], Type::INT)
     }
 
     /// `List.mem key l`, or `List.mem (Vote key) l` for a list of messages.
