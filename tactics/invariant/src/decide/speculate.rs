@@ -17,6 +17,8 @@ const RANDOM_SAMPLES: usize = 48;
 const COMPLETIONS: usize = 6;
 const MAX_CORRECTIONS: usize = 30;
 const MAX_LITERALS: usize = 8;
+/// A clause with more terms is no lemma that anyone could use.
+const MAX_WHOLE: usize = 200;
 const TESTS: u32 = 200;
 const TESTING_WORK: u64 = 60_000;
 const UNROLLING_WORK: u64 = 40_000;
@@ -39,6 +41,9 @@ pub fn lemmas(bench: &mut Workbench, lemmas: &mut Lemmas, cube: &[Literal]) -> V
 /// The clause itself, for arithmetic that is beyond the ground solver.
 pub fn whole(bench: &mut Workbench, lemmas: &mut Lemmas, clause: &[Literal]) -> Option<InstanceId> {
     let formula = bench.theory.disjunction(clause);
+    if bench.theory.subterms(&[formula]).len() > MAX_WHOLE {
+        return None;
+    }
     let mut study = Study::new(bench, &[formula]);
     let claim = study.formulas[0];
     study.counterexample(bench, claim).is_none().then(|| study.adopt(bench, lemmas, claim))?
