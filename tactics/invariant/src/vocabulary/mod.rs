@@ -58,6 +58,7 @@ impl Vocabulary {
         let (words, seen) = (Self::default(), FxHashSet::default());
         let mut collector = Collector { bench, system, words, seen, key_ghosts: Vec::new() };
         let sources = collector.sources();
+        collector.add_constants(&sources);
         collector.choose_keys(&sources);
         collector.add_property();
         collector.add_structure(&sources);
@@ -68,7 +69,6 @@ impl Vocabulary {
         collector.add_element_facts();
         collector.add_second_key();
         collector.add_comparisons();
-        collector.add_constants(&sources);
         collector.note_difficulties(&sources);
         collector.words
     }
@@ -143,7 +143,10 @@ impl Collector<'_, '_> {
         for rule in self.system.rules.iter().filter(|rule| rule.is_exit()) {
             let property = self.system.property_of(self.bench.theory, rule.head.terms());
             let is_forward = rule.premise.as_ref() == Some(&self.system.state);
-            let property = if is_forward { property } else { self.moved(property) };
+            // The goal's hypotheses about an argument may fail of the smaller ones on the way to it.
+            let hypotheses = self.bench.theory.and(&rule.guard);
+            let guarded = self.bench.theory.implies(hypotheses, property);
+            let property = if is_forward { property } else { self.moved(guarded) };
             let property = self.bench.normal(property);
             for part in self.parts(property) {
                 let general = replaced(self.bench.theory, part, &self.key_ghosts);

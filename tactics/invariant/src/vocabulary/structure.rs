@@ -11,6 +11,7 @@ const MAX_DEPTH: usize = 4;
 const MAX_CONSTRUCTORS: usize = 12;
 /// How many numbers of the state the members of a list are compared with.
 const MAX_LIMITS: usize = 6;
+const MAX_CONSTANT_LIMITS: usize = 3;
 
 impl Collector<'_, '_> {
     /// The state, the ghosts and their fields, whole records included.
@@ -126,12 +127,18 @@ impl Collector<'_, '_> {
         }
     }
 
-    /// That each member of a list, or a field of each, is above zero or below a number of the state.
+    /// That each member of a list, or a field of each, is above or below a constant or a number of
+    /// the state.
     pub(super) fn add_element_facts(&mut self) {
         let parts = self.parts_of_state();
         let mut limits = parts.clone();
         limits.retain(|&part| self.bench.theory.type_of(part).is_numeric());
         limits.truncate(MAX_LIMITS);
+        let constants =
+            self.words.constants.iter().filter(|&it| *it != Number::ZERO && *it != Number::ONE);
+        for constant in constants.take(MAX_CONSTANT_LIMITS) {
+            limits.extend(self.bench.theory.numeral(constant.clone(), Type::INT));
+        }
         let mut known: Vec<(Type, Vec<Term>)> = Vec::new();
         for list in parts {
             let ty = self.bench.theory.type_of(list);
