@@ -1,7 +1,7 @@
 //! Side obligations: claims that a method has the rest of the prover settle, on the method's own
 //! thread and account. Lemmas that one of them needs are there for the next.
 
-use super::{Invariants, Scripted, Unroll};
+use super::{Invariants, Scripted, Unroll, Waterfall};
 use crate::knowledge::Knowledge;
 use crate::prover::Prover;
 use crate::schedule::{Finding, Problem, row};
@@ -37,7 +37,8 @@ impl<'p, 'a> Obligations<'p, 'a> {
         let unrolling = if problem.is_recursive { work / 128 } else { work / 2 };
         let rows = [
             row(&Unroll::Steps(12)).limit(unrolling),
-            row(&Scripted).limit(work),
+            row(&Waterfall).limit(work),
+            row(&Scripted).limit(work / 2),
             row(&Invariants::Of(Loops::Others)).limit(work / 4),
         ];
         let answer = rows.iter().find_map(|row| match row.attempt(self.prover, &problem).finding {
