@@ -91,16 +91,13 @@ fn fire(
 /// Random values for some of the numbers and truth values that the formulas leave open.
 fn nudges(bench: &mut Workbench, model: &Model, formulas: &[Term]) -> Vec<Literal> {
     let mut open = leaves(bench.theory, formulas);
-    for &number in &model.words.numbers[..model.words.plain_numbers] {
+    let (system, theory) = (&model.system, &mut *bench.theory);
+    let reads_event = |&formula: &Term| system.inputs.iter().any(|&it| theory.occurs(it, formula));
+    if !formulas.iter().any(reads_event) {
         // A number that nothing constrains is drawn too.
-        for rule in &model.system.rules[..1] {
-            let at_start = model.system.at(bench.theory, number, rule.head.terms());
-            if formulas
-                .iter()
-                .all(|&it| model.system.inputs.iter().all(|&input| !bench.theory.occurs(input, it)))
-            {
-                open.extend(leaves(bench.theory, &[at_start]));
-            }
+        for &number in &model.words.numbers[..model.words.plain_numbers] {
+            let at_start = system.at(theory, number, system.rules[0].head.terms());
+            open.extend(leaves(theory, &[at_start]));
         }
     }
     open.sort_unstable();

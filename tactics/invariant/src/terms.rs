@@ -2,7 +2,7 @@
 
 use certes_base::{Build, Inspect, disjuncts, names, replace};
 use certes_kernel::{
-    Constructor, Definition, Function, Op, Shape, Term, Termination, Theory, Type,
+    Constructor, Definition, Function, Number, Op, Shape, Term, Termination, Theory, Type,
 };
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -125,6 +125,23 @@ pub fn define(theory: &mut Theory, name: &str, parameters: &[Term], body: Term) 
 /// A function of the prelude, if the model has loaded it.
 pub fn library(theory: &Theory, name: &str) -> Option<Function> {
     theory.functions().find(|&function| theory.function(function).name == name)
+}
+
+/// A sum or a product. None for no operand, and the operand itself for one.
+pub fn combined(theory: &mut Theory, op: Op, operands: &[Term]) -> Option<Term> {
+    match operands {
+        [] => None,
+        [only] => Some(*only),
+        _ => Some(theory.arithmetic_term(op, operands)),
+    }
+}
+
+/// The terms and the constant, which is left out if it is zero and not alone.
+pub fn sum(theory: &mut Theory, mut terms: Vec<Term>, constant: Number, ty: Type) -> Term {
+    if !constant.is_zero() {
+        terms.push(theory.constant(constant, ty));
+    }
+    combined(theory, Op::Add, &terms).unwrap_or_else(|| theory.constant(Number::ZERO, ty))
 }
 
 pub fn arrow(theory: &mut Theory, domain: Type, range: Type) -> Option<Type> {

@@ -2,6 +2,7 @@
 
 use super::hull::gcd;
 use super::samples::{Row, Samples};
+use crate::terms::sum;
 use crate::vocabulary::Vocabulary;
 use certes_base::Build;
 use certes_kernel::{Number, Op, Term, Theory, Type};
@@ -191,11 +192,4 @@ impl Templates {
         };
         self.forms.iter().step_by(2).filter_map(congruence).take(4).collect()
     }
-}
-
-fn sum(theory: &mut Theory, mut terms: Vec<Term>, constant: Number, ty: Type) -> Term {
-    if !constant.is_zero() || terms.is_empty() {
-        terms.push(theory.constant(constant, ty));
-    }
-    if let [only] = terms[..] { only } else { theory.arithmetic_term(Op::Add, &terms) }
 }

@@ -1,6 +1,7 @@
 //! The linear equations that a set of vectors satisfies. They are found modulo a prime, where
 //! nothing overflows, and read back as equations with small whole coefficients.
 
+use crate::terms::{combined, sum};
 use certes_base::Build;
 use certes_kernel::{Number, Op, Term, Theory, Type};
 use dashu_int::IBig;
@@ -131,18 +132,10 @@ pub fn formula(
         if coefficient.abs() != 1 || factors.is_empty() {
             factors.insert(0, theory.constant(coefficient.abs().into(), ty));
         }
-        sides[usize::from(coefficient < 0)].push(joined(theory, Op::Multiply, &factors, ty));
+        sides[usize::from(coefficient < 0)].extend(combined(theory, Op::Multiply, &factors));
     }
-    let [left, right] = sides.map(|side| joined(theory, Op::Add, &side, ty));
+    let [left, right] = sides.map(|side| sum(theory, side, Number::ZERO, ty));
     Some(theory.equal(left, right))
-}
-
-fn joined(theory: &mut Theory, op: Op, operands: &[Term], ty: Type) -> Term {
-    match operands {
-        [] => theory.constant(Number::ZERO, ty),
-        [only] => *only,
-        _ => theory.arithmetic_term(op, operands),
-    }
 }
 
 pub fn gcd(a: i128, b: i128) -> i128 {

@@ -5,7 +5,7 @@ use super::Parts;
 use super::paths::Path;
 use super::run::{Run, Slot};
 use crate::system::{Direction, Head, Rule, System, bind};
-use crate::terms::{fresh, include, replaced};
+use crate::terms::{combined, fresh, include, replaced};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Number, Op, Term, Theory};
 
@@ -44,14 +44,6 @@ fn affine(theory: &mut Theory, path: &Path) -> Option<Affine> {
     let factor = combined(theory, Op::Add, &factor)?;
     let is_one = theory.number(factor) == Some(&Number::ONE);
     Some(Affine { offset: combined(theory, Op::Add, &offset), factor: (!is_one).then_some(factor) })
-}
-
-fn combined(theory: &mut Theory, op: Op, operands: &[Term]) -> Option<Term> {
-    match operands {
-        [] => None,
-        [only] => Some(*only),
-        _ => Some(theory.arithmetic_term(op, operands)),
-    }
 }
 
 /// What waits to be done to a run's result: it is to be `sum + product * result`.
