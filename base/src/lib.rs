@@ -13,6 +13,7 @@ mod maps;
 mod matching;
 pub mod names;
 mod print;
+pub mod quantifiers;
 mod script;
 mod terms;
 mod triggers;
