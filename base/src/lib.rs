@@ -17,6 +17,7 @@ pub mod quantifiers;
 mod script;
 mod terms;
 mod triggers;
+pub mod words;
 
 pub use budget::{Budget, Exhausted, Pace, Phase, Statistics};
 pub use builder::{Build, with_fuel};
