@@ -9,6 +9,7 @@ use crate::iml::error::{At, Result};
 use certes_base::{Build, escape};
 use certes_kernel::{Op, Shape, Term, Type, TypeBindings};
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn application(
@@ -38,9 +39,18 @@ impl<'a> Reader<'a, '_> {
                     constructor.call().unwrap_or((constructor.as_symbol().unwrap_or(""), &[]));
                 self.tester(at, name, arguments)
             }
-            (Some(Symbol::Term(term)), _, []) => self.apply_all(term, arguments),
+            (Some(Symbol::Term(term)), _, []) => {
+                self.or_built_in(at, name, arguments, context, |it| it.apply_all(term, arguments))
+            }
             (Some(Symbol::Operator(operator)), ..) => {
-                self.instantiate(at, &operator, indices, arguments, context.expected)
+                self.or_built_in(at, name, arguments, context, |it| {
+                    it.instantiate(at, &operator, indices, arguments, context.expected)
+                })
+            }
+            (Some(Symbol::Overloaded(meanings)), ..) => {
+                self.or_built_in(at, name, arguments, context, |it| {
+                    it.overloaded(at, name, &meanings, indices, arguments, context.expected)
+                })
             }
             (Some(Symbol::Refused), ..) => Err(depends_on_refused(head, name)),
             _ => match name.split_at_checked(1).filter(|_| arguments.is_empty()) {
@@ -54,6 +64,26 @@ impl<'a> Reader<'a, '_> {
         }
     }
 
+    /// A script's own `select` or `abs` leaves the theory's in use for arguments that it cannot take.
+    fn or_built_in(
+        &mut self,
+        at: &Expression<'a>,
+        name: &str,
+        arguments: &[Expression<'a>],
+        context: Context,
+        own: impl FnOnce(&mut Self) -> Result<Term>,
+    ) -> Result<Term> {
+        let mark = self.locals.mark();
+        match own(self) {
+            Err(error) if !self.command.ambiguous => {
+                self.locals.restore(mark);
+                let context = Context { asserted: None, ..context };
+                self.built_in(at, name, &[], arguments, context).map_err(|_| error)
+            }
+            outcome => outcome,
+        }
+    }
+
     fn is_generic(&self, name: &str) -> bool {
         matches!(self.symbols.get(name), Some(Symbol::Operator(known)) if !known.generic.is_empty())
     }
@@ -64,17 +94,23 @@ impl<'a> Reader<'a, '_> {
         name: &str,
         arguments: &[Expression<'a>],
     ) -> Result<Term> {
-        let Some(Symbol::Operator(builder)) = self.symbols.get(name) else {
-            return Err(at.error(format!("unknown constructor `{}`", escape(name))));
+        let tester = |builder: &Rc<Operator>| {
+            Some(Rc::new(Operator {
+                head: Head::Op(Op::Test(builder.constructor()?), Vec::new()),
+                generic: builder.generic.clone(),
+                parameters: vec![builder.result],
+                result: Type::BOOL,
+            }))
         };
-        let constructor = builder.constructor().ok_or_else(|| at.expected("a constructor"))?;
-        let tester = Operator {
-            head: Head::Op(Op::Test(constructor), Vec::new()),
-            generic: builder.generic.clone(),
-            parameters: vec![builder.result],
-            result: Type::BOOL,
-        };
-        self.instantiate(at, &tester, &[], arguments, None)
+        let meanings = self.meanings(name);
+        match &meanings.iter().filter_map(tester).collect::<Vec<_>>()[..] {
+            [] if meanings.is_empty() => {
+                Err(at.error(format!("unknown constructor `{}`", escape(name))))
+            }
+            [] => Err(at.expected("a constructor")),
+            [only] => self.instantiate(at, only, &[], arguments, None),
+            testers => self.overloaded(at, name, testers, &[], arguments, None),
+        }
     }
 
     pub(super) fn apply_all(
@@ -111,6 +147,19 @@ impl<'a> Reader<'a, '_> {
         arguments: &[Expression<'a>],
         expected: Option<Type>,
     ) -> Result<Term> {
+        self.instantiate_on(at, operator, indices, arguments, vec![None; arguments.len()], expected)
+    }
+
+    /// As [`Self::instantiate`], where `values` holds those arguments that have been read.
+    pub(super) fn instantiate_on(
+        &mut self,
+        at: &Expression<'a>,
+        operator: &Operator,
+        indices: &[Expression<'a>],
+        arguments: &[Expression<'a>],
+        mut values: Vec<Option<Term>>,
+        expected: Option<Type>,
+    ) -> Result<Term> {
         let Operator { head, generic, parameters, result } = operator;
         if arguments.len() != parameters.len() {
             let (wanted, given) = (parameters.len(), arguments.len());
@@ -123,7 +172,14 @@ impl<'a> Reader<'a, '_> {
         if let Some(expected) = expected.filter(|&ty| !generic.is_empty() && ty != Type::REAL) {
             self.bind_sorts(*result, expected, &mut bindings);
         }
-        let mut values = vec![None; arguments.len()];
+        for ((value, argument), &pattern) in values.iter_mut().zip(arguments).zip(parameters) {
+            if let Some(term) = value {
+                let found = self.theory().type_of(*term);
+                self.bind_sorts(pattern, found, &mut bindings);
+                let ty = self.settled(pattern, generic, &bindings).at(at.span)?;
+                *term = self.coerce(argument, *term, ty.unwrap_or(pattern))?;
+            }
+        }
         for last_round in [false, true] {
             for ((value, argument), &pattern) in values.iter_mut().zip(arguments).zip(parameters) {
                 if value.is_none() {
@@ -151,7 +207,10 @@ impl<'a> Reader<'a, '_> {
     }
 
     /// Binds the declared sorts in a polymorphic signature to themselves.
-    fn fixed_sorts(&mut self, operator: &Operator) -> certes_kernel::Result<TypeBindings> {
+    pub(super) fn fixed_sorts(
+        &mut self,
+        operator: &Operator,
+    ) -> certes_kernel::Result<TypeBindings> {
         let mut fixed = BTreeSet::new();
         if !operator.generic.is_empty() {
             for &ty in operator.parameters.iter().chain([&operator.result]) {
@@ -162,7 +221,12 @@ impl<'a> Reader<'a, '_> {
         fixed.into_iter().map(|variable| Ok((variable, self.type_variable(variable)?))).collect()
     }
 
-    fn bind_sorts(&mut self, pattern: Type, ty: Type, bindings: &mut TypeBindings) -> bool {
+    pub(super) fn bind_sorts(
+        &mut self,
+        pattern: Type,
+        ty: Type,
+        bindings: &mut TypeBindings,
+    ) -> bool {
         let mut extended = bindings.clone();
         let matches = self.theory().match_type(pattern, ty, &mut extended);
         if matches {

@@ -1,16 +1,13 @@
-//! Assertions, their quantifiers, and the goals that `check-sat` and `prove` make of them.
+//! Assertions, and the goals that `check-sat` and `prove` make of them.
 
-use super::Reader;
-use super::sorts::collect_type_variables;
+use super::quantifiers::Prefix;
 use super::syntax::Expression;
 use super::terms::Context;
+use super::{Reader, survey};
 use crate::iml::error::{At, Error, Result};
+use certes_base::quantifiers::Quantifier;
 use certes_base::{Build, Goal, GoalKind, Hints, Inspect, RuleClasses};
 use certes_kernel::{Function, Term};
-use std::collections::BTreeSet;
-
-const SHAPES: &str =
-    "an `assert` may be universal or the negation of a universal, and a goal universal";
 
 pub enum Assertion {
     Hypothesis(Term),
@@ -25,85 +22,38 @@ pub enum Assertion {
     Refused(usize),
 }
 
-/// The variables that a command's quantifiers bind, as they act once negations are pushed in.
-#[derive(Default)]
-pub struct Quantified {
-    universal: Vec<Term>,
-    existential: Vec<Term>,
-}
-
-impl Quantified {
-    pub fn count(&self) -> usize {
-        self.universal.len() + self.existential.len()
-    }
-}
-
 impl<'a> Reader<'a, '_> {
-    /// Quantifiers of one kind move to the front, where they are implicit.
-    pub(super) fn quantifier(
-        &mut self,
-        at: &Expression<'a>,
-        is_forall: bool,
-        variables: &Expression<'a>,
-        body: &Expression<'a>,
-        context: Context,
-    ) -> Result<Term> {
-        let Some(asserted) = context.asserted else {
-            let message = "quantifiers in definitions, conditions and equations are not supported";
-            return Err(at.error(message).help(SHAPES));
-        };
-        let mark = self.locals.mark();
-        let variables = self.bind_variables(variables)?;
-        let Quantified { universal, existential } = &mut self.command.quantified;
-        let (own, other) =
-            if is_forall == asserted { (universal, existential) } else { (existential, universal) };
-        if !other.is_empty() {
-            let message = "existential quantifiers mixed with universal ones are not supported";
-            return Err(at.error(message).help(SHAPES));
-        }
-        own.extend(variables);
-        self.checked(body, Context::formula(Some(asserted))).inspect(|_| self.locals.restore(mark))
-    }
-
     pub(super) fn assert(&mut self, formula: &Expression<'a>) -> Result<()> {
         let (sort_parameters, formula) = formula.parametric();
-        self.bind_sort_parameters(sort_parameters)?;
+        let is_parametric = !self.bind_sort_parameters(sort_parameters)?.is_empty();
+        // A witness may depend on the sorts, so it cannot move out of a `par`.
+        let kind = if is_parametric { Some(Quantifier::Forall) } else { survey::prefix(formula) };
+        self.command.prefix = Prefix::of(kind);
         let term = self.checked(formula, Context::formula(Some(true)))?;
-        let Quantified { universal, existential } = std::mem::take(&mut self.command.quantified);
-        let assertion = if !universal.is_empty() || !sort_parameters.is_empty() {
-            self.axiom(formula, term, universal)?
-        } else if existential.is_empty() {
+        let prefix = std::mem::take(&mut self.command.prefix);
+        let assertion = if prefix.variables.is_empty() && !is_parametric {
             Assertion::Hypothesis(term)
+        } else if kind == Some(Quantifier::Forall) {
+            self.axiom(formula, term, prefix)?
         } else {
-            self.keep_names(&existential);
+            self.keep_names(&prefix.variables);
             Assertion::Conjecture(self.not(term))
         };
         self.assertions.push(assertion);
         Ok(())
     }
 
-    fn axiom(
-        &mut self,
-        at: &Expression<'a>,
-        claim: Term,
-        variables: Vec<Term>,
-    ) -> Result<Assertion> {
+    fn axiom(&mut self, at: &Expression<'a>, claim: Term, prefix: Prefix) -> Result<Assertion> {
+        let Prefix { variables, patterns, .. } = prefix;
+        // The survey makes constants of all that an axiom mentions. A variable left over would be
+        // taken as universal.
         if self.theory().variables(&[claim]).iter().any(|variable| !variables.contains(variable)) {
             return Err(at
-                .error("existential quantifiers under `par` are not supported")
-                .help(SHAPES));
+                .error("this universal assertion mentions a variable of another command")
+                .help("declare that variable with `declare-const`"));
         }
-        let (mut mentioned, mut bound) = (BTreeSet::new(), BTreeSet::new());
-        let theory = self.theory();
-        for term in theory.subterms(&[claim]) {
-            collect_type_variables(theory, theory.type_of(term), &mut mentioned);
-        }
-        for &variable in &variables {
-            collect_type_variables(theory, theory.type_of(variable), &mut bound);
-        }
-        // A function's signature must show every type variable of its body.
         let mut parameters = variables.clone();
-        for &index in mentioned.difference(&bound) {
+        for index in self.hidden_sorts(&variables, claim) {
             let ty = self.type_variable(index).at(at.span)?;
             parameters.push(self.fresh_variable("sort", ty));
         }
@@ -117,7 +67,7 @@ impl<'a> Reader<'a, '_> {
             variables,
             predicate: Some(predicate),
             hints: Hints::default(),
-            classes: RuleClasses { automatic: true, ..RuleClasses::default() },
+            classes: RuleClasses { automatic: true, triggers: patterns, ..RuleClasses::default() },
         });
         Ok(Assertion::Axiom { predicate, constrains })
     }
@@ -138,24 +88,20 @@ impl<'a> Reader<'a, '_> {
         functions.into_iter().any(|function| theory.definition(function).is_none())
     }
 
-    /// A formula to be proved, without its quantifiers.
+    /// A formula to be proved, without its outermost universal quantifiers.
     fn conjecture(&mut self, formula: &Expression<'a>) -> Result<Term> {
         let (sort_parameters, formula) = formula.parametric();
         self.bind_sort_parameters(sort_parameters)?;
-        let term = self.checked(formula, Context::formula(Some(false)))?;
-        if self.command.quantified.universal.is_empty() {
-            Ok(term)
-        } else {
-            Err(formula.error("existential quantifiers in a goal are not supported").help(SHAPES))
-        }
+        self.command.prefix = Prefix::of(Some(Quantifier::Exists));
+        self.checked(formula, Context::formula(Some(false)))
     }
 
     pub(super) fn assert_not(&mut self, formula: &Expression<'a>) -> Result<()> {
         let conjecture = self.conjecture(formula)?;
-        let variables = std::mem::take(&mut self.command.quantified.existential);
+        let variables = std::mem::take(&mut self.command.prefix.variables);
         self.keep_names(&variables);
-        let sorts = formula.parametric().0.iter().filter_map(Expression::as_symbol);
-        self.declared_sorts.extend(sorts.map(|name| (name, Vec::new())));
+        let sorts = self.sort_parameters.bindings();
+        self.declared_sorts.extend(sorts.map(|(name, _)| (name, Vec::new())));
         self.assertions.push(Assertion::Conjecture(conjecture));
         Ok(())
     }
@@ -166,7 +112,8 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn check_sat(&mut self, assumed: &[Expression<'a>]) -> Result<()> {
-        let assumed = assumed.iter().map(|literal| self.checked(literal, Context::formula(None)));
+        self.command.prefix = Prefix::of(Some(Quantifier::Exists));
+        let assumed = assumed.iter().map(|it| self.checked(it, Context::formula(Some(true))));
         let assumed = assumed.collect::<Result<_>>()?;
         self.state_problem("check-sat", assumed, Vec::new())
     }

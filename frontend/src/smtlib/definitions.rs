@@ -1,16 +1,16 @@
 //! Defined functions. The problem's variables that a body mentions become its first parameters.
 
-use super::Reader;
 use super::assertions::Assertion;
 use super::functions::without_par;
 use super::scope::{Head, Operator, Symbol};
 use super::syntax::Expression;
 use super::terms::Context;
+use super::{Reader, redeclared};
 use crate::iml::components::components;
 use crate::iml::error::{At, Error, Result};
 use certes_base::{Build, Hints, Inspect, MeasureHint, Recursion, RecursiveFunction, escape, show};
 use certes_kernel::{Declaration, Function, Op, Shape, Term, Type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Sort parameters written around a header, and the header: a name, then a signature.
 type Header<'a, 'e> = (&'e [Expression<'a>], &'e [Expression<'a>]);
@@ -35,6 +35,11 @@ impl<'a> Reader<'a, '_> {
         self.locals.restore(0);
         self.command.bound_names.clear();
         let generic = self.bind_sort_parameters(if own.is_empty() { header.0 } else { own })?;
+        let mut names = FxHashSet::default();
+        let mut written = parameters.items().iter().filter_map(|it| it.items().first());
+        if let Some(repeated) = written.find(|name| !names.insert(name.as_symbol())) {
+            return Err(redeclared(repeated));
+        }
         let (parameters, result) = (self.bind_variables(parameters)?, self.sort(result)?);
         Ok(Signature { name, generic, parameters, result })
     }
@@ -64,8 +69,7 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<()> {
         let ty = self.sort(sort)?;
         let term = self.checked(body, Context::of(ty))?;
-        self.symbols.bind(self.new_symbol_name(name)?, Symbol::Term(term));
-        Ok(())
+        self.bind_symbol(name, Symbol::Term(term))
     }
 
     pub(super) fn define_function(
@@ -83,9 +87,21 @@ impl<'a> Reader<'a, '_> {
         let body = self.checked(body, Context::of(signature.result))?;
         let mut captured = self.theory().variables(&[body]);
         captured.retain(|variable| !signature.parameters.contains(variable));
-        let parameters = [&captured[..], &signature.parameters].concat();
+        let mut parameters = captured.clone();
+        for index in self.hidden_declared_sorts(&captured, &signature.parameters, body) {
+            let witness = self.sort_witness(index).at(at.span)?;
+            parameters.push(self.parameter_for(witness, index));
+            captured.push(witness);
+        }
+        parameters.extend(&signature.parameters);
         let function = self.define(signature.name.symbol()?, &parameters, body).at(at.span)?;
         self.bind_function(&signature, function, &captured)
+    }
+
+    fn hidden_declared_sorts(&mut self, captured: &[Term], own: &[Term], body: Term) -> Vec<u32> {
+        let mut hidden = self.hidden_sorts(&[captured, own].concat(), body);
+        hidden.retain(|&index| (index as usize) < self.declared_sorts.len());
+        hidden
     }
 
     /// The kernel wants a group declared after its lambdas and with all its parameters, which only
@@ -119,6 +135,12 @@ impl<'a> Reader<'a, '_> {
         }
         captured.sort_unstable();
         captured.dedup();
+        for (position, signature) in signatures.iter().enumerate() {
+            let body = self.command.provisional[position].1;
+            for index in self.hidden_declared_sorts(&captured, &signature.parameters, body) {
+                captured.push(self.sort_witness(index).at(at.span)?);
+            }
+        }
         self.symbols.restore(mark);
         let functions = self.define_provisional(&captured)?;
         let mut bound = signatures.iter().zip(functions);

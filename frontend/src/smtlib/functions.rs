@@ -1,33 +1,26 @@
 //! Declared functions, and lambdas lifted to definitions.
 
+use super::Reader;
 use super::scope::{Head, Operator, Symbol};
+use super::sorts::collect_type_variables;
 use super::syntax::Expression;
 use super::terms::Context;
-use super::{Reader, redeclared};
 use crate::iml::error::{At, Result};
 use certes_base::{Build, Inspect, names};
 use certes_kernel::{
     Bindings, Definition, Function, Op, Shape, Substitution, Term, Termination, Type,
 };
 use rustc_hash::FxHashMap;
+use std::collections::BTreeSet;
 use std::rc::Rc;
 
 impl<'a> Reader<'a, '_> {
-    /// A script may declare its own `abs` or `select`, but not its own logic.
-    pub(super) fn new_symbol_name(&self, name: &Expression<'a>) -> Result<&'a str> {
-        let text = name.symbol()?;
-        let core = ["true", "false", "not", "and", "or", "=>", "=", "ite", "distinct"];
-        let taken = self.symbols.get(text).is_some_and(|symbol| !matches!(symbol, Symbol::Refused));
-        if taken || core.contains(&text) { Err(redeclared(name)) } else { Ok(text) }
-    }
-
     pub(super) fn bind_operator(
         &mut self,
         name: &Expression<'a>,
         operator: Operator,
     ) -> Result<()> {
-        self.symbols.bind(self.new_symbol_name(name)?, Symbol::Operator(Rc::new(operator)));
-        Ok(())
+        self.bind_symbol(name, Symbol::Operator(Rc::new(operator)))
     }
 
     pub(super) fn declare_constant(
@@ -59,7 +52,7 @@ impl<'a> Reader<'a, '_> {
         parameters: &[Expression<'a>],
         result: &Expression<'a>,
     ) -> Result<()> {
-        let text = self.new_symbol_name(name)?;
+        let text = name.symbol()?;
         let generic = self.bind_sort_parameters(sort_parameters)?;
         let (parameters, result) = (self.sort_list(parameters)?, self.sort(result)?);
         let head = if self.rigid.contains(text) {
@@ -73,8 +66,7 @@ impl<'a> Reader<'a, '_> {
             let variable = self.fresh_variable(text, ty);
             self.keep_names(&[variable]);
             if parameters.is_empty() {
-                self.symbols.bind(text, Symbol::Term(variable));
-                return Ok(());
+                return self.bind_symbol(name, Symbol::Term(variable));
             }
             Head::Variable(variable)
         };
@@ -134,7 +126,13 @@ impl<'a> Reader<'a, '_> {
     pub(super) fn lift(&mut self, bound: &[Term], body: Term) -> certes_kernel::Result<Term> {
         let mut captured = self.theory().variables(&[body]);
         captured.retain(|variable| !bound.contains(variable));
-        let parameters = [&captured[..], bound].concat();
+        let mut parameters = captured.clone();
+        for index in self.hidden_sorts(&[&captured[..], bound].concat(), body) {
+            let witness = self.sort_witness(index)?;
+            parameters.push(self.parameter_for(witness, index));
+            captured.push(witness);
+        }
+        parameters.extend(bound);
         let key = self.standard_form(&parameters, body)?;
         let function = match self.lambdas.get(&key) {
             Some(&function) => function,
@@ -148,6 +146,33 @@ impl<'a> Reader<'a, '_> {
         let range = self.theory().type_of(body);
         let ty = self.arrow(&domains, range)?;
         self.theory().term(Op::Call(function), &captured, ty)
+    }
+
+    /// The type variables within a body that neither its type nor those of its parameters show, as
+    /// when it quantifies over a declared sort. The kernel wants a signature to show them all.
+    pub(super) fn hidden_sorts(&mut self, parameters: &[Term], body: Term) -> Vec<u32> {
+        let (mut mentioned, mut shown) = (BTreeSet::new(), BTreeSet::new());
+        let theory = &*self.theory();
+        for term in theory.subterms(&[body]) {
+            collect_type_variables(theory, theory.type_of(term), &mut mentioned);
+        }
+        for &term in parameters.iter().chain([&body]) {
+            collect_type_variables(theory, theory.type_of(term), &mut shown);
+        }
+        mentioned.difference(&shown).copied().collect()
+    }
+
+    /// A closed term whose type shows a type variable, to pass for a parameter that is never used.
+    pub(super) fn sort_witness(&mut self, index: u32) -> certes_kernel::Result<Term> {
+        let ty = self.type_variable(index)?;
+        let ignored = self.var("_", ty);
+        self.lift(&[ignored], Term::TRUE)
+    }
+
+    /// No symbol of a script holds a bar, so this differs from every other parameter.
+    pub(super) fn parameter_for(&mut self, witness: Term, index: u32) -> Term {
+        let ty = self.theory().type_of(witness);
+        self.var(&format!("sort|{index}"), ty)
     }
 
     /// The parameters and the body, with variables and type variables numbered as they come.

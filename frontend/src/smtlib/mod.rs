@@ -9,6 +9,8 @@ mod datatypes;
 mod definitions;
 mod functions;
 mod operators;
+mod overloads;
+mod quantifiers;
 mod replacement;
 mod scope;
 mod sorts;
@@ -20,7 +22,7 @@ mod tests;
 
 use crate::iml::error::{Error, Result, Span};
 use crate::iml::{Diagnostic, Driver, Omission, Origin, Place, Report, Skipped, Source};
-use assertions::{Assertion, Quantified};
+use assertions::Assertion;
 use certes_base::{Build, Directive, escape};
 use certes_kernel::{Function, Term, Theory, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -83,6 +85,7 @@ struct Reader<'a, 'd> {
     variable_order: Vec<String>,
     /// Lifted lambdas, by their parameters and body in a standard naming.
     lambdas: FxHashMap<Vec<Term>, Function>,
+    definitions: quantifiers::Definitions,
     /// The latest function and the latest datatype of each name, whether or not it was popped.
     defined: FxHashMap<(&'a str, bool), replacement::Defined>,
     assert_count: usize,
@@ -109,7 +112,7 @@ struct Command {
     announced: bool,
     /// For each name of a bound variable, how often it was asked for.
     bound_names: FxHashMap<String, usize>,
-    quantified: Quantified,
+    prefix: quantifiers::Prefix,
     /// Stand-ins for the functions of a recursive definition and the lambdas that call them, each
     /// with its body.
     provisional: Vec<(Function, Term)>,
@@ -144,6 +147,7 @@ impl<'a, 'd> Reader<'a, 'd> {
             variable_names: FxHashSet::default(),
             variable_order: Vec::new(),
             lambdas: FxHashMap::default(),
+            definitions: quantifiers::Definitions::default(),
             defined: FxHashMap::default(),
             assert_count: 0,
             numerals: Type::INT,

@@ -39,7 +39,7 @@ impl<'a> Reader<'a, '_> {
                 let operands = self.all(arguments, Context::formula(None))?;
                 Ok(operands[1..].iter().fold(operands[0], |sum, &next| self.differ(sum, next)))
             }
-            ("ite", [], [condition, _, _]) => {
+            ("ite" | "if", [], [condition, _, _]) => {
                 let condition = self.checked(condition, Context::formula(None))?;
                 let branches = self.alike(&arguments[1..], context)?;
                 Ok(self.ite(condition, branches[0], branches[1]))

@@ -51,8 +51,12 @@ impl<'a> Reader<'a, '_> {
         known: (usize, usize),
         span: Span,
     ) -> Option<Defined> {
-        if !is_sort && let Some(&Symbol::Term(value)) = self.symbols.get(name) {
-            return Some(Defined { meant: Meant::Other, value: Some(value), span });
+        match self.symbols.get(name).filter(|_| !is_sort) {
+            Some(&Symbol::Term(value)) => {
+                return Some(Defined { meant: Meant::Other, value: Some(value), span });
+            }
+            Some(Symbol::Overloaded(_)) => return None,
+            _ => {}
         }
         let theory = &*self.theory();
         let meant = if is_sort {

@@ -59,6 +59,7 @@ pub enum Symbol {
     /// A variable, or a name for a term.
     Term(Term),
     Operator(Rc<Operator>),
+    Overloaded(Rc<[Rc<Operator>]>),
     Refused,
 }
 
@@ -74,11 +75,15 @@ pub struct Operator {
 pub enum Head {
     /// Applied to these variables of the problem, then to its arguments.
     Op(Op, Vec<Term>),
-    /// A variable of a curried function type.
+    /// A variable of a curried function type, or with no parameters any term.
     Variable(Term),
 }
 
 impl Operator {
+    pub fn constant(term: Term, result: Type) -> Self {
+        Self { head: Head::Variable(term), generic: Vec::new(), parameters: Vec::new(), result }
+    }
+
     pub fn constructor(&self) -> Option<Constructor> {
         if let Head::Op(Op::Construct(constructor), _) = self.head {
             Some(constructor)

@@ -1,7 +1,9 @@
 //! A look at the whole script before it is read: the order of its commands, and which declared
 //! symbols cannot be variables.
 
+use super::quantifiers::acting;
 use super::syntax::{Expression, Form};
+use certes_base::quantifiers::Quantifier;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// Drops what follows `exit`, and puts each `prove` after the `assert`s that directly follow it,
@@ -50,7 +52,9 @@ pub fn rigid_names<'a>(commands: &[Expression<'a>]) -> FxHashSet<&'a str> {
 
 fn is_rigid(command: &Expression) -> bool {
     match command.call() {
-        Some(("assert", [formula])) => is_parametric(formula) || has_universal(formula, true),
+        Some(("assert", [formula])) => {
+            is_parametric(formula) || prefix(formula) == Some(Quantifier::Forall)
+        }
         Some(("declare-fun" | "declare-const", [_, signature])) => is_parametric(signature),
         _ => false,
     }
@@ -60,16 +64,51 @@ fn is_parametric(expression: &Expression) -> bool {
     !expression.parametric().0.is_empty()
 }
 
-fn has_universal(formula: &Expression, positive: bool) -> bool {
-    match formula.call() {
-        Some(("forall", _)) if positive => true,
-        Some(("exists", _)) if !positive => true,
-        Some(("not", [operand])) => has_universal(operand, !positive),
-        Some(("=>" | "implies", [premises @ .., conclusion])) => {
-            premises.iter().any(|premise| has_universal(premise, !positive))
-                || has_universal(conclusion, positive)
-        }
-        _ => formula.items().iter().any(|item| has_universal(item, positive)),
+/// The kind of quantifier that moves to the front of an assertion. Existential ones go first, so that
+/// a counterexample gives their values.
+pub fn prefix(assertion: &Expression) -> Option<Quantifier> {
+    let (mut pending, mut found) = (vec![(assertion, true)], None);
+    while let Some((formula, asserted)) = pending.pop() {
+        let (denied, kept): (&[_], &[_]) = match (formula.construct(), formula.call()) {
+            (Some((binder @ ("forall" | "exists"), [variables, body])), _) => {
+                let written =
+                    if binder == "forall" { Quantifier::Forall } else { Quantifier::Exists };
+                if variables.items().is_empty() {
+                    pending.push((body, asserted));
+                } else if acting(written, asserted) == Quantifier::Exists {
+                    return Some(Quantifier::Exists);
+                } else {
+                    found = Some(Quantifier::Forall);
+                }
+                continue;
+            }
+            (Some(("match", [_, cases @ ..])), _) => {
+                let bodies = match_cases(cases).iter().filter_map(|case| case.items().last());
+                pending.extend(bodies.map(|body| (body, asserted)));
+                continue;
+            }
+            (Some(("let", [_, body]) | ("!", [body, ..])), _) => (&[], std::slice::from_ref(body)),
+            (_, Some(("not", operands))) => (operands, &[]),
+            (_, Some(("and" | "or", operands) | ("ite" | "if", [_, operands @ ..]))) => {
+                (&[], operands)
+            }
+            (_, Some(("=>" | "implies", operands @ [_, ..]))) => {
+                operands.split_at(operands.len() - 1)
+            }
+            _ => continue,
+        };
+        pending.extend(denied.iter().map(|operand| (operand, !asserted)));
+        pending.extend(kept.iter().map(|operand| (operand, asserted)));
+    }
+    found
+}
+
+/// The cases among what follows the subject of a `match`: one list of `(pattern term)`, or as TIP
+/// once wrote them, `(case pattern term)` for each.
+pub fn match_cases<'a, 'e>(rest: &'e [Expression<'a>]) -> &'e [Expression<'a>] {
+    match rest {
+        [list] if !matches!(list.call(), Some(("case", _))) => list.items(),
+        _ => rest,
     }
 }
 

@@ -1,11 +1,13 @@
 //! Terms: their sorts, binders and `match`.
 
+use super::quantifiers::acting;
 use super::scope::Symbol;
 use super::syntax::{Expression, Form};
-use super::{Reader, redeclared, survey};
+use super::{Reader, survey};
 use crate::iml::error::{At, Error, Result};
+use certes_base::quantifiers::Quantifier;
 use certes_base::{Build, Inspect, escape};
-use certes_kernel::{Constructor, Term, Type, TypeBindings};
+use certes_kernel::{Constructor, Op, Term, Type, TypeBindings};
 use std::collections::BTreeSet;
 
 /// What surrounds a term.
@@ -43,10 +45,15 @@ impl<'a> Reader<'a, '_> {
             (Form::BitVector, _) => Err(term.unsupported("bit-vectors")),
             (Form::Keyword(_), _) => Err(term.expected("a term")),
             (_, Some(("let", [bindings, body]))) => self.let_in(bindings, body, context),
-            (_, Some(("match", [subject, cases]))) => self.match_cases(subject, cases, context),
+            (_, Some(("match", [subject, rest @ ..]))) if !rest.is_empty() => {
+                self.match_cases(subject, rest, context)
+            }
             (_, Some(("lambda", [_, _]))) => self.lambda(term),
-            (_, Some((binder @ ("forall" | "exists"), [variables, body]))) => {
-                self.quantifier(term, binder == "forall", variables, body, context)
+            (_, Some(("forall", [variables, body]))) => {
+                self.quantifier(term, Quantifier::Forall, variables, body, context)
+            }
+            (_, Some(("exists", [variables, body]))) => {
+                self.quantifier(term, Quantifier::Exists, variables, body, context)
             }
             (_, Some(("!", [_, first, ..]))) if !matches!(first.form, Form::Keyword(_)) => {
                 Err(first
@@ -136,27 +143,43 @@ impl<'a> Reader<'a, '_> {
         body: &Expression<'a>,
         context: Context,
     ) -> Result<Term> {
-        let quantified = self.command.quantified.count();
+        let before = self.command.prefix.variables.len();
         let term = self.term(body, context)?;
-        // Without its quantifiers, the term no longer means what the name stands for.
-        if self.command.quantified.count() == quantified && self.command.bound_names.is_empty() {
-            for (name, label) in survey::labels(at) {
-                if !matches!(self.symbols.get(name), Some(&Symbol::Term(same)) if same == term) {
-                    self.symbols.bind(self.new_symbol_name(label)?, Symbol::Term(term));
+        for (name, label) in survey::labels(at) {
+            // The name stands for the term with the quantifiers that moved out of it.
+            let moved = self.command.prefix.variables[before..].to_vec();
+            let named = match self.command.prefix.kind.zip(context.asserted) {
+                Some((kind, asserted)) => self.quantify(acting(kind, asserted), &moved, term),
+                None => Ok(term),
+            };
+            let named = named.at(at.span)?;
+            if self.command.bound_names.is_empty() {
+                if !matches!(self.symbols.get(name), Some(&Symbol::Term(same)) if same == named) {
+                    self.bind_symbol(label, Symbol::Term(named))?;
                 }
+            } else if self.symbols.get(name).is_none() && self.can_be_named(named) {
+                self.symbols.bind(name, Symbol::Term(named));
             }
         }
         Ok(term)
     }
 
-    /// Puts sorted variables in scope, under names that no other variable of the command has.
+    /// Whether a term means the same outside the binders of this command.
+    fn can_be_named(&mut self, term: Term) -> bool {
+        let theory = self.driver.theory();
+        let is_declared = |&variable: &Term| match theory.op(variable) {
+            Op::Variable(name) => self.variable_names.contains(theory.name(name)),
+            _ => false,
+        };
+        self.sort_parameters.mark() == 0 && theory.variables(&[term]).iter().all(is_declared)
+    }
+
+    /// Puts sorted variables in scope, under names that no other variable of the command has. Of two
+    /// with one name, the later hides the earlier.
     pub(super) fn bind_variables(&mut self, variables: &Expression<'a>) -> Result<Vec<Term>> {
-        let (mut bound, mut names) = (Vec::new(), BTreeSet::new());
+        let mut bound = Vec::new();
         for variable in variables.list()? {
             let (name, sort) = variable.pair("a variable and its sort")?;
-            if !names.insert(name) {
-                return Err(redeclared(&variable.items()[0]));
-            }
             let ty = self.sort(sort)?;
             let term = self.fresh_variable(name, ty);
             self.locals.bind(name, term);
@@ -180,9 +203,21 @@ impl<'a> Reader<'a, '_> {
     fn match_cases(
         &mut self,
         subject: &Expression<'a>,
-        cases: &Expression<'a>,
+        rest: &[Expression<'a>],
         mut context: Context,
     ) -> Result<Term> {
+        let (cases, mut listed) = (&rest[0], Vec::new());
+        for case in survey::match_cases(rest) {
+            match (case.items(), case.call()) {
+                ([pattern, body], _) => listed.push((pattern, body, false)),
+                (_, Some(("case", [pattern, body]))) => {
+                    listed.push((pattern, body, pattern.as_symbol() == Some("default")));
+                }
+                _ => return Err(case.expected("a pattern and a term")),
+            }
+        }
+        // TIP's `default` comes first, and takes what the other cases leave.
+        listed.sort_by_key(|&(_, _, is_default)| is_default);
         let value = self.term(subject, Context::default())?;
         let ty = self.theory().type_of(value);
         let mut missing: BTreeSet<_> = self.theory().constructors(ty).into_iter().collect();
@@ -190,10 +225,7 @@ impl<'a> Reader<'a, '_> {
             return Err(subject.expected("a value of a datatype"));
         }
         let mut branches = Vec::new();
-        for case in cases.list()? {
-            let [pattern, body] = case.items() else {
-                return Err(case.expected("a pattern and a term"));
-            };
+        for (pattern, body, _) in listed {
             let mark = self.locals.mark();
             let constructor = self.bind_pattern(pattern, value)?;
             let result = self.checked(body, context)?;
@@ -226,7 +258,8 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<Option<Constructor>> {
         let (head, variables) = pattern.items().split_first().unwrap_or((pattern, &[]));
         let (name, ty) = (head.symbol()?, self.theory().type_of(value));
-        let fields = self.constructor_named(name).and_then(|constructor| {
+        let meanings = self.meanings(name);
+        let fields = meanings.iter().filter_map(|it| it.constructor()).find_map(|constructor| {
             Some((constructor, self.theory().field_types(constructor, ty).ok()?.len()))
         });
         match fields {
@@ -248,13 +281,6 @@ impl<'a> Reader<'a, '_> {
                 Err(pattern
                     .expected(&format!("a constructor of {sort} with a variable for each field")))
             }
-        }
-    }
-
-    fn constructor_named(&self, name: &str) -> Option<Constructor> {
-        match self.symbols.get(name)? {
-            Symbol::Operator(operator) => operator.constructor(),
-            _ => None,
         }
     }
 }

@@ -194,9 +194,6 @@ fn errors_name_the_feature() {
     assert_refused("(declare-const x (_ BitVec 8))", "bit-vectors");
     assert_refused("(declare-const x Float32)", "floating-point");
     assert_refused("(assert (= \"a\"\"b\" \"\"))", "strings");
-    assert_refused("(prove (exists ((x Int)) (< x 0)))", "existential");
-    assert_refused("(assert (forall ((x Int)) (exists ((y Int)) (< x y))))", "mixed");
-    assert_refused("(assert (= true (forall ((x Int)) (< x 0))))", "quantifiers in");
     let nested = "(define-fun-rec f (par (a) (((x a)) Int)) (f (cons x nil)))";
     assert_refused(&format!("{LIST} {nested}"), "polymorphic recursion");
     assert_refused(
