@@ -5,10 +5,16 @@
 //! `forall`.
 
 use crate::{Build, Inspect, Trigger, names};
-use certes_kernel::{Definition, Function, Op, Result, Shape, Term, Termination, Theory, Type};
+use certes_kernel::{
+    Definition, Function, Op, Result, Shape, Term, Termination, Theory, Type, TypeBindings,
+};
 
 /// What carries a `:pattern`: a function of a mark and a formula, whose value is the formula.
 const PATTERN: &str = "pattern#";
+
+/// How the name of a parameter begins that is there only to show a type variable. A definition's
+/// signature must show them all, also those that its body only quantifies over.
+pub const TYPE_PARAMETER: &str = "type|";
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Quantifier {
@@ -22,6 +28,35 @@ impl Quantifier {
             Self::Forall => "forall",
             Self::Exists => "exists",
         }
+    }
+}
+
+/// A step of a proof script that opens a quantifier. It travels as a [`Script::Use`](crate::Script)
+/// of a call that cites no theorem, on the terms that the step is given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Opening {
+    Witness,
+    Instantiate,
+    Fix,
+    Obtain,
+}
+
+impl Opening {
+    /// As a script writes it, which is also the name of the function that carries it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Witness => "[%witness]",
+            Self::Instantiate => "[%instantiate]",
+            Self::Fix => "[%fix]",
+            Self::Obtain => "[%obtain]",
+        }
+    }
+
+    pub fn of_call(theory: &Theory, call: Term) -> Option<Self> {
+        let name = &theory.function(theory.callee(call)?).name;
+        let all = [Self::Witness, Self::Instantiate, Self::Fix, Self::Obtain];
+        all.into_iter().find(|opening| opening.name() == name)
     }
 }
 
@@ -67,6 +102,58 @@ fn parts(theory: &Theory, function: Function) -> Option<(Quantifier, Function)> 
         && theory.function(constant).parameters.len() == 1
         && theory.definition(constant)?.body == Term::from_bool(is_forall);
     is_quantifier.then_some((quantifier, constant))
+}
+
+/// The type variables within a body that neither its type nor those of its parameters show.
+pub fn hidden_types(theory: &Theory, parameters: &[Term], body: Term) -> Vec<u32> {
+    let variables_of = |terms: &[Term]| {
+        let mut found = TypeBindings::new();
+        for ty in terms.iter().map(|&term| theory.type_of(term)) {
+            theory.match_type(ty, ty, &mut found);
+        }
+        found
+    };
+    let shown = variables_of(&[parameters, &[body]].concat());
+    let mentioned = variables_of(&theory.subterms(&[body]));
+    mentioned.into_keys().filter(|variable| !shown.contains_key(variable)).collect()
+}
+
+/// All the values of a type of Booleans and constructors, unless it has more than `limit`.
+pub fn values(theory: &mut Theory, ty: Type, limit: usize) -> Option<Vec<Term>> {
+    values_within(theory, ty, limit, &mut Vec::new())
+}
+
+/// A type that is among the `enclosing` ones is recursive.
+fn values_within(
+    theory: &mut Theory,
+    ty: Type,
+    limit: usize,
+    enclosing: &mut Vec<Type>,
+) -> Option<Vec<Term>> {
+    if ty == Type::BOOL {
+        return Some(vec![Term::TRUE, Term::FALSE]);
+    }
+    let (constructors, mut all) = (theory.constructors(ty), Vec::new());
+    if constructors.is_empty() || enclosing.contains(&ty) {
+        return None;
+    }
+    enclosing.push(ty);
+    for constructor in constructors {
+        let mut tuples = vec![Vec::new()];
+        for field in theory.field_types(constructor, ty).ok()? {
+            let values = values_within(theory, field, limit, enclosing)?;
+            if all.len() + tuples.len() * values.len() > limit {
+                return None;
+            }
+            let extend = |tuple: &Vec<Term>| {
+                values.iter().map(|&value| [&tuple[..], &[value]].concat()).collect::<Vec<_>>()
+            };
+            tuples = tuples.iter().flat_map(extend).collect();
+        }
+        all.extend(tuples.iter().map(|args| theory.build(Op::Construct(constructor), args, ty)));
+    }
+    enclosing.pop();
+    Some(all)
 }
 
 /// Adds a definition of the quantifier to the theory.

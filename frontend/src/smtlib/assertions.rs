@@ -1,11 +1,11 @@
 //! Assertions, and the goals that `check-sat` and `prove` make of them.
 
-use super::quantifiers::Prefix;
+use super::quantifiers::{Prefix, acting};
 use super::syntax::Expression;
 use super::terms::Context;
 use super::{Reader, survey};
 use crate::iml::error::{At, Error, Result};
-use certes_base::quantifiers::Quantifier;
+use certes_base::quantifiers::{self, Quantifier};
 use certes_base::{Build, Goal, GoalKind, Hints, Inspect, RuleClasses};
 use certes_kernel::{Function, Term};
 
@@ -32,7 +32,11 @@ impl<'a> Reader<'a, '_> {
         let term = self.checked(formula, Context::formula(Some(true)))?;
         let prefix = std::mem::take(&mut self.command.prefix);
         let assertion = if prefix.variables.is_empty() && !is_parametric {
-            Assertion::Hypothesis(term)
+            if self.is_closed_axiom(term) {
+                self.axiom(formula, term, prefix)?
+            } else {
+                Assertion::Hypothesis(term)
+            }
         } else if kind == Some(Quantifier::Forall) {
             self.axiom(formula, term, prefix)?
         } else {
@@ -41,6 +45,21 @@ impl<'a> Reader<'a, '_> {
         };
         self.assertions.push(assertion);
         Ok(())
+    }
+
+    /// Whether a formula with quantifiers inside is about opaque symbols alone. A model could give
+    /// those only finitely many values, so it is an axiom too, unless it denies a universal.
+    fn is_closed_axiom(&mut self, formula: Term) -> bool {
+        let theory = &*self.driver.theory();
+        let literal = theory.literal(formula);
+        let outermost = quantifiers::view(theory, literal.atom());
+        !self.definitions.is_empty()
+            && theory.is_closed(formula)
+            && outermost
+                .is_none_or(|(it, _)| acting(it, literal.is_positive()) == Quantifier::Forall)
+            && quantifiers::occur_in(theory, &[formula])
+            && quantifiers::hidden_types(theory, &[], formula).is_empty()
+            && self.mentions_declared(formula)
     }
 
     fn axiom(&mut self, at: &Expression<'a>, claim: Term, prefix: Prefix) -> Result<Assertion> {
@@ -53,7 +72,7 @@ impl<'a> Reader<'a, '_> {
                 .help("declare that variable with `declare-const`"));
         }
         let mut parameters = variables.clone();
-        for index in self.hidden_sorts(&variables, claim) {
+        for index in quantifiers::hidden_types(self.theory(), &variables, claim) {
             let ty = self.type_variable(index).at(at.span)?;
             parameters.push(self.fresh_variable("sort", ty));
         }
@@ -140,6 +159,10 @@ impl<'a> Reader<'a, '_> {
                     return Err(Error::new(self.command.span, message).help("fix that first"));
                 }
             }
+        }
+        let met = self.conditions_met(&[&hypotheses[..], &conjectures].concat())?;
+        if met != Term::TRUE {
+            hypotheses.insert(0, met);
         }
         let (premise, conclusion) = (self.and(&hypotheses), self.or(&conjectures));
         let claim = match (hypotheses.is_empty(), conjectures.is_empty()) {

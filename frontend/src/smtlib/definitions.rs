@@ -8,6 +8,7 @@ use super::terms::Context;
 use super::{Reader, redeclared};
 use crate::iml::components::components;
 use crate::iml::error::{At, Error, Result};
+use certes_base::quantifiers::hidden_types;
 use certes_base::{Build, Hints, Inspect, MeasureHint, Recursion, RecursiveFunction, escape, show};
 use certes_kernel::{Declaration, Function, Op, Shape, Term, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -80,6 +81,7 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<()> {
         if let [name, parameters, sort] = header
             && parameters.list()?.is_empty()
+            && self.command_sorts.is_empty()
         {
             return self.define_constant(name, sort, body);
         }
@@ -99,7 +101,7 @@ impl<'a> Reader<'a, '_> {
     }
 
     fn hidden_declared_sorts(&mut self, captured: &[Term], own: &[Term], body: Term) -> Vec<u32> {
-        let mut hidden = self.hidden_sorts(&[captured, own].concat(), body);
+        let mut hidden = hidden_types(self.theory(), &[captured, own].concat(), body);
         hidden.retain(|&index| (index as usize) < self.declared_sorts.len());
         hidden
     }

@@ -2,16 +2,15 @@
 
 use super::Reader;
 use super::scope::{Head, Operator, Symbol};
-use super::sorts::collect_type_variables;
 use super::syntax::Expression;
 use super::terms::Context;
 use crate::iml::error::{At, Result};
+use certes_base::quantifiers::{TYPE_PARAMETER, hidden_types};
 use certes_base::{Build, Inspect, names};
 use certes_kernel::{
     Bindings, Definition, Function, Op, Shape, Substitution, Term, Termination, Type,
 };
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 impl<'a> Reader<'a, '_> {
@@ -127,7 +126,7 @@ impl<'a> Reader<'a, '_> {
         let mut captured = self.theory().variables(&[body]);
         captured.retain(|variable| !bound.contains(variable));
         let mut parameters = captured.clone();
-        for index in self.hidden_sorts(&[&captured[..], bound].concat(), body) {
+        for index in hidden_types(self.theory(), &[&captured[..], bound].concat(), body) {
             let witness = self.sort_witness(index)?;
             parameters.push(self.parameter_for(witness, index));
             captured.push(witness);
@@ -148,20 +147,6 @@ impl<'a> Reader<'a, '_> {
         self.theory().term(Op::Call(function), &captured, ty)
     }
 
-    /// The type variables within a body that neither its type nor those of its parameters show, as
-    /// when it quantifies over a declared sort. The kernel wants a signature to show them all.
-    pub(super) fn hidden_sorts(&mut self, parameters: &[Term], body: Term) -> Vec<u32> {
-        let (mut mentioned, mut shown) = (BTreeSet::new(), BTreeSet::new());
-        let theory = &*self.theory();
-        for term in theory.subterms(&[body]) {
-            collect_type_variables(theory, theory.type_of(term), &mut mentioned);
-        }
-        for &term in parameters.iter().chain([&body]) {
-            collect_type_variables(theory, theory.type_of(term), &mut shown);
-        }
-        mentioned.difference(&shown).copied().collect()
-    }
-
     /// A closed term whose type shows a type variable, to pass for a parameter that is never used.
     pub(super) fn sort_witness(&mut self, index: u32) -> certes_kernel::Result<Term> {
         let ty = self.type_variable(index)?;
@@ -172,7 +157,7 @@ impl<'a> Reader<'a, '_> {
     /// No symbol of a script holds a bar, so this differs from every other parameter.
     pub(super) fn parameter_for(&mut self, witness: Term, index: u32) -> Term {
         let ty = self.theory().type_of(witness);
-        self.var(&format!("sort|{index}"), ty)
+        self.var(&format!("{TYPE_PARAMETER}{index}"), ty)
     }
 
     /// The parameters and the body, with variables and type variables numbered as they come.

@@ -5,8 +5,10 @@
 
 mod applications;
 mod assertions;
+mod assumptions;
 mod datatypes;
 mod definitions;
+mod dialects;
 mod functions;
 mod operators;
 mod overloads;
@@ -74,6 +76,9 @@ struct Reader<'a, 'd> {
     /// What `let`, patterns and parameter lists bind.
     locals: Scope<'a, Term>,
     sort_parameters: Scope<'a, Type>,
+    /// The sort parameters of the whole command, which come after those of any `par` in it.
+    command_sorts: Vec<&'a str>,
+    assumptions: assumptions::Assumptions,
     assertions: Vec<Assertion>,
     /// What `push` saved, each with the number of levels that it stands for.
     levels: Vec<(Level, usize)>,
@@ -120,6 +125,8 @@ struct Command {
     steps: usize,
     /// Whether the latest error was for want of an expected sort.
     ambiguous: bool,
+    /// Whether it mentions `(List SORT)`, and the script has declared no such sort.
+    lacks_list: bool,
     /// Sort parameters that are compared with `<=`. TIP means `Int` by them, so on finding one the
     /// command is read again.
     ordered: Vec<Type>,
@@ -141,6 +148,8 @@ impl<'a, 'd> Reader<'a, 'd> {
             symbols: Scope::default(),
             locals: Scope::default(),
             sort_parameters: Scope::default(),
+            command_sorts: Vec::new(),
+            assumptions: assumptions::Assumptions::default(),
             assertions: Vec::new(),
             levels: Vec::new(),
             declared_sorts: Vec::new(),
@@ -158,7 +167,8 @@ impl<'a, 'd> Reader<'a, 'd> {
 
     fn command(&mut self, command: &Expression<'a>) {
         self.assert_count += usize::from(matches!(command.call(), Some(("assert", _))));
-        let (symbols, mut ordered) = (self.symbols.mark(), Vec::new());
+        let (sorts, mut symbols, mut ordered) =
+            (self.sorts.mark(), self.symbols.mark(), Vec::new());
         let error = loop {
             let (steps, known) = (64 * command.span.range().len(), ordered.len());
             self.command = Command { span: command.span, steps, ordered, ..Command::default() };
@@ -166,7 +176,9 @@ impl<'a, 'd> Reader<'a, 'd> {
             self.locals.restore(0);
             self.sort_parameters.restore(0);
             ordered = std::mem::take(&mut self.command.ordered);
-            if ordered.len() == known {
+            if error.is_some() && self.supply_list(command, sorts, symbols) {
+                symbols = self.symbols.mark();
+            } else if ordered.len() == known {
                 break error;
             }
             self.symbols.restore(symbols);
@@ -175,7 +187,7 @@ impl<'a, 'd> Reader<'a, 'd> {
             self.refuse(command);
         }
         if error.is_some() || self.command.announced {
-            let name = command.call().map(|(head, rest)| match rest.first() {
+            let name = survey::command_parts(command).map(|(head, _, rest)| match rest.first() {
                 Some(name) if head.starts_with("de") => name.as_symbol().unwrap_or(head),
                 _ => head,
             });
@@ -184,7 +196,9 @@ impl<'a, 'd> Reader<'a, 'd> {
     }
 
     fn execute(&mut self, command: &Expression<'a>) -> Result<()> {
-        let (head, arguments) = command.call().ok_or_else(|| command.expected("a command"))?;
+        let (head, _, arguments) =
+            survey::command_parts(command).ok_or_else(|| command.expected("a command"))?;
+        self.note_command_sorts(command);
         match (head, arguments) {
             ("set-logic", [logic]) => {
                 let logic = logic.symbol()?;
@@ -197,6 +211,9 @@ impl<'a, 'd> Reader<'a, 'd> {
             _ if head.starts_with("get-") => Ok(()),
             ("declare-sort", [name]) => self.declare_sort(name, 0),
             ("declare-sort", [name, arity]) => self.declare_sort(name, arity.count()?),
+            ("declare-sort-parameter" | "declare-type-var", [name]) => {
+                self.declare_sort_parameter(name)
+            }
             ("define-sort", [name, parameters, sort]) => self.define_sort(name, parameters, sort),
             ("declare-datatype", [name, variants]) => self.declare_datatype(name, variants),
             ("declare-datatypes", [sorts, datatypes]) => self.declare_datatypes(sorts, datatypes),

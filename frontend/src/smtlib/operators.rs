@@ -45,6 +45,10 @@ impl<'a> Reader<'a, '_> {
                 Ok(self.ite(condition, branches[0], branches[1]))
             }
             ("=" | "<" | "<=" | ">" | ">=", [], [_, _, ..]) => self.chain(name, arguments),
+            ("iff", [], [_, _]) => {
+                self.all(arguments, Context::formula(None)).map(|it| self.equal(it[0], it[1]))
+            }
+            ("assume", [], [condition, body]) => self.assumption(condition, body, context),
             ("distinct", [], [_, ..]) => self.distinct(at, arguments),
             ("@" | "select", [], [function, rest @ ..]) if !rest.is_empty() => {
                 let function = self.term(function, Context::default())?;
@@ -92,6 +96,14 @@ impl<'a> Reader<'a, '_> {
             ("div", [], [_, _, ..]) | ("mod", [], [_, _]) => {
                 let operands = self.all(arguments, integer)?;
                 self.left_to_right(if name == "div" { Op::Divide } else { Op::Modulo }, &operands)
+            }
+            ("rem", [], [_, _]) => {
+                let operands = self.all(arguments, integer)?;
+                self.remainder(&operands)
+            }
+            ("^", [], [_, exponent]) => {
+                let base = self.numbers(&arguments[..1], context.expected)?[0];
+                self.power(base, exponent)?
             }
             ("abs", [], [_]) => {
                 let operand = self.numbers(arguments, context.expected)?[0];

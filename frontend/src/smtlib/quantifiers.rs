@@ -32,6 +32,12 @@ pub struct Definitions {
     pattern_carrier: Option<Function>,
 }
 
+impl Definitions {
+    pub fn is_empty(&self) -> bool {
+        self.quantifiers.is_empty()
+    }
+}
+
 /// What a quantifier amounts to where it is asserted, or denied.
 pub fn acting(quantifier: Quantifier, asserted: bool) -> Quantifier {
     match (quantifier, asserted) {

@@ -51,6 +51,8 @@ pub enum Sort {
     Scheme(Vec<u32>, Type),
     /// A declared sort of that arity, each instance of which is a type variable.
     Family(usize),
+    /// `declare-sort-parameter`: each command that mentions it is polymorphic in it.
+    Parameter,
     Refused,
 }
 

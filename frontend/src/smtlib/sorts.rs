@@ -35,9 +35,12 @@ impl<'a> Reader<'a, '_> {
             _ if name.starts_with("Float") || name == "RoundingMode" => {
                 Err(sort.unsupported("floating-point numbers"))
             }
-            _ => Err(sort
-                .error(format!("unknown sort `{}`", escape(name)))
-                .help("declare it before this command")),
+            _ => {
+                self.command.lacks_list |= name == "List" && arguments.len() == 1;
+                Err(sort
+                    .error(format!("unknown sort `{}`", escape(name)))
+                    .help("declare it before this command"))
+            }
         }
     }
 
@@ -54,6 +57,12 @@ impl<'a> Reader<'a, '_> {
     ) -> Result<Type> {
         let arity = match sort {
             Sort::Refused => return Err(depends_on_refused(at, name)),
+            Sort::Parameter => {
+                let message = format!("the sort parameter `{}` cannot stand here", escape(name));
+                return Err(at
+                    .error(message)
+                    .help("it takes no arguments, and a new sort must list it"));
+            }
             Sort::Scheme(generic, ty) if generic.len() == arguments.len() => {
                 let bindings = generic.into_iter().zip(arguments).collect();
                 return self.theory().substitute_type(ty, &bindings).at(at.span);
@@ -91,14 +100,20 @@ impl<'a> Reader<'a, '_> {
     /// Puts the parameters of a `par` in scope in place of any others, and gives their variables.
     pub(super) fn bind_sort_parameters(&mut self, names: &[Expression<'a>]) -> Result<Vec<u32>> {
         self.sort_parameters.restore(0);
-        let mut generic = Vec::new();
-        for (name, index) in names.iter().zip(self.declared_sorts.len() as u32..) {
-            if self.sort_parameters.get(name.symbol()?).is_some() {
+        let mut all = Vec::new();
+        for name in names {
+            if all.contains(&name.symbol()?) {
                 return Err(redeclared(name));
             }
-            let ty = self.type_variable(index).at(name.span)?;
+            all.push(name.symbol()?);
+        }
+        let own = all.clone();
+        all.extend(self.command_sorts.iter().filter(|name| !own.contains(name)));
+        let mut generic = Vec::new();
+        for (name, index) in all.into_iter().zip(self.declared_sorts.len() as u32..) {
+            let ty = self.type_variable(index).at(self.command.span)?;
             let ty = if self.command.ordered.contains(&ty) { Type::INT } else { ty };
-            self.sort_parameters.bind(name.symbol()?, ty);
+            self.sort_parameters.bind(name, ty);
             generic.push(index);
         }
         Ok(generic)

@@ -24,11 +24,25 @@ pub fn arrange(commands: &mut Vec<Expression>) {
 /// too. An axiom would hold for all values of a variable, so these must be constants. Scopes are
 /// ignored: a needless constant changes no meaning.
 pub fn rigid_names<'a>(commands: &[Expression<'a>]) -> FxHashSet<&'a str> {
-    let mut pending: Vec<_> = commands.iter().filter(|command| is_rigid(command)).collect();
+    let parameter = |command: &Expression<'a>| match command.call()? {
+        ("declare-sort-parameter" | "declare-type-var", [name]) => name.as_symbol(),
+        _ => None,
+    };
+    let parameters: FxHashSet<_> = commands.iter().filter_map(parameter).collect();
+    let mut pending: Vec<_> = commands.iter().filter(|it| is_rigid(it, &parameters)).collect();
     let mut rigid = FxHashSet::default();
     if pending.is_empty() {
         return rigid;
     }
+    // Beside an axiom, an assertion with quantifiers inside becomes one too.
+    let has_inner_quantifier = |command: &&Expression| match command.call() {
+        Some(("assert", [formula])) => {
+            let binds = |it: &Expression| matches!(it.construct(), Some(("forall" | "exists", [list, _])) if !list.items().is_empty());
+            prefix(formula).is_none() && formula.descendants().any(binds)
+        }
+        _ => false,
+    };
+    pending.extend(commands.iter().filter(has_inner_quantifier));
     let mut origins: FxHashMap<&str, Vec<usize>> = FxHashMap::default();
     for (position, command) in commands.iter().enumerate() {
         let (sorts, symbols) = bound_names(command);
@@ -50,14 +64,32 @@ pub fn rigid_names<'a>(commands: &[Expression<'a>]) -> FxHashSet<&'a str> {
     rigid
 }
 
-fn is_rigid(command: &Expression) -> bool {
-    match command.call() {
-        Some(("assert", [formula])) => {
+fn is_rigid(command: &Expression, sort_parameters: &FxHashSet<&str>) -> bool {
+    let is_written_so = match command_parts(command) {
+        Some(("assert", _, [formula])) => {
             is_parametric(formula) || prefix(formula) == Some(Quantifier::Forall)
         }
-        Some(("declare-fun" | "declare-const", [_, signature])) => is_parametric(signature),
-        _ => false,
-    }
+        Some(("declare-fun" | "declare-const", sorts, rest)) => {
+            !sorts.is_empty() || matches!(rest, [_, signature] if is_parametric(signature))
+        }
+        _ => return false,
+    };
+    let mut names = command.descendants().filter_map(Expression::as_symbol);
+    is_written_so || (!sort_parameters.is_empty() && names.any(|it| sort_parameters.contains(it)))
+}
+
+/// A command's name, sort parameters and arguments. TIP once wrote `(define-fun (par (a) (f ..)))`.
+pub fn command_parts<'a, 'e>(
+    command: &'e Expression<'a>,
+) -> Option<(&'a str, &'e [Expression<'a>], &'e [Expression<'a>])> {
+    Some(match command.call()? {
+        (head, [only])
+            if head.starts_with("de") && only.construct().is_some_and(|it| it.0 == "par") =>
+        {
+            (head, only.parametric().0, only.parametric().1.items())
+        }
+        (head, arguments) => (head, &[], arguments),
+    })
 }
 
 fn is_parametric(expression: &Expression) -> bool {
@@ -121,8 +153,10 @@ pub fn bound_names<'a>(command: &Expression<'a>) -> (Vec<&'a str>, Vec<&'a str>)
         constructors.chain(variants.iter().flat_map(heads)).collect()
     };
     let only = |name| head(name).into_iter().collect();
-    match command.call() {
-        Some(("declare-sort" | "define-sort", [name, ..])) => (only(name), Vec::new()),
+    match command_parts(command).map(|(head, _, arguments)| (head, arguments)) {
+        Some(("declare-sort" | "define-sort" | "declare-sort-parameter", [name, ..])) => {
+            (only(name), Vec::new())
+        }
         Some(("declare-datatype", [name, variants])) => {
             (only(name), members(variants.parametric().1.items()))
         }

@@ -133,8 +133,10 @@ impl<'a> Reader<'a, '_> {
             values.push((name, self.term(value, Context::default())?));
         }
         let mark = self.locals.mark();
-        values.into_iter().for_each(|(name, value)| self.locals.bind(name, value));
-        self.term(body, context).inspect(|_| self.locals.restore(mark))
+        values.iter().for_each(|&(name, value)| self.locals.bind(name, value));
+        let body = self.term(body, context)?;
+        self.locals.restore(mark);
+        self.after_evaluating(&values.iter().map(|value| value.1).collect::<Vec<_>>(), body)
     }
 
     fn annotated(
