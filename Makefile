@@ -7,7 +7,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
-.PHONY: bench-advice bench-loops bench-rewritten fuzz mutants
+.PHONY: bench-advice bench-loops bench-rewritten bench-why3 fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 .PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
 
@@ -94,6 +94,12 @@ bench-loops: build
 # How much of some IML developments is proved. Each folder in IML is one development.
 bench-developments: build
 	python3 scripts/benchmarks/developments.py $(IML) --bin "$(RELEASE)" $(OPTIONS)
+
+# Certes beside Z3, on the goals of Why3's examples. Debian has both in why3 and why3-examples.
+WHY3_EXAMPLES ?= /usr/share/doc/why3-examples/examples
+bench-why3: build
+	python3 scripts/benchmarks/why3.py "$(WHY3_EXAMPLES)" --bin "$(RELEASE)" \
+	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
 
 # How time grows with lemmas, steps of unrolling and the size of the input.
 bench-scaling: build
