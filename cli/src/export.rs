@@ -3,14 +3,18 @@
 use crate::Status;
 use crate::options::Proving;
 use anyhow::{Context, bail};
-use certes_base::{show, show_type};
+use certes_base::{quantifiers, show, show_type};
 use certes_driver::render::Format;
 use certes_driver::{Answer, Control, Event, Language, Session, Survey, Verdict};
 use certes_frontend::iml::Diagnostic;
-use certes_ocaml::{Counterexample, Export, Purpose, Variable};
+use certes_ocaml::{Counterexample, Domain, Export, Purpose, Variable, export_with_domains};
+use certes_printer::show_value;
 use clap::ValueHint;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
+
+/// Of a quantifier's type. They are written out at each use.
+const MAX_VALUES: usize = 4_096;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -82,11 +86,49 @@ pub fn translate(
             }
         });
     }
+    let mut export = None;
+    if errors.is_empty() {
+        let domains = domains(&mut survey);
+        let (text, unlisted) =
+            export_with_domains(&source, &reports, &counterexamples, &domains, purpose)?;
+        // A program may never come to such a quantifier, and is told if it does.
+        errors.extend(unlisted.into_iter().filter(|_| purpose == Purpose::Library));
+        export = Some(text);
+    }
     for error in &errors {
         write!(anstream::stderr(), "{}", Format { colour: true, located: true }.error(error))?;
     }
-    let export = || certes_ocaml::export(&source, &reports, &counterexamples, purpose);
-    Ok(errors.is_empty().then(export).transpose()?)
+    Ok(export.filter(|_| errors.is_empty()))
+}
+
+/// The values of each quantifier's type.
+fn domains(survey: &mut Survey) -> Vec<Domain> {
+    let mut domains: Vec<Domain> = Vec::new();
+    for (place, ty) in survey.quantifiers().to_vec() {
+        let theory = survey.theory();
+        let values = match quantifiers::values(theory, ty, MAX_VALUES) {
+            Some(values) => {
+                let values: Vec<_> = values.into_iter().map(|it| show_value(theory, it)).collect();
+                Ok(format!("[{}]", values.join("; ")))
+            }
+            None if theory.is_generic(ty) => Err("it is over a type variable".into()),
+            None => Err(format!(
+                "it is over {}, which is infinite or has more than {MAX_VALUES} values",
+                show_type(theory, ty)
+            )),
+        };
+        let is_same = |known: &&mut Domain| {
+            known.place.span == place.span && known.place.source.path() == place.source.path()
+        };
+        match domains.iter_mut().find(is_same) {
+            Some(known) if known.values != values => {
+                known.values = Err("its type depends on a functor's argument".into());
+            }
+            Some(_) => {}
+            None => domains.push(Domain::new(place, values)),
+        }
+    }
+    domains
 }
 
 fn counterexample(survey: &mut Survey, Answer { place, values, .. }: Answer) -> Counterexample {

@@ -9,7 +9,7 @@ use certes_frontend::iml::{
     self, Binding, Driver, Elaborator, Notice, Origin, Place, Report, Source,
 };
 use certes_frontend::smtlib;
-use certes_kernel::{Term, Theory};
+use certes_kernel::{Term, Theory, Type};
 use certes_library::Archives;
 use std::io;
 use std::path::{Path, PathBuf};
@@ -30,6 +30,7 @@ struct Surveyor {
     phrase: Option<(Place, Origin)>,
     reports: Vec<Report>,
     goals: Vec<(Place, Goal)>,
+    quantifiers: Vec<(Place, Type)>,
     history: History,
     /// Whether some phrase asked for a counterexample that is not at hand.
     lacks_counterexample: bool,
@@ -44,6 +45,7 @@ impl Survey {
             phrase: None,
             reports: Vec::new(),
             goals: Vec::new(),
+            quantifiers: Vec::new(),
             history: History::default(),
             lacks_counterexample: false,
         };
@@ -75,6 +77,12 @@ impl Survey {
     /// Those of imports too, each with its phrase.
     pub fn goals(&self) -> &[(Place, Goal)] {
         &self.surveyor.goals
+    }
+
+    /// Each `forall` and `exists` of IML, with the type that it is over. One in a functor comes once
+    /// for each application.
+    pub fn quantifiers(&self) -> &[(Place, Type)] {
+        &self.surveyor.quantifiers
     }
 
     pub(crate) fn engine(&self) -> &Engine {
@@ -152,6 +160,9 @@ impl Driver for Surveyor {
     }
 
     fn notice(&mut self, notice: Notice) {
+        if let Notice::Quantifier(place, domain) = &notice {
+            self.quantifiers.push((place.clone(), *domain));
+        }
         self.history.notice(notice);
     }
 

@@ -27,6 +27,10 @@ module Certes = struct
   let string_to_list text = List.of_seq (Seq.map character (String.to_seq text))
   let string_of_list characters = String.of_seq (Seq.map native (List.to_seq characters))
   let same = ( = )
+  let forall_among p values = List.for_all p values
+  let exists_among p values = List.exists p values
+  let forall _ = raise (Unspecified "forall, over a type whose values cannot be listed,")
+  let exists _ = raise (Unspecified "exists, over a type whose values cannot be listed,")
   let implies premise conclusion = (not premise) || conclusion
   let head = function x :: _ -> x | [] -> raise (Unspecified "List.hd []")
   let tail = function _ :: rest -> rest | [] -> raise (Unspecified "List.tl []")

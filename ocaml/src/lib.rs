@@ -12,9 +12,11 @@ mod locals;
 mod patterns;
 mod phrases;
 mod prelude;
+mod quantifiers;
 mod toolchain;
 mod words;
 
 pub use counterexample::{Counterexample, Variable};
-pub use phrases::{Export, Purpose, Unreadable, export};
+pub use phrases::{Export, Purpose, Unreadable, export, export_with_domains};
+pub use quantifiers::Domain;
 pub use toolchain::{Backend, Executable, ToolchainError};

@@ -1,7 +1,7 @@
 //! The items of a certificate as IML. This printer is not trusted, and takes names at their word, so
 //! it gets only what it can be expected to show fairly. The rest has the checker's text alone.
 
-use certes_base::{Inspect, names};
+use certes_base::{Inspect, names, quantifiers};
 use certes_certs::{Checked, Finding};
 use certes_checker::{Printout, Subject};
 use certes_kernel::{Datatype, Function, Op, Term, Theory};
@@ -35,6 +35,13 @@ pub fn is_lambda(theory: &Theory, function: Function) -> bool {
     theory.function(function).name == names::LAMBDA
         && theory.definition(function).is_some()
         && !theory.is_recursive(function)
+}
+
+fn poses_as_quantifier(theory: &Theory, function: Function) -> bool {
+    let declaration = theory.function(function);
+    matches!(declaration.name.as_str(), "forall" | "exists")
+        && declaration.parameters.len() == 1
+        && quantifiers::of_function(theory, function).is_none()
 }
 
 fn is_plain(name: &str) -> bool {
@@ -114,6 +121,7 @@ impl<'a> Readable<'a> {
                 Op::Call(function) if is_lambda(theory, function) => {
                     1 + self.lambdas.get(&function)?
                 }
+                Op::Call(_) if quantifiers::patterns(theory, part).1 != part => 1,
                 Op::Call(function) if !self.is_named_fairly(function) => return None,
                 Op::Construct(of) | Op::Test(of) | Op::Select(of, _)
                     if !self.is_fair(of.datatype) =>
@@ -134,6 +142,7 @@ impl<'a> Readable<'a> {
         let is_local = is_plain(name) && spelling.is_some_and(|it| *it == format!("\"{name}\""));
         (spelling == Some(name) || is_local && name.contains('.'))
             && !OPERATORS.contains(&name.as_str())
+            && !poses_as_quantifier(&self.checked.theory, function)
     }
 
     /// Whether its names are plain, or else it has the very shape of the type that IML writes so.

@@ -4,10 +4,10 @@ use super::{Exporter, Result, Setting};
 use crate::literals::{Dialect, attach_signs};
 use crate::prelude::{CLASSIC, is_classic, primitive};
 use crate::words::{self, Word};
-use crate::{expressions, patterns};
+use crate::{Domain, expressions, patterns, quantifiers};
 use certes_frontend::iml::syntax::Kind;
 use certes_frontend::iml::syntax::ast::*;
-use certes_frontend::iml::{Source, Span};
+use certes_frontend::iml::{Diagnostic, Place, Source, Span};
 use std::sync::Arc;
 
 /// What the names of the prelude's `Z` and `Q` begin with, so that Zarith's stay in view.
@@ -59,12 +59,15 @@ impl Exporter<'_> {
             ItemKind::Let(group) => {
                 for binding in &group.bindings {
                     self.owners.note(binding, group.recursive);
+                    let errors = self.quantifiers(&mut words, source, &binding.value, setting)?;
+                    self.errors.extend(errors);
                     self.binding(&mut words, binding);
                 }
             }
             ItemKind::Goal(goal) if self.owners.are_opened_by(&goal.claim) => return Ok(None),
             // A closed claim would be evaluated when the program starts.
             ItemKind::Goal(GoalItem { name: Some(name), claim, .. }) if claim.is_function() => {
+                self.quantifiers(&mut words, source, claim, setting)?;
                 expressions::rewrite(&mut words, claim, self.prelude);
                 words::collapse(
                     &mut words,
@@ -113,6 +116,34 @@ impl Exporter<'_> {
         patterns::rewrite(&mut words, dialect);
         dialect.rewrite(&mut words);
         Ok(Some(format!("{prefix}{}", words::join(&words))))
+    }
+
+    /// Gives the quantifiers in an expression their values, and an error for each that has none.
+    fn quantifiers(
+        &mut self,
+        words: &mut [Word],
+        source: &Source,
+        expression: &Expr,
+        setting: Setting,
+    ) -> Result<Vec<Diagnostic>> {
+        const BINDING: &str = "let values = ";
+        let is_inside = |domain: &&Domain| {
+            let Place { source: own, span } = &domain.place;
+            own.path() == source.path() && expression.span.range().contains(&span.range().start)
+        };
+        let mut errors = Vec::new();
+        for domain in self.domains.iter().filter(is_inside) {
+            let mut values = None;
+            if let Ok(list) = &domain.values {
+                let text = format!("{BINDING}{}", quantifiers::unqualified(list));
+                let text = self.file(&Source::new("", text), setting)?;
+                values = text.trim().strip_prefix(BINDING).map(String::from);
+            }
+            if quantifiers::rewrite(words, expression, &domain.place, values.as_deref()) {
+                errors.extend(domain.error());
+            }
+        }
+        Ok(errors)
     }
 
     fn binding(&self, words: &mut Vec<Word>, binding: &Binding) {

@@ -5,9 +5,10 @@ mod definition;
 use crate::counterexample::Counterexample;
 use crate::locals::Owners;
 use crate::prelude::Prelude;
+use crate::quantifiers::Domain;
 use certes_frontend::iml::syntax::ast::*;
 use certes_frontend::iml::syntax::{parse, tokenize, without_stray_quotes};
-use certes_frontend::iml::{BindingKind, Import, Place, Report, Source};
+use certes_frontend::iml::{BindingKind, Diagnostic, Import, Place, Report, Source};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
@@ -46,13 +47,26 @@ pub struct Unreadable {
 
 type Result<T> = std::result::Result<T, Unreadable>;
 
-/// Translates a source that has been elaborated without error, as its `reports` tell.
+/// Translates a source that has been elaborated without error, as its `reports` tell. Its
+/// quantifiers raise an exception: see [`export_with_domains`].
 pub fn export(
     source: &Arc<Source>,
     reports: &[Report],
     counterexamples: &[Counterexample],
     purpose: Purpose,
 ) -> Result<Export> {
+    Ok(export_with_domains(source, reports, counterexamples, &[], purpose)?.0)
+}
+
+/// As [`export`], with what the quantifiers are over. It also gives an error for each one in a
+/// definition that cannot run, and would raise an exception.
+pub fn export_with_domains(
+    source: &Arc<Source>,
+    reports: &[Report],
+    counterexamples: &[Counterexample],
+    domains: &[Domain],
+    purpose: Purpose,
+) -> Result<(Export, Vec<Diagnostic>)> {
     fn key(place: &Place) -> (&Path, u32) {
         (place.source.path(), place.span.start)
     }
@@ -62,6 +76,8 @@ pub fn export(
         purpose,
         reports: reports.iter().map(|report| (key(&report.place), report)).collect(),
         counterexamples: counterexamples.iter().map(|found| (key(&found.place), found)).collect(),
+        domains,
+        errors: Vec::new(),
         imported: Vec::new(),
         mentioned: Vec::new(),
         modules: FxHashSet::default(),
@@ -87,11 +103,8 @@ pub fn export(
             .iter()
             .map(|(_, name, body)| format!("module {name} = struct\n{body}end\n\n")),
     );
-    Ok(Export {
-        text: text + &model,
-        packages: exporter.packages,
-        has_programs: exporter.has_programs,
-    })
+    let Exporter { packages, has_programs, errors, .. } = exporter;
+    Ok((Export { text: text + &model, packages, has_programs }, errors))
 }
 
 #[derive(Clone, Copy)]
@@ -106,6 +119,8 @@ struct Exporter<'a> {
     purpose: Purpose,
     reports: FxHashMap<(&'a Path, u32), &'a Report>,
     counterexamples: FxHashMap<(&'a Path, u32), &'a Counterexample>,
+    domains: &'a [Domain],
+    errors: Vec<Diagnostic>,
     /// Files that are imported once, each with the name and the text of its module.
     imported: Vec<(PathBuf, String, String)>,
     /// The modules and operators that the model mentions, and the modules that it defines.

@@ -6,8 +6,8 @@
 
 use super::{Restorer, Scope};
 use crate::syntax::{Form, Id};
-use certes_base::{Inspect, names};
-use certes_kernel::{Function, Op, Term};
+use certes_base::{Inspect, names, quantifiers};
+use certes_kernel::{Function, Op, Term, Type};
 
 impl Restorer<'_> {
     pub(super) fn application(&mut self, term: Term) -> Id {
@@ -33,7 +33,15 @@ impl Restorer<'_> {
     pub(super) fn call(&mut self, call: Term, function: Function) -> Id {
         let theory = self.theory;
         let (declaration, ty) = (theory.function(function), theory.type_of(call));
+        // Patterns steer the prover, and say nothing.
+        let (_, bare) = quantifiers::patterns(theory, call);
+        if bare != call {
+            return self.term(bare);
+        }
         let mut arguments = self.terms(theory.args(call));
+        if let Some((_, predicate)) = quantifiers::view(theory, call) {
+            self.show_domain(arguments[0], theory.shape(theory.type_of(predicate)).arguments()[0]);
+        }
         for (&argument, &parameter) in arguments.iter().zip(&declaration.parameters) {
             self.suggest(argument, self.variable_name(parameter));
         }
@@ -62,6 +70,16 @@ impl Restorer<'_> {
         self.node(Form::Apply, arguments, ty)
     }
 
+    /// What a quantifier says depends on the type of its variable, which its body may not show.
+    fn show_domain(&mut self, predicate: Id, domain: Type) {
+        if let Form::Lambda(parameters) = &self.syntax[predicate].form
+            && !self.theory.is_generic(domain)
+        {
+            let variable = parameters[0];
+            (self.syntax[variable].ty, self.syntax[variable].needs_type) = (domain, true);
+        }
+    }
+
     fn lambda(&mut self, call: Term, function: Function, body: Term, mut given: Vec<Id>) -> Id {
         let theory = self.theory;
         let (captured, own) = theory.function(function).parameters.split_at(given.len());
@@ -69,7 +87,9 @@ impl Restorer<'_> {
         if is_exact {
             for position in 0..given.len() {
                 let (earlier, name) = (&given[..position], self.variable_name(captured[position]));
-                given[position] = self.capturable(given[position], earlier, name);
+                if !name.starts_with(quantifiers::TYPE_PARAMETER) {
+                    given[position] = self.capturable(given[position], earlier, name);
+                }
             }
         }
         self.scopes += 1;

@@ -3,6 +3,7 @@
 mod arithmetic;
 mod clause;
 mod folding;
+mod quantifiers;
 
 pub use clause::implication;
 
@@ -46,6 +47,7 @@ fn step(theory: &mut Theory, term: Term) -> Term {
         Op::Add | Op::Multiply => arithmetic::sum(theory, term),
         Op::Less | Op::LessEqual => arithmetic::comparison(theory, term),
         Op::Equal if theory.type_of(args[0]).is_numeric() => arithmetic::comparison(theory, term),
+        Op::Equal => quantifiers::folded(theory, args[0], args[1]).unwrap_or(term),
         Op::And | Op::Or => connective(theory, term),
         Op::If if theory.op(args[0]) == Op::Not => {
             theory.ite(theory.args(args[0])[0], args[2], args[1])

@@ -4,10 +4,9 @@ use super::Runner;
 use super::goal::{Goal, Step};
 use crate::proof::{Fact, Proof, Reason};
 use crate::prover::Prover;
-use crate::recursion::is_recursive_type;
 use crate::sequent::{Sequent, name_of};
-use certes_base::{Build, Inspect};
-use certes_kernel::{Op, Term, Theorem, Type};
+use certes_base::{Inspect, quantifiers};
+use certes_kernel::{Term, Theorem, Type};
 use std::rc::Rc;
 
 /// What the kernel burns on a slow machine.
@@ -73,33 +72,7 @@ impl Runner<'_, '_> {
         count.is_some()
     }
 
-    /// All the values of a finite type.
     fn values(&mut self, ty: Type) -> Option<Vec<Term>> {
-        if ty == Type::BOOL {
-            return Some(vec![Term::TRUE, Term::FALSE]);
-        }
-        let constructors = self.prover.theory.constructors(ty);
-        if constructors.is_empty() || is_recursive_type(self.prover.theory, ty) {
-            return None;
-        }
-        let mut all = Vec::new();
-        for constructor in constructors {
-            let mut tuples = vec![Vec::new()];
-            for field in self.prover.theory.field_types(constructor, ty).ok()? {
-                let values = self.values(field)?;
-                if all.len() + tuples.len() * values.len() > MAX_CASES {
-                    return None;
-                }
-                let extend = |tuple: &Vec<Term>| {
-                    values.iter().map(|&value| [&tuple[..], &[value]].concat()).collect::<Vec<_>>()
-                };
-                tuples = tuples.iter().flat_map(extend).collect();
-            }
-            let theory = &mut *self.prover.theory;
-            all.extend(
-                tuples.iter().map(|args| theory.build(Op::Construct(constructor), args, ty)),
-            );
-        }
-        Some(all)
+        quantifiers::values(self.prover.theory, ty, MAX_CASES)
     }
 }

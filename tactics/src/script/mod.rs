@@ -7,6 +7,7 @@ mod goal;
 mod induction;
 mod kinds;
 mod plan;
+mod quantifiers;
 mod rewriting;
 mod stepping;
 mod steps;

@@ -231,7 +231,7 @@ impl Runner<'_, '_> {
                 ));
             }
             if let Some(Item::Run(cited)) = instances_of(scripts).next() {
-                ways.push(loosely(goal, Vec::new(), 1, describe::name(cited)));
+                ways.push(loosely(goal, Vec::new(), 1, self.name(cited)));
             }
         }
         ways
@@ -315,7 +315,7 @@ impl Runner<'_, '_> {
         rest: Agenda<'s>,
         reading: Reading,
     ) -> Vec<Way<'s>> {
-        let name = describe::name(tactic);
+        let name = self.name(tactic);
 
         match tactic {
             Script::Auto

@@ -1,12 +1,13 @@
 //! The tactics that cite lemmas, take cases and move formulas about.
 
-use super::Runner;
 use super::goal::{Assumption, Goal, Step, conjuncts, implication};
 use super::kinds::reshapes;
 use super::plan::Reading;
+use super::{Runner, describe};
 use crate::proof::{Fact, Reason};
 use crate::sequent::{atoms, name_of, signed};
 use crate::simplify::{MAX_MATCHES, Terms};
+use certes_base::quantifiers::Opening;
 use certes_base::{Build, Inspect, Script, replace};
 use certes_kernel::{Bindings, Literal, Op, Term};
 use std::sync::Arc;
@@ -26,7 +27,12 @@ impl Runner<'_, '_> {
     ) -> Result<Step, String> {
         let loose = reading == Reading::Loose;
         let subgoals = match tactic {
-            Script::Use(call) => return self.cite(goal, *call),
+            Script::Use(call) => {
+                return match Opening::of_call(self.prover.theory, *call) {
+                    Some(opening) => self.open(goal, opening, *call),
+                    None => self.cite(goal, *call),
+                };
+            }
             Script::Rewrite(call) if loose => return self.cite(goal, *call),
             Script::Rewrite(call) => return self.rewrite(goal, *call),
             Script::Cases(cases) => return Ok(self.cases(goal, cases, loose)),
@@ -73,6 +79,11 @@ impl Runner<'_, '_> {
             _ => return Err("fails".into()),
         };
         Ok(goal.step(self.prover.theory, Reason::Hints, Vec::new(), subgoals))
+    }
+
+    pub(super) fn name(&self, tactic: &Script) -> &'static str {
+        let Script::Use(call) = tactic else { return describe::name(tactic) };
+        Opening::of_call(self.prover.theory, *call).map_or(describe::name(tactic), Opening::name)
     }
 
     pub(super) fn unchanged(&self, goal: &Goal) -> Step {

@@ -4,6 +4,7 @@ use imbl::OrdSet;
 
 use crate::iml::scope::Value;
 use crate::iml::syntax::ast::Name;
+use crate::iml::types::Type;
 
 /// The operators whose meaning a reader of a goal takes for granted.
 const LOGICAL: &[&str] = &[
@@ -25,6 +26,7 @@ impl Caveats {
         self.waived.extend(value.waived.iter().cloned());
         if !value.is_prelude {
             self.note_users(&value.name);
+            self.rebound.extend(posing_as_quantifier(value).map(Name::from));
         }
     }
 
@@ -35,4 +37,12 @@ impl Caveats {
         };
         self.rebound.extend(LOGICAL.iter().filter(is_named).map(|&it| Name::from(it)));
     }
+}
+
+/// The name of the quantifier that a call of this value would look like. The `exists` of a user's
+/// lists or trees takes two arguments, and misleads nobody.
+fn posing_as_quantifier(value: &Value) -> Option<&str> {
+    let Type::Arrow(_, parts) = &value.scheme.body else { return None };
+    let fits = matches!(parts[..], [Type::Arrow(..) | Type::Parameter(_), Type::Bool]);
+    value.name.rsplit('.').next().filter(|name| fits && matches!(*name, "forall" | "exists"))
 }

@@ -98,6 +98,10 @@ impl<'a> Checker<'a> {
         }
     }
 
+    pub fn latest_named(&self, name: &str) -> Option<&LocalInfo> {
+        self.locals.iter().rev().map(|(info, _)| info).find(|info| *info.name == *name)
+    }
+
     pub fn local(&self, local: Local) -> &LocalInfo {
         &self.locals[local.0 as usize].0
     }

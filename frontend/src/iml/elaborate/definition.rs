@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use certes_base::Hints;
+use certes_base::quantifiers::{self, Quantifier};
 use certes_kernel::{Shape, Theory};
 
 use super::Run;
@@ -98,20 +99,23 @@ impl Run<'_> {
         ty: &TypeExpr,
         primitive: &str,
     ) -> Result<Scope> {
-        let primitive = Primitive::named(primitive, self.state.environment.builtins);
-        let Some(primitive) = primitive.filter(|_| self.origin == Origin::Prelude) else {
+        let theory = self.driver.theory();
+        let meaning = match primitive {
+            _ if self.origin != Origin::Prelude => None,
+            "forall" => quantifiers::define(theory, Quantifier::Forall).ok().map(Meaning::Function),
+            "exists" => quantifiers::define(theory, Quantifier::Exists).ok().map(Meaning::Function),
+            _ => {
+                Primitive::named(primitive, self.state.environment.builtins).map(Meaning::Primitive)
+            }
+        };
+        let Some(meaning) = meaning else {
             return Err(Error::new(name.span, "IML has no external functions")
                 .help(format!("declare it opaque: `let {} : ... = () [@@opaque]`", name.name)));
         };
         let mut checker = self.checker();
         let declared = checker.annotation(ty)?;
         let (scheme, place) = (checker.quantify(&declared, ty.span)?, self.source.place(name.span));
-        let value = Value::new(
-            self.qualified(&name.name),
-            scheme,
-            Meaning::Primitive(primitive),
-            Some(place),
-        );
+        let value = Value::new(self.qualified(&name.name), scheme, meaning, Some(place));
         let mut defined = Scope::default();
         defined.values.insert(name.name.clone(), Ok(Arc::new(Value { is_prelude: true, ..value })));
         Ok(defined)

@@ -283,10 +283,14 @@ impl<'a> Run<'a> {
         let checker = Checker::new(&self.state.environment, &self.source);
         let mut lower = Lower::new(checker, self.driver, &mut self.state.symbols);
         let result = job(&mut lower);
+        let quantifiers = lower.take_quantifiers();
         self.warnings.append(&mut lower.warnings);
         if self.origin == Origin::Main {
             let uses = lower.checker.take_uses();
             self.references.extend(lower.checker.describe_uses(&uses));
+        }
+        for (span, domain) in quantifiers {
+            self.driver.notice(Notice::Quantifier(self.source.place(span), domain));
         }
         if let Some(markers) = self.state.symbols.twins.markers().filter(|_| !had_markers) {
             markers.into_iter().for_each(|marker| self.driver.notice(Notice::Internal(marker)));

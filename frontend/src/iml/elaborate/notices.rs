@@ -5,8 +5,9 @@ use super::{Elaborator, Run};
 use crate::iml::check::{Caveats, similar};
 use crate::iml::error::{Error, Result};
 use crate::iml::script::hints;
+use crate::iml::source::Place;
 use crate::iml::syntax::ast::{Attribute, Command, GoalItem};
-use certes_kernel::Function;
+use certes_kernel::{Function, Type};
 
 /// See [`Driver::notice`](crate::iml::Driver::notice).
 #[derive(Clone)]
@@ -22,6 +23,8 @@ pub enum Notice {
     Rebound(Vec<String>),
     /// The frontend has made this function for its own checks, and no phrase defines it.
     Internal(Function),
+    /// The `forall` or `exists` at this place is over this type.
+    Quantifier(Place, Type),
     Trace(Function),
     Untrace(Function),
     UntraceAll,

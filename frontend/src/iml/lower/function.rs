@@ -33,6 +33,15 @@ pub(super) struct Frame {
 }
 
 impl Frame {
+    pub(super) fn parameters(&self) -> Vec<Term> {
+        self.captured.iter().map(|&(_, parameter)| parameter).collect()
+    }
+
+    pub(super) fn capture(&mut self, local: Local, parameter: Term) {
+        self.captured.push((local, parameter));
+        self.parameter_of.insert(local, parameter);
+    }
+
     pub(super) fn captures(self) -> (Arc<[Local]>, Vec<Term>) {
         let (locals, parameters): (Vec<_>, Vec<_>) = self.captured.into_iter().unzip();
         (locals.into(), parameters)
@@ -96,8 +105,7 @@ impl Lower<'_> {
         let is_taken = |name: &str| frame.taken.contains(name) || frame.retired.contains(name);
         let name = unused_name(&wanted, frame.taken.len(), is_taken);
         let parameter = self.variable(&name, ty, span)?;
-        self.frame().captured.push((local, parameter));
-        self.frame().parameter_of.insert(local, parameter);
+        self.frame().capture(local, parameter);
         Ok(parameter)
     }
 
@@ -116,7 +124,8 @@ impl Lower<'_> {
     }
 
     pub(super) fn lambda(&mut self, function: &Typed) -> Result<(Function, Arc<[Local]>)> {
-        let (own, frame) = self.in_frame(|lower| lower.abstraction(function))?;
+        let (own, mut frame) = self.in_frame(|lower| lower.abstraction(function))?;
+        self.capture_hidden_types(&mut frame, &own.parameters, own.body, function.span)?;
         let (captured, mut parameters) = frame.captures();
         parameters.extend(own.parameters);
         Ok((self.lift(Abstraction { parameters, body: own.body }, function.span)?, captured))

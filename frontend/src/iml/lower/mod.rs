@@ -6,6 +6,7 @@ mod continuation;
 mod function;
 mod primitive;
 mod principal;
+mod quantifiers;
 mod recursion;
 mod rewrite;
 mod strictness;
@@ -48,6 +49,7 @@ pub struct Lower<'a> {
     /// The values of the optional parameters bound so far, until their function's body is lowered.
     defaults: Vec<Term>,
     rewriter: Rewriter,
+    quantifiers: quantifiers::Uses,
 }
 
 /// What a local variable stands for.
@@ -73,6 +75,7 @@ impl<'a> Lower<'a> {
             frames: vec![Frame::default()],
             defaults: Vec::new(),
             rewriter,
+            quantifiers: quantifiers::Uses::default(),
         }
     }
 
@@ -246,7 +249,10 @@ impl<'a> Lower<'a> {
         let span = function.span;
         let function_type = self.ty(&function.ty, span)?;
         match &function.kind {
-            Kind::Global(value) => self.global(value, function_type, &arguments, span),
+            Kind::Global(value) => {
+                self.note_quantifier(value, function_type, span);
+                self.global(value, function_type, &arguments, span)
+            }
             Kind::Local(local) => match self.bound[local].clone() {
                 Bound::Lifted(lifted, captured) => {
                     self.closure(lifted, &captured, arguments, function_type, span)
@@ -327,6 +333,7 @@ impl<'a> Lower<'a> {
                 self.bind(pattern, value).map(|()| vec![value])
             }
             Definition::Function(local, function) => {
+                self.note_local_function(function)?;
                 let (lifted, captured) = self.lambda(function)?;
                 self.bound.insert(*local, Bound::Lifted(lifted, captured));
                 self.early_terms(function)

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 
+use certes_base::quantifiers;
 use certes_kernel::{self as kernel, Datatype, Op, Shape, Term, Theory};
 use rustc_hash::FxHashMap;
 
@@ -16,9 +17,12 @@ struct Inference<'a> {
     symbols: &'a mut Symbols,
     unifier: Unifier,
     types: FxHashMap<Term, Type>,
+    /// Whether a type that the signature would not show has become `int`.
+    has_lost_variable: bool,
 }
 
-/// The same lambda at its principal type; none if that type is too large.
+/// The same lambda at its principal type; none if that type is too large, or would hide what a
+/// quantifier is over.
 pub(super) fn generalize(
     theory: &mut Theory,
     symbols: &mut Symbols,
@@ -26,8 +30,13 @@ pub(super) fn generalize(
 ) -> Option<Abstraction> {
     let signature = [&lambda.parameters[..], &[lambda.body]].concat();
     let terms = theory.subterms(&signature);
-    let mut inference =
-        Inference { theory, symbols, unifier: Unifier::default(), types: FxHashMap::default() };
+    let mut inference = Inference {
+        theory,
+        symbols,
+        unifier: Unifier::default(),
+        types: FxHashMap::default(),
+        has_lost_variable: false,
+    };
     for &term in &terms {
         let ty = inference.infer(term)?;
         inference.types.insert(term, ty);
@@ -45,6 +54,9 @@ pub(super) fn generalize(
         let arguments: Vec<_> =
             theory.args(term).iter().map(|argument| rebuilt[argument]).collect();
         rebuilt.insert(term, theory.term(theory.op(term), &arguments, ty).ok()?);
+    }
+    if inference.has_lost_variable && quantifiers::occur_in(inference.theory, &[lambda.body]) {
+        return None;
     }
     let parameters = lambda.parameters.iter().map(|parameter| rebuilt[parameter]).collect();
     Some(Abstraction { parameters, body: rebuilt[&lambda.body] })
@@ -104,6 +116,7 @@ impl Inference<'_> {
     fn settle(&mut self, inferred: &Type, actual: kernel::Type) -> Option<()> {
         let inferred = self.unifier.head(inferred).clone();
         if let Type::Unknown(_) = inferred {
+            self.has_lost_variable |= self.theory.is_generic(actual);
             let actual = surface_type(self.theory, self.symbols, actual, &mut |_| Type::Int);
             return self.unifier.unify(&inferred, &actual).ok();
         }

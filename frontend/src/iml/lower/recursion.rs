@@ -71,8 +71,13 @@ impl Lower<'_> {
 
     pub(super) fn local_recursion(&mut self, group: &[Recursive]) -> Result<()> {
         let prefix = format!("{}.", self.owner);
-        let (members, frame) =
+        let (members, mut frame) =
             self.in_frame(|lower| lower.members(group, &prefix, |_, _| Ok(Hints::default())))?;
+        for (member, recursive) in members.iter().zip(group) {
+            self.note_local_function(&recursive.function)?;
+            let Member { placeholder, span, .. } = *member;
+            self.capture_hidden_types(&mut frame, &[placeholder], member.function.body, span)?;
+        }
         let (locals, captured) = frame.captures();
         let functions = self.define_members(&members, &captured, Admission::Prove)?;
         for (recursive, function) in group.iter().zip(functions) {
@@ -202,7 +207,7 @@ impl Lower<'_> {
 fn escapes(name: &str, span: Span) -> Error {
     Error::new(span, format!("`{name}` is passed on where its calls cannot be followed")).help(
         "a recursive function may be given to a defined function such as `List.map`, but not \
-         stored in data, given to itself or to an opaque function, or chosen by an `if`",
+         stored in data, given to itself, a quantifier or an opaque function, or chosen by an `if`",
     )
 }
 

@@ -15,7 +15,7 @@ use crate::iml::types::Type;
 
 /// An unknown that inference left open is the type variable of this number plus its own, which
 /// keeps it apart from parameters.
-const FIRST_UNKNOWN: u32 = 1 << 24;
+pub(super) const FIRST_UNKNOWN: u32 = 1 << 24;
 
 #[derive(Clone, Default)]
 pub struct Symbols {

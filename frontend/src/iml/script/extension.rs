@@ -1,6 +1,7 @@
 //! The tactics that are written `[%name ...]`, because they hold terms or names.
 
 use certes_base::Script;
+use certes_base::quantifiers::Opening;
 use certes_kernel::Term;
 
 use super::hints::{function_named, functions_named, lemma_instance};
@@ -13,11 +14,14 @@ use crate::iml::types::Type;
 const NAMES: &[&str] = &[
     "cases",
     "expand",
+    "fix",
     "have",
     "id",
+    "instantiate",
     "let",
     "norm",
     "normalize",
+    "obtain",
     "replace",
     "rewrite",
     "simp",
@@ -26,6 +30,7 @@ const NAMES: &[&str] = &[
     "subgoal",
     "t",
     "use",
+    "witness",
 ];
 
 impl Interpreter<'_, '_> {
@@ -38,6 +43,10 @@ impl Interpreter<'_, '_> {
         let script = match (&*name.name, parts) {
             ("use", [instance]) => Script::Use(lemma_instance(self.lower, instance)?),
             ("rewrite", [instance]) => Script::Rewrite(lemma_instance(self.lower, instance)?),
+            ("witness", [terms]) => self.opening_at(Opening::Witness, terms)?,
+            ("instantiate", [terms]) => self.opening_at(Opening::Instantiate, terms)?,
+            ("fix", [names]) => self.opening_by(Opening::Fix, names)?,
+            ("obtain", [names]) => self.opening_by(Opening::Obtain, names)?,
             ("expand", [call]) => self.expansion(call)?,
             ("cases", [cases]) => {
                 let cases = cases.components().iter().map(|case| self.claim(case));

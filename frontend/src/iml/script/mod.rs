@@ -4,6 +4,7 @@
 mod extension;
 pub mod hints;
 pub mod invariant;
+mod quantifiers;
 mod tactic;
 
 use std::rc::Rc;

@@ -3,6 +3,7 @@
 
 use super::picks::{assume, is_element};
 use super::{Attempt, Certifier, Uncertified, conclude};
+use crate::eval::quantifiers::MAX_VALUES_IN_SEARCH;
 use certes_base::{Build, Inspect};
 use certes_ground::{Failure, Solver};
 use certes_kernel::*;
@@ -151,7 +152,8 @@ impl Certifier<'_> {
         Ok(None)
     }
 
-    /// The closed terms of the type that the functions mention, then the smallest values.
+    /// The closed terms of the type that the functions mention, then the smallest values, and of a
+    /// small type all the others.
     fn probes(&mut self, functions: [Term; 2], domain: Type) -> Result<Vec<Term>> {
         let theory = &mut *self.theory;
         let reachable = theory.reachable_functions(&functions).into_iter();
@@ -162,6 +164,10 @@ impl Certifier<'_> {
         for value in self.evaluator.small_values(sort, probes.len() + EXTRA_PROBES) {
             let term = self.evaluator.to_term(theory, &value, domain)?;
             probes.extend((!probes.contains(&term)).then_some(term));
+        }
+        let all = certes_base::quantifiers::values(theory, domain, MAX_VALUES_IN_SEARCH);
+        for value in all.unwrap_or_default() {
+            probes.extend((!probes.contains(&value)).then_some(value));
         }
         Ok(probes)
     }

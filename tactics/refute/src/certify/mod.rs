@@ -76,6 +76,7 @@ pub fn evaluate(
     budget: &Budget,
 ) -> std::result::Result<Term, Stop> {
     let mut evaluator = Evaluator::new();
+    evaluator.library.is_exact = true;
     match evaluator.evaluate(theory, term, u64::MAX, budget) {
         Ok(value) => {
             evaluator.to_term(theory, &value, theory.type_of(term)).or(Err(Stop::HugeNumber))

@@ -156,6 +156,8 @@ pub(crate) struct Library {
     pub routines: Vec<Routine>,
     /// Routines that have no code yet.
     pub pending: Vec<RoutineId>,
+    /// Whether a quantifier whose values cannot all be tried is run like an opaque function.
+    pub is_exact: bool,
     /// A function that was opaque gets new routines once it is defined.
     by_instance: FxHashMap<(Function, bool, TypeBindings), RoutineId>,
     sites: Vec<Site>,

@@ -21,9 +21,9 @@ pub(super) fn compile_pending(library: &mut Library, theory: &mut Theory) {
     while let Some(id) = library.pending.pop() {
         let routine = library.routine(id);
         let (function, types) = (routine.function, routine.types.clone());
-        let parameters = theory.function(function).parameters.clone();
-        library.routines[id.0 as usize].code = match theory.definition(function) {
-            Some(definition) => compile(library, theory, definition.body, &parameters, &types),
+        let (parameters, body) = super::quantifiers::definition(library, theory, function, &types);
+        library.routines[id.0 as usize].code = match body {
+            Some(body) => compile(library, theory, body, &parameters, &types),
             None => {
                 let (site, count) = (library.opaque_site(id), parameters.len() as Slot);
                 vec![Instruction::Unknown(site, (0..count).collect()), Instruction::Return(count)]

@@ -6,12 +6,14 @@ mod equality;
 mod frame;
 mod machine;
 mod oracle;
+pub(crate) mod quantifiers;
 
 pub(crate) use code::{Library, RoutineId, SiteId};
 pub(crate) use oracle::{Event, Oracle, Pick};
 
 use crate::sort::Sort;
 use crate::value::{Value, live_bytes};
+use certes_base::quantifiers::of_function;
 use certes_base::{Budget, Build, escape, names};
 use certes_kernel::{Function, Op, Term, Theory, Type, TypeBindings};
 use code::Instruction;
@@ -46,6 +48,12 @@ impl Stop {
     /// A run-time error for users, with the names of what is involved.
     pub fn explain(self, theory: &Theory) -> String {
         match self {
+            Self::Opaque(function) if of_function(theory, function).is_some() => format!(
+                "`{}` cannot be evaluated over a type that is infinite or has more than {} values; \
+                 ask with `verify` instead",
+                theory.function(function).name,
+                quantifiers::MAX_VALUES
+            ),
             Self::Opaque(function) => {
                 format!(
                     "`{}` is opaque, so it has no value",
