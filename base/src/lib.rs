@@ -1,6 +1,6 @@
 //! What the untrusted crates share: tools for kernel terms, and the words in which the frontend,
-//! the driver and the tactics speak of goals. Code here recurses over terms, so run it on a thread
-//! with a stack of [`STACK_BYTES`].
+//! the driver and the tactics speak of goals. Code here recurses over terms, so run it on a
+//! [`thread`] with a stack of [`STACK_BYTES`].
 
 mod budget;
 mod builder;
@@ -15,6 +15,7 @@ pub mod names;
 mod print;
 pub mod quantifiers;
 mod script;
+mod stack;
 mod terms;
 mod triggers;
 pub mod words;
@@ -31,8 +32,6 @@ pub use maps::{Entries as MapEntries, entries as map_entries};
 pub use matching::match_term;
 pub use print::{escape, show, show_type};
 pub use script::{Induction, Scheme, Script};
+pub use stack::{STACK_BYTES, thread};
 pub use terms::{disjuncts, is_value, is_value_head, map_term, replace};
 pub use triggers::Terms;
-
-/// Address space, of which only the part in use takes memory.
-pub const STACK_BYTES: usize = 1 << 30;

@@ -24,6 +24,7 @@ mod repl;
 mod run;
 #[cfg(feature = "server")]
 mod serve;
+mod smt;
 #[cfg(feature = "server")]
 mod worker;
 
@@ -52,6 +53,7 @@ struct Call {
 #[derive(Subcommand)]
 enum Command {
     Prove(prove::Arguments),
+    Smt(smt::Arguments),
     #[cfg(feature = "repl")]
     Repl(repl::Arguments),
     #[cfg(feature = "lsp")]
@@ -92,6 +94,7 @@ enum Status {
 fn run(command: Command) -> anyhow::Result<Status> {
     match command {
         Command::Prove(arguments) => prove::run(arguments),
+        Command::Smt(arguments) => smt::run(arguments),
         #[cfg(feature = "repl")]
         Command::Repl(arguments) => repl::run(arguments),
         #[cfg(feature = "lsp")]

@@ -10,13 +10,19 @@ use std::time::Duration;
 const MAX_TIMEOUT: f64 = 1e9;
 
 #[derive(clap::Args)]
-pub struct Proving {
+pub struct Search {
     /// The most time for each goal [default: the goal's own [@@timeout], or else 10]
     #[arg(long, value_name = "SECONDS", value_parser = seconds, allow_negative_numbers = true)]
     timeout: Option<Duration>,
     /// How many goals to search at once [default: the number of cores]
     #[arg(short, long, value_name = "N", value_parser = jobs, allow_negative_numbers = true)]
     jobs: Option<NonZero<usize>>,
+}
+
+#[derive(clap::Args)]
+pub struct Proving {
+    #[command(flatten)]
+    search: Search,
     #[command(flatten)]
     imports: Imports,
     #[command(flatten)]
@@ -54,15 +60,24 @@ pub struct StoreFolder {
     pub folder: PathBuf,
 }
 
-impl Proving {
+impl Search {
+    /// With no store and no folder to import from.
     pub fn settings(&self) -> Settings {
         let cores = || std::thread::available_parallelism().unwrap_or(NonZero::<usize>::MIN);
         Settings {
             timeout: self.timeout,
             jobs: self.jobs.unwrap_or_else(cores),
+            ..Settings::default()
+        }
+    }
+}
+
+impl Proving {
+    pub fn settings(&self) -> Settings {
+        Settings {
             search_path: self.imports.search_path.clone(),
             store: (!self.no_cache).then(|| self.store.folder.clone()),
-            ..Settings::default()
+            ..self.search.settings()
         }
     }
 

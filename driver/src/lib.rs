@@ -49,6 +49,9 @@ pub use event::{Admitted, Answer, Event, Value, Verdict};
 pub use input::{InputError, Language, load};
 pub use pool::{spawn, thread};
 pub use prover::{Background, Lesson, LocalProver, Prover};
+// Public for `certes smt`.
+#[doc(hidden)]
+pub use reader::{Archivist, converse};
 pub use session::Session;
 pub use survey::Survey;
 pub use tie::{Basis, Standing, Tie, TiedAssumption, TiedGoal, tie};

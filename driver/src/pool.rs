@@ -2,7 +2,7 @@
 //! end of its budget is abandoned, and another thread takes its place.
 
 use crate::Control;
-use certes_base::{Budget, STACK_BYTES};
+use certes_base::Budget;
 use std::any::Any;
 use std::collections::VecDeque;
 use std::panic::{AssertUnwindSafe, catch_unwind};
@@ -19,7 +19,7 @@ const POLL: Duration = Duration::from_millis(10);
 
 /// A thread with the stack that sessions and tactics need.
 pub fn thread() -> Builder {
-    Builder::new().stack_size(STACK_BYTES)
+    certes_base::thread()
 }
 
 /// Like [`std::thread::spawn`], with the stack of [`thread`].

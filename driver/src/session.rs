@@ -49,6 +49,13 @@ pub(crate) struct State {
     pub archives: certes_library::Archives,
 }
 
+impl State {
+    /// About what a checker charges for all that has been proved.
+    pub fn checking_work(&self) -> u64 {
+        (u64::MAX - self.ledger.theory.fuel()).saturating_add(self.statement_work)
+    }
+}
+
 impl Session {
     pub fn new(engine: &Engine) -> Self {
         Self { engine: engine.clone(), elaborator: None, state: State::default() }
@@ -218,18 +225,14 @@ impl Session {
     pub fn written(&self, mut attachments: Vec<Attachment>) -> Written {
         attachments
             .extend(self.remarks().iter().map(|(result, remark)| remark.attachment(*result)));
-        Written::new(self.theory(), &self.findings(), attachments, self.checking_work())
+        Written::new(self.theory(), &self.findings(), attachments, self.state.checking_work())
     }
 
     /// A `--max-work` for the certificate, given its size, if the checker's default may be too low.
     #[deprecated = "`Session::written` says exactly which limits must be raised"]
     pub fn work_to_allow(&self, bytes: usize) -> Option<u64> {
-        let work = self.checking_work();
+        let work = self.state.checking_work();
         (work > Limits::default().fuel(bytes)).then(|| work.saturating_mul(2))
-    }
-
-    fn checking_work(&self) -> u64 {
-        (u64::MAX - self.theory().fuel()).saturating_add(self.state.statement_work)
     }
 
     /// Every path at which an import was sought, whether or not a file was there.

@@ -80,7 +80,8 @@ impl<'a> Graph<'a> {
     }
 }
 
-fn premises(rule: &Rule) -> &[Theorem] {
+/// The theorems that a rule cites.
+pub fn premises(rule: &Rule) -> &[Theorem] {
     match rule {
         Rule::Instantiate(step, _) | Rule::Induct { step, .. } => std::slice::from_ref(step),
         Rule::Compute { equations: premises, .. } | Rule::Resolve { premises, .. } => premises,

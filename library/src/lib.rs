@@ -23,6 +23,8 @@ pub use audit::{Excerpt, Sources, audit, audit_with_sources};
 pub use certificate::{archive, certificate, seal};
 pub use diff::{Change, Difference, Edit, Explained, diff, explained_diff};
 pub use fragment::{Fragment, FragmentError, Roots};
+#[doc(hidden)]
+pub use graph::premises;
 pub use index::Index;
 pub use limits::{Written, limits_warning};
 pub use lock::{AmbiguousLock, lock};

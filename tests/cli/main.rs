@@ -11,6 +11,7 @@ mod prove;
 mod random_programs;
 mod report;
 mod scripts;
+mod smt;
 
 use serde_json::Value;
 use std::fs;

@@ -11,6 +11,7 @@ mod notices;
 mod recall;
 mod results;
 mod scrutiny;
+mod solver;
 
 use crate::pool::{Ticket, panic_message};
 use crate::session::State;
@@ -32,6 +33,7 @@ use std::time::Duration;
 pub(crate) use context::Context;
 pub(crate) use goals::counterexample;
 pub(crate) use scrutiny::Consistency;
+pub use solver::{Archivist, converse};
 
 /// How many goals and evaluations may be ahead of their verdicts. Each holds a fork of the theory.
 const WINDOW: usize = 64;

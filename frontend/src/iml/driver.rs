@@ -26,6 +26,12 @@ pub trait Driver: Host {
     /// A name that had a meaning gets another.
     fn replace(&mut self, _: Replacement) {}
 
+    /// What answers the `check-sat`s of an SMT-LIB dialogue.
+    #[doc(hidden)]
+    fn solver(&mut self) -> Option<&mut dyn crate::smtlib::Solver> {
+        None
+    }
+
     /// The one name of the file at `path`, if there is such a file. It is imported only once.
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {
         path.canonicalize()

@@ -12,7 +12,7 @@ mod driver;
 mod elaborate;
 mod environment;
 pub(crate) mod error;
-mod limits;
+pub(crate) mod limits;
 mod lower;
 mod scope;
 mod script;

@@ -131,14 +131,17 @@ impl<'a> Reader<'a, '_> {
     }
 
     pub(super) fn check_sat(&mut self, assumed: &[Expression<'a>]) -> Result<()> {
-        self.command.prefix = Prefix::of(Some(Quantifier::Exists));
-        let assumed = assumed.iter().map(|it| self.checked(it, Context::formula(Some(true))));
-        let assumed = assumed.collect::<Result<_>>()?;
+        let assumed = self.assumptions(assumed)?;
         self.state_problem("check-sat", assumed, Vec::new())
     }
 
+    pub(super) fn assumptions(&mut self, assumed: &[Expression<'a>]) -> Result<Vec<Term>> {
+        self.command.prefix = Prefix::of(Some(Quantifier::Exists));
+        assumed.iter().map(|it| self.checked(it, Context::formula(Some(true)))).collect()
+    }
+
     /// The claim is that the hypotheses imply some conjecture, or with none that they conflict.
-    fn state_problem(
+    pub(super) fn state_problem(
         &mut self,
         name: &str,
         mut hypotheses: Vec<Term>,

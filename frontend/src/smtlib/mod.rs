@@ -9,6 +9,7 @@ mod assumptions;
 mod datatypes;
 mod definitions;
 mod dialects;
+mod dialogue;
 mod functions;
 mod operators;
 mod overloads;
@@ -27,10 +28,16 @@ use crate::iml::{Diagnostic, Driver, Omission, Origin, Place, Report, Skipped, S
 use assertions::Assertion;
 use certes_base::{Build, Directive, escape};
 use certes_kernel::{Function, Term, Theory, Type};
+#[doc(hidden)]
+pub use dialogue::{Client, Satisfiability, Solver, converse};
 use rustc_hash::{FxHashMap, FxHashSet};
 use scope::{Scope, Sort, Symbol};
 use std::sync::Arc;
 use syntax::Expression;
+
+/// The questions that a verdict and its values do not answer.
+const UNANSWERED: &[&str] =
+    &["get-value", "get-assignment", "get-unsat-core", "get-unsat-assumptions"];
 
 /// Reads a script a command at a time. The driver hears of each command that is refused, states a
 /// goal or needs a proof of termination.
@@ -48,7 +55,7 @@ pub fn read(source: &Arc<Source>, driver: &mut dyn Driver) {
     let exited = commands.last().is_some_and(|last| matches!(last.call(), Some(("exit", _))));
     if let Some(error) = error.filter(|_| !exited) {
         reader.command = Command { span: error.span, ..Command::default() };
-        reader.report(None, Some(error));
+        reader.report(None, Some(error), None);
     }
 }
 
@@ -132,6 +139,12 @@ struct Command {
     ordered: Vec<Type>,
 }
 
+impl Command {
+    fn new(span: Span, ordered: Vec<Type>) -> Self {
+        Self { span, steps: 64 * span.range().len(), ordered, ..Self::default() }
+    }
+}
+
 impl Build for Reader<'_, '_> {
     fn theory(&mut self) -> &mut Theory {
         self.driver.theory()
@@ -166,12 +179,32 @@ impl<'a, 'd> Reader<'a, 'd> {
     }
 
     fn command(&mut self, command: &Expression<'a>) {
+        let error = self.read_command(command);
+        if error.is_some() {
+            self.refuse(command);
+        }
+        let head = command.call().map_or("", |(head, _)| head);
+        let warning = UNANSWERED.contains(&head).then(|| {
+            command
+                .error(format!("`{head}` gets no answer here"))
+                .help("`certes smt` answers every command, as a solver does")
+        });
+        if error.is_some() || warning.is_some() || self.command.announced {
+            let name = survey::command_parts(command).map(|(head, _, rest)| match rest.first() {
+                Some(name) if head.starts_with("de") => name.as_symbol().unwrap_or(head),
+                _ => head,
+            });
+            self.report(name.map(escape), error, warning);
+        }
+    }
+
+    fn read_command(&mut self, command: &Expression<'a>) -> Option<Error> {
         self.assert_count += usize::from(matches!(command.call(), Some(("assert", _))));
         let (sorts, mut symbols, mut ordered) =
             (self.sorts.mark(), self.symbols.mark(), Vec::new());
-        let error = loop {
-            let (steps, known) = (64 * command.span.range().len(), ordered.len());
-            self.command = Command { span: command.span, steps, ordered, ..Command::default() };
+        loop {
+            let known = ordered.len();
+            self.command = Command::new(command.span, ordered);
             let error = self.execute(command).err();
             self.locals.restore(0);
             self.sort_parameters.restore(0);
@@ -179,19 +212,9 @@ impl<'a, 'd> Reader<'a, 'd> {
             if error.is_some() && self.supply_list(command, sorts, symbols) {
                 symbols = self.symbols.mark();
             } else if ordered.len() == known {
-                break error;
+                return error;
             }
             self.symbols.restore(symbols);
-        };
-        if error.is_some() {
-            self.refuse(command);
-        }
-        if error.is_some() || self.command.announced {
-            let name = survey::command_parts(command).map(|(head, _, rest)| match rest.first() {
-                Some(name) if head.starts_with("de") => name.as_symbol().unwrap_or(head),
-                _ => head,
-            });
-            self.report(name.map(escape), error);
         }
     }
 
@@ -244,9 +267,7 @@ impl<'a, 'd> Reader<'a, 'd> {
                 self.numerals = if head == "reset" { Type::INT } else { self.numerals };
                 Ok(())
             }
-            _ => Err(command
-                .error(format!("`{}` is not a command with these arguments", escape(head)))
-                .help("check its spelling and its parentheses against SMT-LIB 2.6")),
+            _ => Err(unknown_command(command, head)),
         }
     }
 
@@ -262,20 +283,22 @@ impl<'a, 'd> Reader<'a, 'd> {
         }
     }
 
-    fn push(&mut self, count: usize) {
+    fn level(&self) -> Level {
         let (sorts, symbols) = (self.sorts.mark(), self.symbols.mark());
         let (assertions, variables) = (self.assertions.len(), self.variable_order.len());
+        Level { sorts, symbols, assertions, variables }
+    }
+
+    fn push(&mut self, count: usize) {
         if count > 0 {
-            self.levels.push((Level { sorts, symbols, assertions, variables }, count));
+            self.levels.push((self.level(), count));
         }
     }
 
     fn pop(&mut self, mut count: usize) -> Result<()> {
         while count > 0 {
-            let Some((level, pushed)) = self.levels.pop() else {
-                let message = "this pops more levels than were pushed";
-                return Err(Error::new(self.command.span, message).help("add a `push` before it"));
-            };
+            let (level, pushed) =
+                self.levels.pop().ok_or_else(|| too_many_pops(self.command.span))?;
             if pushed > count {
                 self.levels.push((level, pushed - count));
             }
@@ -310,7 +333,7 @@ impl<'a, 'd> Reader<'a, 'd> {
         self.driver
     }
 
-    fn report(&mut self, name: Option<String>, error: Option<Error>) {
+    fn report(&mut self, name: Option<String>, error: Option<Error>, warning: Option<Error>) {
         let locate = |Error { span, message, help, .. }| Diagnostic {
             place: self.place(span),
             message,
@@ -321,7 +344,7 @@ impl<'a, 'd> Reader<'a, 'd> {
             origin: Origin::Main,
             name,
             error: error.map(locate),
-            warnings: Vec::new(),
+            warnings: warning.into_iter().map(locate).collect(),
             bindings: Vec::new(),
             references: Vec::new(),
             is_program: false,
@@ -329,6 +352,16 @@ impl<'a, 'd> Reader<'a, 'd> {
         };
         self.host().finish(report);
     }
+}
+
+fn unknown_command(command: &Expression, head: &str) -> Error {
+    command
+        .error(format!("`{}` is not a command with these arguments", escape(head)))
+        .help("check its spelling and its parentheses against SMT-LIB 2.6")
+}
+
+fn too_many_pops(span: Span) -> Error {
+    Error::new(span, "this pops more levels than were pushed").help("add a `push` before it")
 }
 
 fn redeclared(name: &Expression) -> Error {

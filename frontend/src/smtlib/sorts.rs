@@ -178,23 +178,34 @@ impl<'a> Reader<'a, '_> {
         Ok(())
     }
 
-    /// A type as SMT-LIB writes it.
+    /// A type as a message writes it.
     pub(super) fn show_sort(&mut self, ty: Type) -> String {
+        self.spell_sort(ty, escape, "=>")
+    }
+
+    /// A type in SMT-LIB, with that spelling of names and that name for a sort of functions.
+    pub(super) fn spell_sort(
+        &mut self,
+        ty: Type,
+        spell: fn(&str) -> String,
+        arrow: &str,
+    ) -> String {
         let shape = self.theory().shape(ty).clone();
         let (name, arguments) = match &shape {
             Shape::Bool => ("Bool".into(), Vec::new()),
             Shape::Int => ("Int".into(), Vec::new()),
             Shape::Real => ("Real".into(), Vec::new()),
             Shape::Variable(index) => match self.declared_sorts.get(*index as usize) {
-                Some((name, arguments)) => (escape(name), arguments.clone()),
+                Some((name, arguments)) => (spell(name), arguments.clone()),
                 None => (certes_base::show_type(self.theory(), ty), Vec::new()),
             },
-            Shape::Arrow(parts) => ("=>".into(), parts.to_vec()),
+            Shape::Arrow(parts) => (arrow.into(), parts.to_vec()),
             Shape::Data(of, arguments) => {
-                (escape(&self.theory().datatype(*of).name), arguments.clone())
+                (spell(&self.theory().datatype(*of).name), arguments.clone())
             }
         };
-        let arguments: Vec<_> = arguments.into_iter().map(|ty| self.show_sort(ty)).collect();
+        let arguments: Vec<_> =
+            arguments.into_iter().map(|ty| self.spell_sort(ty, spell, arrow)).collect();
         if arguments.is_empty() { name } else { format!("({name} {})", arguments.join(" ")) }
     }
 }

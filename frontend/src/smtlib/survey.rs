@@ -64,6 +64,12 @@ pub fn rigid_names<'a>(commands: &[Expression<'a>]) -> FxHashSet<&'a str> {
     rigid
 }
 
+/// No name is rigid in a script that has no such command.
+pub fn may_make_rigid(command: &Expression) -> bool {
+    let words = ["forall", "exists", "par", "declare-sort-parameter", "declare-type-var"];
+    command.descendants().filter_map(Expression::as_symbol).any(|name| words.contains(&name))
+}
+
 fn is_rigid(command: &Expression, sort_parameters: &FxHashSet<&str>) -> bool {
     let is_written_so = match command_parts(command) {
         Some(("assert", _, [formula])) => {

@@ -83,7 +83,7 @@ pub fn audit_with_sources(checked: &Checked, title: &str, file: Hash, sources: &
 fn on_deep_stack(checked: &Checked, title: &str, file: Hash, sources: Option<&Sources>) -> String {
     let page = || Page::new(checked, &Printout::new(checked), sources).render(title, file);
     std::thread::scope(|scope| {
-        let builder = std::thread::Builder::new().stack_size(certes_base::STACK_BYTES);
+        let builder = certes_base::thread();
         match builder.spawn_scoped(scope, page) {
             Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
             Err(_) => page(),

@@ -6,7 +6,7 @@
 //! reading. Which threads run when has no bearing on the result, unless the timeout comes first.
 #![forbid(unsafe_code)]
 
-use certes_base::{Budget, Pace, STACK_BYTES};
+use certes_base::{Budget, Pace};
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
@@ -256,7 +256,7 @@ pub fn race<T: Send>(
         let (mut threads, mut has_thread) = (Vec::new(), vec![false; entrants.len()]);
         while let Some(position) = race.due(&has_thread, budget) {
             has_thread[position] = true;
-            let builder = std::thread::Builder::new().stack_size(STACK_BYTES);
+            let builder = certes_base::thread();
             match builder.spawn_scoped(scope, move || run(position)) {
                 Ok(thread) => threads.push((position, thread)),
                 Err(_) => race.end(position, None),

@@ -1,7 +1,7 @@
 //! A thread that answers requests, and is left behind if it does not stop when told to.
 
 use crate::{Result, Stop};
-use certes_base::{Budget, STACK_BYTES};
+use certes_base::Budget;
 use std::sync::Mutex;
 use std::sync::mpsc::{Receiver, RecvTimeoutError, Sender, channel};
 use std::thread::JoinHandle;
@@ -35,7 +35,7 @@ impl<Request: Send + 'static, Reply: Send + 'static> Remote<Request, Reply> {
         let ((ask, requests), (reply, replies)) = (channel(), channel());
         let ((order, stop), (running, ended)) = (channel(), channel::<()>());
         let link = Link { requests, replies: reply, stop };
-        let builder = std::thread::Builder::new().name("z3".into()).stack_size(STACK_BYTES);
+        let builder = certes_base::thread().name("z3".into());
         let thread = builder.spawn(move || {
             job(Mutex::new(link));
             drop(running);
