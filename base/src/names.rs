@@ -19,3 +19,18 @@ pub const MAP: &str = "Map.t";
 pub const LAMBDA: &str = "fun";
 /// What carries an `[@@invariant]`: a function of the loop's state and then of the formula.
 pub const INVARIANT: &str = "invariant#";
+/// The prelude's bit operations on integers.
+pub const LAND: &str = "Bitwise.land";
+pub const LOR: &str = "Bitwise.lor";
+pub const LXOR: &str = "Bitwise.lxor";
+pub const LSL: &str = "Bitwise.lsl";
+pub const ASR: &str = "Bitwise.asr";
+
+/// For `Int32.Unspecified.div`, the opaque result of `Int32.div` where OCaml gives it none, the
+/// module and the operation.
+pub fn unspecified(name: &str) -> Option<(&str, &str)> {
+    let (module, operation) = name.split_once(".Unspecified.")?;
+    let is_own = |word: &crate::words::Word| word.iml_module().is_some_and(|own| own == module);
+    (module == "Bitwise" || crate::words::Word::IN_IML.iter().any(is_own))
+        .then_some((module, operation))
+}

@@ -1,6 +1,6 @@
 //! Terms and types as IML text, for people. The checker has its own, stricter printer.
 
-use crate::{Inspect, maps, names};
+use crate::{Inspect, maps, names, words};
 use certes_kernel::*;
 use std::fmt::Write;
 
@@ -41,6 +41,9 @@ pub fn show_type(theory: &Theory, ty: Type) -> String {
         }
         _ => show_type(theory, ty),
     };
+    if let Some(word) = words::of_type(theory, ty) {
+        return word.type_name();
+    }
     match theory.shape(ty) {
         Shape::Bool => "bool".into(),
         Shape::Int => "int".into(),
@@ -101,6 +104,11 @@ impl<'a> Printer<'a> {
     /// Writes a term with no brackets around it, and says how tightly it binds.
     fn bare(&mut self, term: Term) -> Level {
         let theory = self.theory;
+        if let Some((word, natural)) = words::constant(theory, term) {
+            let text = word.literal_text(&natural);
+            self.text(&text);
+            return if text.starts_with('-') { Level::Sign } else { Level::Atom };
+        }
         let args = theory.args(term);
         let real = args.first().is_some_and(|&first| theory.type_of(first) == Type::REAL);
         let dotted = |symbol: &str| format!(" {symbol}{} ", if real { "." } else { "" });
@@ -383,6 +391,10 @@ impl<'a> Printer<'a> {
             && !self.theory.is_recursive(function)
         {
             return self.lambda(parameters, definition.body, args);
+        }
+        let operation = words::of_function(self.theory, function);
+        if let Some(name) = operation.and_then(|(word, operation)| operation.iml_name(word)) {
+            return self.prefix(&name, args);
         }
         let symbolic = |character: char| "!$%&*+-/:<=>?@^|~".contains(character);
         let split = name.find(symbolic).filter(|&at| at == 0 || name[..at].ends_with('.'));

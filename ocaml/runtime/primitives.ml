@@ -64,6 +64,15 @@ module Certes = struct
     let floor x = Z.fdiv (Q.num x) (Q.den x)
   end
 
+  module Bitwise = struct
+    let count n = if Z.sign n < 0 then raise (Unspecified "a shift by a negative count") else Z.to_int n
+    let ( land ) = Z.logand
+    let ( lor ) = Z.logor
+    let ( lxor ) = Z.logxor
+    let ( lsl ) a n = Z.shift_left a (count n)
+    let ( asr ) a n = Z.shift_right a (count n)
+  end
+
   let rec ordinal_less x y =
     match (x, y) with
     | Int m, Int n -> Z.lt m n

@@ -54,6 +54,15 @@ impl Dialect {
                     format!("({zarith}Q.of_string \"{real}\")"),
                     format!("{zarith}Q.equal"),
                 ),
+                Literal::Word(word, number) => {
+                    // An unsigned word is the signed one with its bits, or else a small integer.
+                    let native = match word.width {
+                        32 => format!("({}l)", word.to_signed(&word.wrap(&number))),
+                        64 => format!("({}L)", word.to_signed(&word.wrap(&number))),
+                        _ => number.to_string(),
+                    };
+                    Some(Translation::Native(native))
+                }
                 Literal::Float(_) => {
                     let digits = &text[..text.len() - 1];
                     let code = format!("Certes.float_code (float_of_string \"{digits}\")");

@@ -10,6 +10,8 @@ use rustc_hash::FxHashSet;
 /// The suffix of the name under which a classic signature is exported.
 pub const CLASSIC: &str = "_classic";
 
+const WORDS: &str = "Machine_word";
+
 pub struct File {
     pub text: &'static str,
     pub items: Vec<Item>,
@@ -25,6 +27,22 @@ pub struct Prelude {
 
 pub fn is_classic(binding: &Binding) -> bool {
     binding.attributes.iter().any(|attribute| &*attribute.name.name == "classic")
+}
+
+/// Whether a program that mentions this means OCaml's, and so has no need of the prelude's.
+pub fn is_also_in_ocaml(name: &str) -> bool {
+    matches!(name, "Int32" | "Int64" | "land" | "lor" | "lxor" | "lnot" | "lsl" | "asr")
+}
+
+/// The definition of a module of the prelude that is not translated, since OCaml has its like.
+pub fn native_module(name: &str) -> Option<String> {
+    let body = match name {
+        "Map" | "Set" | "Bitwise" => format!("Certes.{name}"),
+        WORDS => WORDS.into(),
+        "Int32" | "Int64" | "UInt8" | "UInt16" | "UInt32" | "UInt64" => format!("{WORDS}.{name}"),
+        _ => return None,
+    };
+    Some(format!("module {name} = {body}"))
 }
 
 /// The values and modules that a phrase defines.
@@ -66,6 +84,12 @@ impl Prelude {
             }
         }
         Self { files, modules, values }
+    }
+
+    /// Whether the files at these positions need the runtime for machine words.
+    pub fn has_words(&self, positions: &[usize]) -> bool {
+        let items = positions.iter().flat_map(|&position| &self.files[position].items);
+        items.flat_map(defined).any(|name| name == WORDS)
     }
 
     pub fn has_classic(&self, module: &str, name: &str) -> bool {

@@ -1,7 +1,7 @@
 //! How IML writes the theory's functions, constructors, fields and types.
 
 use crate::syntax::Level;
-use certes_base::{escape, names};
+use certes_base::{escape, names, words};
 use certes_kernel::{Constructor, Datatype, Field, Function, Shape, Theory, Type};
 
 /// Words that cannot name a variable, or that would hide a name which the printer itself writes.
@@ -59,6 +59,10 @@ impl<'a> Spelling<'a> {
     }
 
     pub fn function(&self, function: Function) -> String {
+        let operation = words::of_function(self.theory, function);
+        if let Some(name) = operation.and_then(|(word, operation)| operation.iml_name(word)) {
+            return name;
+        }
         let name = self.relative(&self.theory.function(function).name);
         match unqualified(name) {
             last if is_operator(last) => escape(&format!("{}( {last} )", qualifier(name))),
@@ -72,6 +76,9 @@ impl<'a> Spelling<'a> {
             "List.append" => "@",
             "String.append" => "^",
             "Ordinal.<<" => "<<",
+            name @ (names::LAND | names::LOR | names::LXOR | names::LSL | names::ASR) => {
+                unqualified(name)
+            }
             _ => self.relative(&self.theory.function(function).name),
         };
         let level = match name {
@@ -146,6 +153,9 @@ impl<'a> Spelling<'a> {
     }
 
     pub fn datatype(&self, datatype: Datatype) -> String {
+        if let Some(word) = words::of_datatype(self.theory, datatype) {
+            return word.type_name();
+        }
         escape(self.relative(&self.theory.datatype(datatype).name))
     }
 
@@ -189,6 +199,7 @@ impl<'a> Spelling<'a> {
             Shape::Int => "n",
             Shape::Real | Shape::Variable(_) => "x",
             Shape::Arrow(_) => "f",
+            _ if words::of_type(self.theory, ty).is_some() => "w",
             Shape::Data(datatype, _) => match unqualified(&self.theory.datatype(*datatype).name) {
                 _ if self.theory.datatype(*datatype).name == names::MAP => "m",
                 "list" => "l",

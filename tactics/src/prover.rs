@@ -68,6 +68,7 @@ pub(crate) struct Caches {
     /// Kernel steps that rewrite a term in any context.
     pub unfoldings: FxHashMap<Term, Option<(Term, Theorem)>>,
     pub normal_forms: FxHashMap<Term, Option<(Term, Theorem)>>,
+    pub bit_laws: certes_ground::BitLaws,
     pub positive_sizes: FxHashMap<Type, Option<Arc<Lemma>>>,
 }
 

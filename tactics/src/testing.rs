@@ -2,7 +2,7 @@
 
 use crate::prover::Prover;
 use crate::sequent::atoms;
-use certes_base::Inspect;
+use certes_base::{Inspect, names};
 use certes_exploration::Explorer;
 use certes_kernel::Literal;
 
@@ -25,6 +25,9 @@ impl Prover<'_> {
 
     pub fn is_opaque(&self, clause: &[Literal]) -> bool {
         let functions = self.theory.reachable_functions(&atoms(clause));
-        functions.into_iter().any(|function| self.theory.definition(function).is_none())
+        functions.into_iter().any(|function| {
+            self.theory.definition(function).is_none()
+                && names::unspecified(&self.theory.function(function).name).is_none()
+        })
     }
 }

@@ -3,6 +3,7 @@
 //! Their names mean nothing in the logic: they only let the untrusted parts recognise them.
 
 mod definitions;
+mod notation;
 mod operation;
 
 pub use dashu_int::{IBig, UBig};

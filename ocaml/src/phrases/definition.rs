@@ -2,7 +2,7 @@
 
 use super::{Exporter, Result, Setting};
 use crate::literals::{Dialect, attach_signs};
-use crate::prelude::{CLASSIC, is_classic, primitive};
+use crate::prelude::{CLASSIC, is_classic, native_module, primitive};
 use crate::words::{self, Word};
 use crate::{Domain, expressions, patterns, quantifiers};
 use certes_frontend::iml::syntax::Kind;
@@ -40,9 +40,9 @@ impl Exporter<'_> {
         let mut prefix = "";
         match &item.kind {
             ItemKind::Module(name, _)
-                if setting.is_prelude && matches!(&*name.name, "Map" | "Set") =>
+                if setting.is_prelude && native_module(&name.name).is_some() =>
             {
-                return Ok(Some(format!("module {0} = Certes.{0}", name.name)));
+                return Ok(native_module(&name.name));
             }
             ItemKind::External(_, ty, name) if !setting.is_program => {
                 let signature = &source.text()[words[0].span.range().end..ty.span.range().end];
@@ -169,8 +169,8 @@ impl Exporter<'_> {
         }
     }
 
-    /// In the logic `Z` and `Q` are the prelude's. In a program they are Zarith's,
-    /// and what the prelude's modules lack comes from OCaml's.
+    /// In the logic `Z` and `Q` are the prelude's. In a program they are Zarith's, `Int32` and
+    /// `Int64` are OCaml's, and what the prelude's modules lack comes from OCaml's.
     fn qualify(&mut self, words: &mut [Word], setting: Setting) {
         for position in 0..words.len() {
             let text = |offset: isize| {
@@ -182,12 +182,19 @@ impl Exporter<'_> {
             let is_module = words[position].kind == Kind::Upper
                 && text(-1) != "."
                 && (text(1) == "." || text(-1) == "open");
+            let is_argument =
+                text(-1) == "(" && text(1) == ")" && text(-2).starts_with(char::is_uppercase);
+            let is_named = text(-1) == "include" || (text(-3), text(-1)) == ("module", "=");
+            let is_word = matches!(text(0), "Int32" | "Int64");
+            let is_module =
+                is_module || is_word && (is_named || is_argument && words[0].text == "module");
             if !is_module || self.modules.contains(text(0)) {
                 continue;
             }
             let is_value = words.get(position + 2).is_some_and(|word| word.kind == Kind::Lower);
             match (text(0), setting.is_program) {
                 ("Z" | "Q", false) => words[position].text.insert_str(0, LOGIC),
+                (_, true) if is_word => words[position].before.push_str("Stdlib."),
                 (module, true) if is_value && self.prelude.hides(module, text(2)) => {
                     words[position].before.push_str("Stdlib.")
                 }

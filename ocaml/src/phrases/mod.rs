@@ -4,7 +4,7 @@ mod definition;
 
 use crate::counterexample::Counterexample;
 use crate::locals::Owners;
-use crate::prelude::Prelude;
+use crate::prelude::{Prelude, is_also_in_ocaml};
 use crate::quantifiers::Domain;
 use certes_frontend::iml::syntax::ast::*;
 use certes_frontend::iml::syntax::{parse, tokenize, without_stray_quotes};
@@ -15,6 +15,7 @@ use std::sync::Arc;
 
 const PRIMITIVES: &str = include_str!("../../runtime/primitives.ml");
 const BUILTINS: &str = include_str!("../../runtime/builtins.ml");
+const WORDS: &str = include_str!("../../runtime/words.ml");
 /// Deeper than this, a program's files can only be including each other.
 const MAX_INCLUSIONS: usize = 64;
 
@@ -90,9 +91,12 @@ pub fn export_with_domains(
     let model = exporter
         .file(source, Setting { is_program: false, is_prelude: false, is_outermost: true })?;
     exporter.modules.clear();
-    let mut text =
-        format!("[@@@ocaml.warning \"-a\"]\n\n{PRIMITIVES}\nmodule Prelude = struct\n{BUILTINS}");
-    for position in prelude.needed(&exporter.mentioned) {
+    let needed = prelude.needed(&exporter.mentioned);
+    let words = if prelude.has_words(&needed) { WORDS } else { "" };
+    let mut text = format!(
+        "[@@@ocaml.warning \"-a\"]\n\n{PRIMITIVES}{words}\nmodule Prelude = struct\n{BUILTINS}"
+    );
+    for position in needed {
         let setting = Setting { is_program: false, is_prelude: true, is_outermost: false };
         text += &exporter.file(&Source::new("", prelude.files[position].text), setting)?;
     }
@@ -224,7 +228,8 @@ impl Exporter<'_> {
         if setting.is_program && self.purpose == Purpose::Library && !is_shared {
             return Ok(None);
         }
-        self.mentioned.extend(item.mentions.iter().cloned());
+        let is_wanted = |name: &&Name| !setting.is_program || !is_also_in_ocaml(name);
+        self.mentioned.extend(item.mentions.iter().filter(is_wanted).cloned());
         let is_tactic = report.is_some_and(|report| {
             report.bindings.iter().any(|each| each.kind == BindingKind::Tactic)
         });

@@ -4,6 +4,7 @@ mod data;
 mod functions;
 mod literals;
 mod matches;
+mod words;
 
 use crate::spelling::Spelling;
 use crate::syntax::{Form, Id, Level, Node, Syntax};
@@ -146,6 +147,9 @@ impl<'a> Restorer<'a> {
     }
 
     fn restore(&mut self, term: Term) -> Id {
+        if let Some(id) = self.word(term) {
+            return id;
+        }
         let theory = self.theory;
         let (args, ty) = (theory.args(term), theory.type_of(term));
         let (symbol, level) = match theory.op(term) {

@@ -16,7 +16,7 @@ const MIN_TIGHT: usize = 4;
 /// The number that a value stands for; a Peano number's is its size.
 fn magnitude(value: &Value) -> Option<i64> {
     match value {
-        Value::Int(number) => Some(*number).filter(|number| number.abs() < 1 << 20),
+        Value::Int(number) => Some(*number).filter(|number| number.unsigned_abs() < 1 << 20),
         Value::Big(_) => None,
         _ => Some(std::iter::successors(Some(value), |it| it.fields().first()).count() as i64),
     }

@@ -24,6 +24,7 @@ macro_rules! index {
 mod analysis;
 mod arithmetic;
 mod assignment;
+mod bitwise;
 mod combination;
 mod conditionals;
 mod connectives;
@@ -41,6 +42,7 @@ mod search;
 mod solver;
 
 pub use assignment::Assignment;
+pub use bitwise::BitLaws;
 pub use digits::{Decided, Unfold, decide_by_digits};
 pub use solver::{Refutation, Solver};
 

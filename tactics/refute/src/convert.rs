@@ -5,8 +5,9 @@ use crate::certify::is_element;
 use crate::eval::{Evaluator, Event, Library, Pick, RoutineId};
 use crate::sort::{Layout, Sort};
 use crate::value::{Fields, Otherwise, Table, Value};
-use certes_base::{Build, Inspect, names, show_type};
+use certes_base::{Build, Inspect, names, show_type, words};
 use certes_kernel::*;
+use dashu_int::ops::BitTest;
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
@@ -28,6 +29,10 @@ impl Evaluator {
     pub fn to_value(&mut self, theory: &mut Theory, term: Term) -> Option<Value> {
         let mut values: FxHashMap<Term, Value> = FxHashMap::default();
         for part in theory.subterms(&[term]) {
+            if let Some((word, natural)) = words::constant(theory, part) {
+                values.insert(part, Value::word(word, &natural.into()));
+                continue;
+            }
             let fields: Vec<_> = theory.args(part).iter().map(|arg| values[arg].clone()).collect();
             let value = match theory.op(part) {
                 Op::Bool(truth) => Value::Bool(truth),
@@ -156,6 +161,7 @@ impl<'a> Quoter<'a> {
         match (value, self.library.sorts.layout(sort), theory.shape(ty)) {
             (Value::Bool(truth), ..) => Ok(Term::from_bool(*truth)),
             (_, Layout::Abstract, _) => self.element(theory, value, sort),
+            (_, &Layout::Word(word), _) => Ok(quote_word(theory, word, value, ty)),
             (Value::Table(table), ..) => self.lambda(theory, table),
             (Value::Closure(routine, _), ..) => {
                 theory.term(Op::Call(self.library.routine(RoutineId(*routine)).function), args, ty)
@@ -214,6 +220,13 @@ impl<'a> Quoter<'a> {
         self.tables.push((table.clone(), term));
         Ok(term)
     }
+}
+
+fn quote_word(theory: &mut Theory, word: words::Word, value: &Value, ty: Type) -> Term {
+    let natural = value.natural(word);
+    let bits: Vec<_> =
+        (0..word.width as usize).map(|at| Term::from_bool(natural.bit(at))).collect();
+    theory.build(Op::Construct(words::constructor(theory, ty)), &bits, ty)
 }
 
 /// The entries and the default of a table. A hashed one has the entries that a run looked at.

@@ -48,6 +48,9 @@ impl Evaluator {
 
 /// The value of a constant, of a captured variable, or of a field of one.
 fn captured_value(theory: &Theory, term: Term, captured: &[Term], held: &[Value]) -> Option<Value> {
+    if let Some((word, natural)) = certes_base::words::constant(theory, term) {
+        return Some(Value::word(word, &natural.into()));
+    }
     match (theory.op(term), theory.args(term)) {
         (Op::Bool(truth), _) => Some(Value::Bool(truth)),
         (Op::Number(_), _) => theory.number(term).cloned().map(Value::from_number),

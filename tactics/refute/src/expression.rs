@@ -5,6 +5,8 @@ use crate::eval::{Evaluator, RoutineId, SiteId};
 use crate::sort::{Sort, Sorts};
 use crate::value::{Value, bits};
 use crate::witness::Subject;
+use crate::word::{Primitive, is_in_order};
+use certes_base::words::{self, IBig, Operation};
 use certes_base::{Budget, Inspect};
 use certes_kernel::{Function, Number, Op, Term, Theory, Type, TypeBindings};
 use dashu_int::ops::{DivEuclid, RemEuclid};
@@ -46,10 +48,11 @@ pub(crate) enum Arithmetic {
     Quotient,
     Remainder,
     Ratio,
+    Word(Primitive),
 }
 
 impl Arithmetic {
-    /// None unless the result is a word too.
+    /// None unless the result fits too.
     pub fn on_words(self, left: i64, right: i64) -> Option<i64> {
         match self {
             Self::Add => left.checked_add(right),
@@ -58,6 +61,7 @@ impl Arithmetic {
             Self::Quotient => left.checked_div_euclid(right),
             Self::Remainder => left.checked_rem_euclid(right),
             Self::Ratio => None,
+            Self::Word(primitive) => primitive.on_small(left, right),
         }
     }
 
@@ -67,6 +71,9 @@ impl Arithmetic {
             Self::Add => left + right,
             Self::Subtract => left - right,
             Self::Multiply => left * right,
+            Self::Word(primitive) => {
+                primitive.apply(&Value::from_number(left), &Value::from_number(right)).number()?
+            }
             _ if right.is_zero() => return None,
             Self::Quotient => left.numerator().div_euclid(right.numerator()).into(),
             Self::Remainder => left.numerator().rem_euclid(right.numerator()).into(),
@@ -229,6 +236,9 @@ impl Shared<'_> {
     }
 
     fn constant(&mut self, term: Term) -> Option<Place> {
+        if let Some((word, natural)) = words::constant(self.theory, term) {
+            return Some(self.add_constant(Value::word(word, &natural.into())));
+        }
         let value = match self.theory.op(term) {
             Op::Bool(truth) => Value::Bool(truth),
             Op::Number(_) => Value::from_number(self.theory.number(term)?.clone()),
@@ -291,6 +301,9 @@ impl Translator<'_, '_> {
 
     fn inline(&mut self, term: Term) -> Expression {
         let (op, args) = (self.shared.theory.op(term), self.shared.theory.arguments(term));
+        if let Some(expression) = self.on_words(term, &args) {
+            return expression;
+        }
         let places = |this: &mut Self| args.iter().map(|&arg| this.place(arg)).collect();
         match op {
             Op::Not => Expression::Not(self.expression(args[0]).into()),
@@ -348,6 +361,56 @@ impl Translator<'_, '_> {
             // Literals and variables have their places already.
             Op::Diff | Op::Bool(_) | Op::Number(_) | Op::Variable(_) => Expression::Fail,
         }
+    }
+
+    /// A word is a number here. Where it is only compared, narrowing splits its range.
+    fn on_words(&mut self, term: Term, args: &[Term]) -> Option<Expression> {
+        let theory = &*self.shared.theory;
+        let (primitive, is_test) = match theory.op(term) {
+            Op::Test(built) => {
+                words::of_datatype(theory, built.datatype)?;
+                return Some(self.expression(Term::TRUE));
+            }
+            Op::Construct(built) => {
+                let word = words::of_datatype(theory, built.datatype)?;
+                let mut sum = self.number(IBig::ZERO);
+                for (position, &bit) in args.iter().enumerate() {
+                    let [weight, zero] =
+                        [IBig::ONE << position, IBig::ZERO].map(|it| self.number(it));
+                    let summand = Expression::If([self.expression(bit), weight, zero].into());
+                    sum = Expression::Arithmetic(Arithmetic::Add, [sum, summand].into(), None);
+                }
+                let wrap = Arithmetic::Word(Primitive { word, operation: Operation::OfInteger });
+                return Some(Expression::Arithmetic(
+                    wrap,
+                    [sum, self.number(IBig::ZERO)].into(),
+                    None,
+                ));
+            }
+            Op::Select(built, position) => {
+                (Primitive::bit(words::of_datatype(theory, built.datatype)?, position), true)
+            }
+            _ => {
+                let (word, operation) = words::of_call(theory, term)?;
+                (Primitive { word, operation }, theory.type_of(term) == Type::BOOL)
+            }
+        };
+        let sides = match (args, is_in_order(primitive.word, primitive.operation)) {
+            (&[only], true) => return Some(self.expression(only)),
+            (_, true) => return Some(Expression::Less { strict: true, sides: self.several(args) }),
+            (&[only], false) => [self.expression(only), self.number(IBig::ZERO)].into(),
+            (_, false) => self.several(args),
+        };
+        let result = Expression::Arithmetic(Arithmetic::Word(primitive), sides, None);
+        Some(if is_test {
+            Expression::Equal([result, self.number(IBig::ONE)].into())
+        } else {
+            result
+        })
+    }
+
+    fn number(&mut self, number: IBig) -> Expression {
+        Expression::At(self.shared.add_constant(Value::from_number(number.into())))
     }
 
     /// One with a constant truth value for a branch is a connective, and so evaluated in parallel.

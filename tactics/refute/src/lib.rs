@@ -18,6 +18,7 @@ mod sort;
 mod testing;
 mod value;
 mod witness;
+mod word;
 
 pub use certify::{
     NoPick, Uncertified, certify, check_picks, complete, evaluate, is_named_as_pick,

@@ -6,9 +6,11 @@ use crate::generate::small_values;
 use crate::sort::{Idiom, Layout, Sort};
 use crate::value::{Otherwise, Value};
 use crate::witness::{Subject, Witness, ground_types};
+use certes_base::words::Word;
 use certes_base::{Budget, Model};
 use certes_kernel::{Number, Op, Term, Theory};
-use dashu_int::{IBig, ops::UnsignedAbs};
+use dashu_int::IBig;
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use rustc_hash::FxHashSet;
 
 /// Shrinking stops after so much work, whatever is left of the budget.
@@ -23,6 +25,8 @@ const MAX_PAIRED_STEPS: usize = 60;
 const ODD_MAP_COST: usize = 20;
 /// How many of a sort's smallest values are tried in each place.
 const SMALL_VALUES: usize = 6;
+/// Only so many bits of a wide word are cleared.
+const MAX_SHRUNK_BITS: usize = 128;
 
 /// A model with smaller values, or the same one if it is not made of values that the evaluator knows.
 pub fn shrink(theory: &mut Theory, claim: Term, model: Model, budget: &Budget) -> Model {
@@ -182,6 +186,9 @@ fn replacements(library: &Library, node: &Tree) -> Vec<Tree> {
             std::iter::successors(Some(&whole / 2), |gap: &IBig| (!gap.is_zero()).then(|| gap / 2));
         values.extend(gaps.take(64).map(|gap| Value::from_number((&whole - gap).into())));
     }
+    if let Some(word) = sorts.word(node.sort) {
+        values.extend(smaller_words(word, &node.value));
+    }
     match (node.idiom, &node.parts[..]) {
         (Some(Idiom::Character), _) => {
             let bits = |letter: u8| {
@@ -222,6 +229,19 @@ fn replacements(library: &Library, node: &Tree) -> Vec<Tree> {
     let cost = node.cost();
     trees.retain(|tree| tree.cost() < cost);
     trees
+}
+
+/// Words nearer to zero: the low bits alone, the high bits alone, and all bits but one.
+fn smaller_words(word: Word, value: &Value) -> Vec<Value> {
+    let number = value.whole();
+    let places = (0..number.bit_len().min(MAX_SHRUNK_BITS)).map(|place| IBig::ONE << place);
+    let mut numbers = vec![-&number];
+    numbers.extend(places.clone().map(|power| &number % power));
+    numbers.extend(places.clone().rev().map(|power| &number - &number % power));
+    numbers.extend(places.rev().map(|power| &number - power * number.signum()));
+    let mut seen = FxHashSet::default();
+    numbers.retain(|number| seen.insert(number.clone()));
+    numbers.iter().map(|number| Value::word(word, number)).collect()
 }
 
 fn steps_at(library: &Library, nodes: &[&Tree], position: usize) -> Vec<Step> {

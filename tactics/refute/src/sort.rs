@@ -2,6 +2,7 @@
 //! the theory. A type variable stands for `int`.
 
 use crate::value::{Otherwise, Value};
+use certes_base::words::{self, Word};
 use certes_base::{Inspect, names};
 use certes_kernel::{Constructor, Shape, Theory, Type, TypeBindings};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -21,6 +22,7 @@ pub(crate) enum Layout {
     Int,
     Real,
     Abstract,
+    Word(Word),
     Arrow(Sort, Sort),
     Data(Vec<Alternative>),
 }
@@ -108,6 +110,10 @@ impl Sorts {
         });
         self.entries.push(Entry { ty, is_character, layout: Layout::Abstract, least: None });
         self.by_type.insert(ty, sort);
+        if let Some(word) = words::of_type(theory, ty) {
+            self.entries[sort.index()].layout = Layout::Word(word);
+            return sort;
+        }
         self.entries[sort.index()].layout = match *theory.shape(ty) {
             Shape::Bool => Layout::Bool,
             Shape::Int | Shape::Variable(_) => Layout::Int,
@@ -150,7 +156,9 @@ impl Sorts {
         let least = |sort: &Sort| self.entries[sort.index()].least.clone();
         let candidates: Vec<Option<(Value, u64)>> = match &self.entries[at].layout {
             Layout::Bool => vec![Some((Value::Bool(false), 0))],
-            Layout::Int | Layout::Real | Layout::Abstract => vec![Some((Value::Int(0), 0))],
+            Layout::Int | Layout::Real | Layout::Abstract | Layout::Word(_) => {
+                vec![Some((Value::Int(0), 0))]
+            }
             Layout::Arrow(_, range) => vec![least(range).map(|(value, weight)| {
                 (Value::table(Sort(at as u32), Vec::new(), Otherwise::Constant(value)), weight)
             })],
@@ -183,9 +191,16 @@ impl Sorts {
         &self.entries[sort.index()].layout
     }
 
-    /// Whether the values are numbers, as the elements of an abstract type are.
+    pub fn word(&self, sort: Sort) -> Option<Word> {
+        match *self.layout(sort) {
+            Layout::Word(word) => Some(word),
+            _ => None,
+        }
+    }
+
+    /// Whether the values are numbers, as words and the elements of an abstract type are.
     pub fn is_number(&self, sort: Sort) -> bool {
-        matches!(self.layout(sort), Layout::Int | Layout::Real | Layout::Abstract)
+        matches!(self.layout(sort), Layout::Int | Layout::Real | Layout::Abstract | Layout::Word(_))
     }
 
     /// None unless the sort is a datatype.

@@ -94,6 +94,7 @@ impl Campaign {
         let (sorts, mut generator) = (sorts.collect(), Generator::new(0));
         generator.mix_in_literals(theory, &[claim]);
         generator.mix_in_thresholds(theory, &theory.subterms(&[claim]));
+        generator.mix_in_words(theory, claim);
         let current = Witness::default();
         Self {
             sorts,

@@ -41,7 +41,7 @@ fn count_release(bytes: usize) {
 #[repr(u32)]
 pub enum Value {
     Bool(bool),
-    /// A whole number that fits, of either numeric type; or an element of an abstract type.
+    /// A whole number that fits, of either numeric type; an element of an abstract type; or a word.
     Int(i64),
     /// A constructor without fields, by its index.
     Constant(u32),

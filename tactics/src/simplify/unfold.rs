@@ -57,6 +57,11 @@ impl Simplifier<'_, '_> {
         if let Some(rewritten) = self.rewrite(call) {
             return Some(rewritten);
         }
+        if !self.prover.context.disabled.contains(&function)
+            && let Some(result) = self.bit_law(call)
+        {
+            return Some(self.proceed(result));
+        }
         let open = !self.prover.context.disabled.contains(&function)
             && self
                 .prover
@@ -64,6 +69,15 @@ impl Simplifier<'_, '_> {
                 .is_none_or(|pattern| !self.is_frozen && self.should_unfold(call, &pattern));
         let body = if open { self.unfolding(call) } else { None };
         Some(body.map_or(call, |body| self.proceed(body)))
+    }
+
+    /// A bit operation on integers as arithmetic, as far as the last bits of an operand are known.
+    fn bit_law(&mut self, call: Term) -> Option<Term> {
+        let prover = &mut *self.prover;
+        let (result, theorem) =
+            prover.caches.bit_laws.rewrite(prover.theory, call, prover.budget)?;
+        self.note(theorem);
+        Some(result)
     }
 
     /// One step of computation, noted as a fact.

@@ -1,5 +1,6 @@
 //! Types without variables, laid out so that values can be made and taken apart without the theory.
 
+use certes_base::words::{self, Word};
 use certes_base::{Inspect, names};
 use certes_kernel::{Shape, Theory, Type};
 use certes_refute::{Evaluator, Sort, Value};
@@ -12,6 +13,8 @@ pub enum Form {
     Bool,
     /// `int`, `real`, or an abstract type, whose elements the evaluator numbers.
     Number(Type),
+    /// Its values are numbers too.
+    Word(Word),
     /// The fields of each constructor.
     Data(Vec<Vec<LayoutId>>),
     Function(LayoutId, LayoutId),
@@ -73,6 +76,10 @@ impl Layouts {
         let is_map = matches!(shape, Shape::Data(of, _) if theory.datatype(of).name == names::MAP);
         let id = self.push(Form::Bool, Some(evaluator.sort(theory, ty)), is_map);
         self.by_type.insert(ty, id);
+        if let Some(word) = words::of_type(theory, ty) {
+            self.layouts[id.0].form = Form::Word(word);
+            return id;
+        }
         self.layouts[id.0].form = match shape {
             Shape::Bool => Form::Bool,
             Shape::Arrow([from, to]) => {
@@ -103,7 +110,7 @@ impl Layouts {
                     pending.extend(alternatives.iter().flatten().filter(|&&it| within.insert(it)))
                 }
                 Form::Function(..) => holds_function = true,
-                Form::Bool | Form::Number(_) => {}
+                Form::Bool | Form::Number(_) | Form::Word(_) => {}
             }
         }
         let layout = &mut self.layouts[id.0];
@@ -130,6 +137,7 @@ impl Layouts {
             (Form::Number(ty), _) => {
                 value.number().is_some_and(|it| *ty == Type::REAL || it.denominator().is_one())
             }
+            (Form::Word(word), _) => value.wrapped(*word) == *value,
             (Form::Data(alternatives), Some(index)) => {
                 alternatives.get(index as usize).is_some_and(|it| it.len() == value.fields().len())
                     && self.fields(id, value).all(|(id, field)| self.admits(id, field))
@@ -138,10 +146,22 @@ impl Layouts {
         }
     }
 
+    /// A number as a value of the layout: a word wraps around.
+    pub fn fitted(&self, id: LayoutId, value: Value) -> Value {
+        match self[id].form {
+            Form::Word(word) if value.number().is_some() => value.wrapped(word),
+            _ => value,
+        }
+    }
+
     /// All values of the layout, if there are at most `limit`.
     pub fn all_values(&self, id: LayoutId, limit: usize) -> Option<Vec<Value>> {
         let alternatives = match &self[id].form {
             Form::Bool => return Some(vec![Value::Bool(false), Value::Bool(true)]),
+            Form::Word(word) => {
+                let count = 1usize.checked_shl(word.width).filter(|&count| count <= limit)?;
+                return Some((0..count).map(|bits| Value::word(*word, &bits.into())).collect());
+            }
             Form::Data(alternatives) if !self[id].is_recursive => alternatives,
             _ => return None,
         };

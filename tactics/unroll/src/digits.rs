@@ -7,6 +7,9 @@ use certes_base::{Budget, Inspect, Model};
 use certes_ground::{Decided, Failure, decide_by_digits};
 use certes_kernel::{Function, Op, Rule, Term, Theory, Type};
 
+/// The work for an induction on the digits of integers that have no bounds.
+const HALVING: u64 = 4_000_000;
+
 /// Whether the claim or a definition beneath it divides integers.
 pub fn may_have_digits(theory: &Theory, claim: Term) -> bool {
     let functions = theory.reachable_functions(&[claim]).into_iter();
@@ -46,7 +49,13 @@ fn decide(
         }
         fact.prove(theory, simplifier).ok()
     };
-    match decide_by_digits(theory, goal, &mut unfold, budget) {
+    let mut decided = decide_by_digits(theory, goal, &mut unfold, budget);
+    if let Ok(Decided::Candidate(_)) = decided {
+        let laws = &mut simplifier.bit_laws;
+        let theorem = budget.limited(HALVING, || laws.prove_by_halving(theory, goal, budget));
+        decided = theorem.map_or(decided, |theorem| Ok(Decided::Proved(theorem)));
+    }
+    match decided {
         Ok(Decided::Proved(theorem)) => {
             let clause = vec![theory.literal(claim)];
             Ok(Some(Unrolled::Proved(transport(theory, simplifier, &[claim], theorem, clause)?)))

@@ -122,6 +122,12 @@ impl Checker<'_> {
                 Some(Ok(float)) => float.scheme.body.clone(),
                 _ => return Err(Error::new(span, "the type `float` is not defined yet")),
             },
+            Literal::Word(word, _) => {
+                match self.environment.prelude.types.get(&*word.type_name()) {
+                    Some(Ok(named)) => named.scheme.body.clone(),
+                    _ => return Err(Error::new(span, "the types of words are not defined yet")),
+                }
+            }
             Literal::Char(_) => Type::generic(builtins.character, 0),
             Literal::String(_) => Type::generic(builtins.string, 0),
             Literal::Characters(_) => builtins.list_of(Type::generic(builtins.character, 0)),

@@ -1,5 +1,7 @@
 //! Hints for the mistakes that habits from OCaml and other languages bring.
 
+use certes_base::words::{Operation, Word};
+
 use crate::iml::types::Type;
 
 pub const FLOAT: &str = "a `float` has no operations: use `real`, which is exact";
@@ -41,10 +43,17 @@ pub fn unknown(what: &str, path: &str) -> Option<String> {
         (_, "<=>") => "equivalence is `<==>`",
         (_, "%") => "the remainder is `mod`",
         (_, "&") => "conjunction is `&&`",
-        (_, "land" | "lor" | "lxor" | "lsl" | "lsr" | "asr" | "lnot") => {
-            "integers are unbounded and have no bit operations: use `*`, `/` and `mod`"
+        (_, "lsr") => "integers are unbounded, so no zeros come in from the left: use `asr`",
+        (
+            _,
+            "Z.logand" | "Z.logor" | "Z.logxor" | "Z.lognot" | "Z.shift_left" | "Z.shift_right",
+        ) => "on integers write `land`, `lor`, `lxor`, `lnot`, `lsl` and `asr`",
+        (_, "Z.of_int32" | "Z.to_int32" | "Z.of_int64" | "Z.to_int64") => {
+            "use `to_int` and `of_int` of `Int32` or `Int64`"
         }
-        (_, "max_int" | "min_int") => "integers are unbounded",
+        (_, "Nativeint" | "nativeint") => "use `Int32` or `Int64`",
+        (_, "Unsigned") => "the unsigned words are `UInt8`, `UInt16`, `UInt32` and `UInt64`",
+        (_, "max_int" | "min_int") => "integers are unbounded; words have `Int64.max_int`",
         (_, "True" | "False") => "Booleans are `true` and `false`",
         (_, "forall" | "exists") => "a goal's parameters are universal; `instance` finds a witness",
         (_, "Option.get" | "Option.value") => "use `Option.get_or ~default`, or `match`",
@@ -90,6 +99,9 @@ pub fn mismatch(found: &Type, expected: &Type) -> Option<String> {
 
 /// For an argument of type `found` that `function` does not take at `position`.
 pub fn argument(function: &str, position: usize, found: &Type, shown: &str) -> Option<String> {
+    if let Some(hint) = on_words(function, shown) {
+        return Some(hint);
+    }
     let is_comparison = matches!(function, "<" | "<=" | ">" | ">=" | "compare" | "min" | "max");
     Some(match (function, found) {
         ("<" | "<=" | ">" | ">=" | "+" | "-" | "*" | "/", Type::Real) => {
@@ -109,4 +121,50 @@ pub fn argument(function: &str, position: usize, found: &Type, shown: &str) -> O
         _ if is_comparison => format!("`{function}` takes only int: write your own order"),
         _ => return None,
     })
+}
+
+/// For an operator of `int` that is given a word.
+fn on_words(operator: &str, shown: &str) -> Option<String> {
+    let module = Word::IN_IML.into_iter().find(|word| word.type_name() == shown)?.iml_module()?;
+    let name = match operator {
+        "+" => "add",
+        "-" => "sub",
+        "*" => "mul",
+        "/" => "div",
+        "mod" => "rem",
+        "~-" => "neg",
+        "land" => "logand",
+        "lor" => "logor",
+        "lxor" => "logxor",
+        "lnot" => "lognot",
+        "lsl" => "shift_left",
+        "asr" => "shift_right",
+        "<" | "<=" | ">" | ">=" => "compare",
+        "compare" | "min" | "max" | "succ" | "pred" => {
+            return Some(format!("on words write `{module}.{operator}`"));
+        }
+        _ => return None,
+    };
+    Some(format!(
+        "on words write `{module}.{name}`, or put the expression in `{module}.Infix.( .. )`"
+    ))
+}
+
+/// For a number where a word is expected, or the other way round.
+pub fn word_mismatch(found: &str, expected: &str) -> Option<String> {
+    let word = |name| Word::IN_IML.into_iter().find(|word| word.type_name() == name);
+    match (word(found), word(expected)) {
+        (None, Some(word)) if found == "int" => Some(format!(
+            "write a literal as in `1{}`, or convert with `{}.of_int`",
+            word.suffix()?,
+            word.iml_module()?
+        )),
+        (Some(word), None) if expected == "int" => {
+            Some(format!("convert with `{}.to_int`", word.iml_module()?))
+        }
+        (Some(from), Some(to)) if from != to => {
+            Some(format!("convert with `{}`", Operation::conversion(from, to).iml_name(from)?))
+        }
+        _ => None,
+    }
 }

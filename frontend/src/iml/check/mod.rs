@@ -198,7 +198,8 @@ impl<'a> Checker<'a> {
             Mismatch::Different if has == needs => {
                 Some("these are different types of one name: one hides the other".into())
             }
-            Mismatch::Different => habits::mismatch(&self.head(found), &self.head(expected)),
+            Mismatch::Different => habits::word_mismatch(&has, &needs)
+                .or_else(|| habits::mismatch(&self.head(found), &self.head(expected))),
         };
         Err(error)
     }

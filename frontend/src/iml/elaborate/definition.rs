@@ -6,7 +6,7 @@ use certes_base::Hints;
 use certes_base::quantifiers::{self, Quantifier};
 use certes_kernel::{Shape, Theory};
 
-use super::Run;
+use super::{Run, words};
 use crate::iml::check::Checker;
 use crate::iml::check::typed::{Kind, Local, PatternKind, Recursive, Typed};
 use crate::iml::driver::Origin;
@@ -99,22 +99,26 @@ impl Run<'_> {
         ty: &TypeExpr,
         primitive: &str,
     ) -> Result<Scope> {
-        let theory = self.driver.theory();
-        let meaning = match primitive {
-            _ if self.origin != Origin::Prelude => None,
-            "forall" => quantifiers::define(theory, Quantifier::Forall).ok().map(Meaning::Function),
-            "exists" => quantifiers::define(theory, Quantifier::Exists).ok().map(Meaning::Function),
-            _ => {
-                Primitive::named(primitive, self.state.environment.builtins).map(Meaning::Primitive)
-            }
+        let refusal = || {
+            Error::new(name.span, "IML has no external functions")
+                .help(format!("declare it opaque: `let {} : ... = () [@@opaque]`", name.name))
         };
-        let Some(meaning) = meaning else {
-            return Err(Error::new(name.span, "IML has no external functions")
-                .help(format!("declare it opaque: `let {} : ... = () [@@opaque]`", name.name)));
-        };
+        if self.origin != Origin::Prelude {
+            return Err(refusal());
+        }
         let mut checker = self.checker();
         let declared = checker.annotation(ty)?;
         let (scheme, place) = (checker.quantify(&declared, ty.span)?, self.source.place(name.span));
+        let (builtins, theory) = (self.state.environment.builtins, self.driver.theory());
+        let meaning = match primitive {
+            "forall" => quantifiers::define(theory, Quantifier::Forall).ok().map(Meaning::Function),
+            "exists" => quantifiers::define(theory, Quantifier::Exists).ok().map(Meaning::Function),
+            _ => match Primitive::named(primitive, builtins) {
+                Some(primitive) => Some(Meaning::Primitive(primitive)),
+                None => words::operation(theory, primitive, &scheme.body).map(Meaning::Function),
+            },
+        };
+        let meaning = meaning.ok_or_else(refusal)?;
         let value = Value::new(self.qualified(&name.name), scheme, meaning, Some(place));
         let mut defined = Scope::default();
         defined.values.insert(name.name.clone(), Ok(Arc::new(Value { is_prelude: true, ..value })));

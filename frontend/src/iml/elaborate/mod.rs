@@ -16,6 +16,7 @@ mod prelude;
 mod program;
 mod replacement;
 mod signature;
+mod words;
 
 pub use goal::NARROWED;
 pub(super) use import::is_import;

@@ -27,10 +27,16 @@ macro_rules! file {
 /// Every phrase needs this one.
 const CORE: File = file!("core.iml",);
 
+/// The types of words come with this one.
+const WORDS: File = file!("word.iml", "Machine_word");
+
 const FILES: &[File] = &[
+    file!("bitwise.iml", "Bitwise", "land", "lor", "lxor", "lnot", "lsl", "asr"),
     file!("decimal.iml", "Decimal"),
     file!("either.iml", "Either"),
     file!("int.iml", "Int", "Z"),
+    file!("int32.iml", "Int32"),
+    file!("int64.iml", "Int64"),
     file!("list.iml", "List", "@", "--"),
     file!("lstring.iml", "LChar", "LString", "^^"),
     file!("map.iml", "Map"),
@@ -42,6 +48,11 @@ const FILES: &[File] = &[
     file!("result.iml", "Result"),
     file!("set.iml", "Set"),
     file!("string.iml", "String", "^"),
+    file!("uint8.iml", "UInt8"),
+    file!("uint16.iml", "UInt16"),
+    file!("uint32.iml", "UInt32"),
+    file!("uint64.iml", "UInt64"),
+    WORDS,
 ];
 
 /// The text of each file, the core first.
@@ -79,6 +90,9 @@ impl Run<'_> {
             return;
         }
         self.state.loaded.insert(file.path);
+        if file.path == WORDS.path {
+            self.name_word_types();
+        }
         let depth = std::mem::take(&mut self.depth);
         let source = Source::new(file.path, file.text);
         let contents = self.apart(source, Origin::Prelude, String::new(), &parse(file.text));

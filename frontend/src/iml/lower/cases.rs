@@ -324,6 +324,11 @@ impl<'p> Tree<'_, '_, 'p> {
                 let head = |index| Head::Constructor(Constructor { datatype, index });
                 return (0..count).map(head).find(is_new);
             }
+            &Head::Literal(Literal::Word(word, _)) => {
+                let head = |count: usize| Head::Literal(Literal::Word(word, count.into()));
+                let count = 1usize.checked_shl(word.width).unwrap_or(usize::MAX);
+                return (0..count).map(head).find(is_new);
+            }
             Head::Literal(Literal::Bool(_)) => |count| Literal::Bool(count > 0),
             Head::Literal(Literal::Int(_)) => |count| Literal::Int(count.into()),
             Head::Literal(Literal::Real(_)) => |count| Literal::Real(count.into()),

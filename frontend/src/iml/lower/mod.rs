@@ -158,6 +158,11 @@ impl<'a> Lower<'a> {
                 let constant = self.symbols.float(self.host.theory(), *bits, ty).at(span)?;
                 self.make(Op::Call(constant), &[], ty, span)
             }
+            Literal::Word(word, value) => {
+                let of_integer = self.symbols.word_literals[word];
+                let number = self.literal(&Literal::Int(value.clone()), kernel::Type::INT, span)?;
+                self.make(Op::Call(of_integer), &[number], ty, span)
+            }
             Literal::Char(byte) => {
                 let bits =
                     [7, 6, 5, 4, 3, 2, 1, 0].map(|bit| Term::from_bool(byte >> bit & 1 == 1));
@@ -226,7 +231,7 @@ impl<'a> Lower<'a> {
             let is_lazy = operators.into_iter().all(|operator| self.short_circuits(operator));
             return if is_lazy { Ok(term) } else { self.after(&operands, term, span) };
         }
-        if let Some(numeral) = primitive::numeral(function, arguments, ty) {
+        if let Some(numeral) = primitive::numeral(self.theory(), function, arguments, ty) {
             return self.literal(&numeral?, ty, span);
         }
         if let Some(term) = self.continued(function, arguments, ty)? {

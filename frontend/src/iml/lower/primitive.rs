@@ -8,7 +8,7 @@ use crate::iml::environment::{Builtins, first_constructor};
 use crate::iml::error::{self, Error};
 use crate::iml::scope::Meaning;
 use crate::iml::syntax::ast::Literal;
-use crate::iml::syntax::spelled_number;
+use crate::iml::syntax::{spelled_number, spelled_word};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Primitive {
@@ -18,7 +18,7 @@ pub enum Primitive {
     Swapped(Op),
     NotEqual,
     Implies,
-    /// `Z.of_string` or `Q.of_string`, which only a string literal can follow.
+    /// `Z.of_string` and its like, which only a string literal can follow.
     Numeral,
 }
 
@@ -45,7 +45,7 @@ impl Primitive {
             "greater_equal" => Swapped(Op::LessEqual),
             "to_real" => Unary(Op::ToReal),
             "floor" => Unary(Op::Floor),
-            "int_literal" | "real_literal" => Primitive::Numeral,
+            "int_literal" | "real_literal" | "word_literal" => Primitive::Numeral,
             "head" => Unary(Op::Select(builtins.cons(), 0)),
             "tail" => Unary(Op::Select(builtins.cons(), 1)),
             "string_of_list" => Unary(Op::Construct(string)),
@@ -107,6 +107,7 @@ pub(super) fn chain<'t>(
 
 /// The number that `Z.of_string "12"` or `Q.of_string "1/2"` spells, if this is a use of either.
 pub(super) fn numeral(
+    theory: &Theory,
     function: &Typed,
     arguments: &[Typed],
     ty: Type,
@@ -117,7 +118,11 @@ pub(super) fn numeral(
     }
     Some(match arguments {
         [Typed { kind: Kind::Literal(Literal::String(text)), span, .. }] => {
-            spelled_number(&String::from_utf8_lossy(text), ty == Type::REAL, *span)
+            let text = String::from_utf8_lossy(text);
+            match certes_base::words::of_type(theory, ty) {
+                Some(word) => spelled_word(&text, word, *span),
+                None => spelled_number(&text, ty == Type::REAL, *span),
+            }
         }
         _ => Err(Error::new(function.span, format!("`{}` takes only a literal", value.name))
             .help("to read any string, use `String.to_int`, which returns an option")),

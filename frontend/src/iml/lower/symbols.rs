@@ -2,6 +2,7 @@
 //! translation of types in both directions.
 
 use certes_base::names;
+use certes_base::words::Word;
 use certes_kernel::{
     self as kernel, Datatype, DatatypeDefinition, Field, Function, Result, Shape, Term, Theory,
     Variant,
@@ -21,6 +22,8 @@ pub(super) const FIRST_UNKNOWN: u32 = 1 << 24;
 pub struct Symbols {
     tuples: Map<usize, Datatype>,
     floats: Map<u64, Function>,
+    /// The `of_int` of each type of words, once the prelude has them.
+    pub word_literals: Map<Word, Function>,
     pub twins: Twins,
     /// By body, then parameters, with names and type variables in a standard form.
     pub(super) lambdas: Map<Vec<Term>, Function>,

@@ -54,6 +54,8 @@ pub enum Literal {
     Real(RBig),
     /// `1.5p`, by its bits.
     Float(u64),
+    /// `1l` or `255u8`, with the number that it stands for in its type.
+    Word(certes_base::words::Word, IBig),
     Char(u8),
     String(Vec<u8>),
     /// `{l|ab|l}`: a list of characters.

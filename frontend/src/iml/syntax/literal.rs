@@ -1,5 +1,6 @@
 //! The values of literal tokens, and what to say about text that is no token.
 
+use certes_base::words::Word;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 
@@ -10,7 +11,7 @@ use crate::iml::limits;
 
 pub fn value(kind: Kind, text: &str, span: Span) -> Result<Literal> {
     match kind {
-        Kind::Number => number(text, span),
+        Kind::Number => signed_number(text, false, span),
         Kind::Char => Ok(Literal::Char(unescape(&text[1..text.len() - 1], span)?[0])),
         Kind::QuotedString => {
             let opening = text.find('|').map_or(0, |bar| bar + 1);
@@ -20,6 +21,44 @@ pub fn value(kind: Kind, text: &str, span: Span) -> Result<Literal> {
         }
         _ => Ok(Literal::String(unescape(&text[1..text.len() - 1], span)?)),
     }
+}
+
+/// A number token, and whether a minus sign stands before it.
+pub fn signed_number(text: &str, is_negative: bool, span: Span) -> Result<Literal> {
+    match word_suffix(text) {
+        Some((digits, word)) => word_of(word, digits, is_negative, span),
+        None => number(text, span).map(|it| if is_negative { negated(it) } else { it }),
+    }
+}
+
+/// The digits of a word's literal, and its type.
+pub fn word_suffix(text: &str) -> Option<(&str, Word)> {
+    Word::IN_IML.into_iter().find_map(|word| Some((text.strip_suffix(word.suffix()?)?, word)))
+}
+
+/// As in OCaml, a signed literal that is not decimal may spell out all its bits: `0xFFFF_FFFFl` is -1.
+fn word_of(word: Word, digits: &str, is_negative: bool, span: Span) -> Result<Literal> {
+    let is_plain = digits.starts_with(|first: char| first.is_ascii_digit())
+        && !digits.ends_with(['i', 'n', 'z', 'I', 'N', 'Z']);
+    let (true, Literal::Int(magnitude)) = (is_plain, number(digits, span)?) else {
+        return Err(Error::new(span, "this is not a well-formed number"));
+    };
+    let is_decimal = digits.bytes().all(|byte| byte.is_ascii_digit() || byte == b'_');
+    let is_pattern = word.signed && !is_decimal && magnitude < word.modulus();
+    let written = if is_negative { -magnitude } else { magnitude };
+    let meant = word.read(&word.wrap(&written));
+    if meant == written || is_pattern {
+        return Ok(Literal::Word(word, meant));
+    }
+    let least = if word.signed { -(word.modulus() >> 1) } else { IBig::ZERO };
+    let (greatest, module) = (&least + word.modulus() - 1, word.iml_module().unwrap_or_default());
+    Err(Error::new(span, format!("this number does not fit the type {}", word.type_name()))
+        .help(format!("it goes from {least} to {greatest}; `{module}.of_int` wraps around")))
+}
+
+/// The word that `Int32.of_string` reads.
+pub fn spelled_word(text: &str, word: Word, span: Span) -> Result<Literal> {
+    word_of(word, text.strip_prefix(['-', '+']).unwrap_or(text), text.starts_with('-'), span)
 }
 
 fn number(text: &str, span: Span) -> Result<Literal> {
@@ -93,7 +132,7 @@ pub fn spelled_number(text: &str, is_real: bool, span: Span) -> Result<Literal> 
     }
 }
 
-pub fn negated(number: Literal) -> Literal {
+fn negated(number: Literal) -> Literal {
     match number {
         Literal::Int(integer) => Literal::Int(-integer),
         Literal::Real(real) => Literal::Real(-real),

@@ -8,5 +8,5 @@ mod parser;
 
 pub use comments::{without_comments, without_stray_quotes};
 pub use lexer::{Kind, Token, tokenize};
-pub(crate) use literal::spelled_number;
+pub(crate) use literal::{spelled_number, spelled_word};
 pub use parser::parse;

@@ -3,9 +3,11 @@
 
 use super::sum::{Sum, indicator, numeral, power};
 use super::{Outcome, Stop};
+use crate::Failure;
+use crate::bitwise::{Operator, unfoldings};
 use crate::proof::hypothesis;
 use certes_base::{Budget, Build};
-use certes_kernel::{Bindings, Literal, Op, Rule, Term, Theorem, Theory, Type};
+use certes_kernel::{Bindings, Function, Literal, Op, Rule, Term, Theorem, Theory, Type};
 use dashu_int::IBig;
 use rustc_hash::FxHashMap;
 
@@ -36,6 +38,10 @@ pub(super) enum Gate {
     Product,
     /// `p = q ==> [p] = [q]`, which gives the equivalence.
     Same,
+    /// For a bit operation, `f (2 * a + [p]) (2 * b + [q]) = 2 * f a b + [r]`, which gives `r`.
+    LastDigit(Function),
+    /// `f (-[p]) (-[q]) = -[r]`, which gives `r`.
+    Signs(Function),
 }
 
 /// A lemma about integers `t`, `high` and `low`.
@@ -190,6 +196,19 @@ impl<'a> Lemmas<'a> {
         Ok((fact, outputs))
     }
 
+    /// [`Gate::LastDigit`], with these for `a` and `b`.
+    pub fn last_digit(
+        &mut self,
+        theory: &mut Theory,
+        function: Function,
+        highs: [Term; 2],
+        digits: [Literal; 2],
+    ) -> Outcome<(Fact, Literal)> {
+        let (fact, outputs) = self.gate(theory, Gate::LastDigit(function), &digits)?;
+        let bindings = high_variables(theory).into_iter().zip(highs).collect();
+        Ok((self.instance(theory, fact, bindings)?, outputs[0]))
+    }
+
     /// The law at these values of `t`, `high` and `low`, with its conditions discharged.
     pub fn law(
         &mut self,
@@ -212,7 +231,11 @@ impl<'a> Lemmas<'a> {
 
     /// The fact is the first literal of the clause.
     fn prove(&self, theory: &mut Theory, clause: &[Literal]) -> Outcome<Fact> {
-        let theorem = crate::prove(theory, clause, &[], self.budget).map_err(Stop)?;
+        let definitions = unfoldings(theory, &[clause[0].atom()]);
+        let theorem =
+            crate::prove(theory, clause, &definitions, self.budget).map_err(|failure| {
+                Stop(if let Failure::Exhausted = failure { failure } else { Failure::Incomplete })
+            })?;
         Ok(Fact { theorem, literal: clause[0] })
     }
 
@@ -239,6 +262,22 @@ pub(super) fn joined(theory: &mut Theory, width: usize, high: Term, low: Term) -
     let factors = [numeral(theory, &power(width)), high];
     let shifted = theory.arithmetic_term(Op::Multiply, &factors);
     theory.arithmetic_term(Op::Add, &[shifted, low])
+}
+
+/// `2 * high + [digit]`.
+pub(super) fn horner(theory: &mut Theory, high: Term, digit: Literal) -> Term {
+    let low = indicator(theory, digit);
+    joined(theory, 1, high, low)
+}
+
+/// `-[sign]`.
+pub(super) fn minus_if(theory: &mut Theory, sign: Literal) -> Term {
+    let digit = indicator(theory, sign);
+    theory.arithmetic_term(Op::Negate, &[digit])
+}
+
+fn high_variables(theory: &mut Theory) -> [Term; 2] {
+    ["|a", "|b"].map(|name| theory.var(name, Type::INT))
 }
 
 /// `term / 2`, and that `term` is odd.
@@ -300,6 +339,22 @@ fn state_gate(theory: &mut Theory, gate: Gate, inputs: &[Literal]) -> (Vec<Liter
         (Gate::Same, &[p, q]) => {
             let (same, second) = (choice(theory, p, q, !q), indicator(theory, q));
             (theory.equal(first, second), Some(!same), vec![same])
+        }
+        (Gate::LastDigit(function) | Gate::Signs(function), &[p, q]) => {
+            let digit = match Operator::of(theory, function) {
+                Some(Operator::And) => choice(theory, p, q, Literal::FALSE),
+                Some(Operator::Or) => choice(theory, p, Literal::TRUE, q),
+                _ => choice(theory, p, !q, q),
+            };
+            let [a, b] = high_variables(theory);
+            let rest = theory.build(Op::Call(function), &[a, b], Type::INT);
+            let [left, right, result] =
+                [(a, p), (b, q), (rest, digit)].map(|(high, digit)| match gate {
+                    Gate::Signs(_) => minus_if(theory, digit),
+                    _ => horner(theory, high, digit),
+                });
+            let call = theory.rebuild(rest, &[left, right]);
+            (theory.equal(call, result), None, vec![digit])
         }
         (Gate::Holds, _) => {
             let one = theory.int(1);

@@ -5,6 +5,7 @@
 mod bounds;
 mod comparisons;
 mod lemmas;
+mod operators;
 mod sum;
 mod words;
 

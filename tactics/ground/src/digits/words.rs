@@ -34,7 +34,10 @@ impl Translator<'_, '_> {
             }
             Op::Divide | Op::Modulo => self.division(term)?,
             Op::If => self.conditional(term)?,
-            Op::Call(_) => self.call(term)?,
+            Op::Call(_) => match crate::bitwise::callee(self.theory, term) {
+                Some(function) => self.bitwise(term, function)?,
+                None => self.call(term)?,
+            },
             _ => None,
         };
         let word = match word {

@@ -49,7 +49,10 @@ fn value(bench: &mut Workbench, assignment: &Assignment, term: Term, depth: usiz
     };
     let depth = depth.saturating_sub(1);
     let parts: Vec<_> = parts.into_iter().map(|it| value(bench, assignment, it, depth)).collect();
-    Value::construct(constructor.index, &parts)
+    match certes_base::words::of_type(bench.theory, ty) {
+        Some(word) => Value::from_bits(word, parts.iter().map(Value::is_true)),
+        None => Value::construct(constructor.index, &parts),
+    }
 }
 
 pub fn falsify(

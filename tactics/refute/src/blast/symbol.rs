@@ -3,6 +3,7 @@
 
 use super::circuit::{Assignment, Circuit, Signal};
 use crate::eval::RoutineId;
+use crate::generate::extremes;
 use crate::sort::{Layout, Sort, Sorts};
 use crate::value::{Otherwise, Value};
 use certes_base::{Budget, Exhausted};
@@ -246,6 +247,13 @@ impl<'a> Store<'a> {
                         fields.push(symbol);
                     }
                     choices.push((Head::Constructor(index), fields));
+                }
+            }
+            &Layout::Word(word) => {
+                let words = bounds.numbers.iter().map(|number| number.wrapped(word));
+                for value in words.chain(extremes(word)) {
+                    let choice = (Head::Number(value), Symbols::new());
+                    choices.extend((!choices.contains(&choice)).then_some(choice));
                 }
             }
             _ => choices.extend(

@@ -1,8 +1,11 @@
 //! The instructions of the evaluator, and the library of compiled functions.
 
+use super::Bitwise;
 use crate::sort::{Sort, Sorts, ground};
 use crate::value::Value;
+use crate::word::Primitive;
 use certes_base::Inspect;
+use certes_base::words::Word;
 use certes_kernel::{Function, Op, Shape, Term, Theory, Type, TypeBindings};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
@@ -49,7 +52,12 @@ pub(crate) enum Instruction {
     Remainder(Slot, Slot, SiteId),
     Ratio(Slot, Slot, SiteId),
     Floor(Slot),
-    Size(Slot),
+    Size(Slot, Sort),
+    Word(Primitive, Slot, Slot),
+    /// Makes a word of Booleans.
+    Pack(Word, Box<[Slot]>),
+    /// Returns the result for the routine's two arguments, unless that is left to its definition.
+    Bitwise(Bitwise),
     Construct(u32, Box<[Slot]>),
     Select {
         of: Slot,
@@ -225,6 +233,12 @@ impl Library {
         let arguments = arguments.into_iter().map(|ty| self.sorts.of(theory, ty)).collect();
         let result = self.sorts.of(theory, ty);
         self.intern(Site { op, arguments, result })
+    }
+
+    /// The sort of a term, in a body whose types are bound so.
+    pub fn sort_at(&mut self, theory: &mut Theory, term: Term, bindings: &TypeBindings) -> Sort {
+        let ty = ground(theory, theory.type_of(term), bindings);
+        self.sorts.of(theory, ty)
     }
 
     pub fn opaque_site(&mut self, id: RoutineId) -> SiteId {

@@ -131,9 +131,10 @@ fn mark_slots_read_after_calls(code: &mut [Instruction]) {
             Instruction::TailCall(_, args) => mask(args),
             Instruction::Constant(_) => read,
             Instruction::AddSmall(of, _) | Instruction::Select { of, .. } => read | mask(&[*of]),
-            Instruction::Add(a, b) | Instruction::Subtract(a, b) | Instruction::Multiply(a, b) => {
-                read | mask(&[*a, *b])
-            }
+            Instruction::Word(_, a, b)
+            | Instruction::Add(a, b)
+            | Instruction::Subtract(a, b)
+            | Instruction::Multiply(a, b) => read | mask(&[*a, *b]),
             Instruction::Construct(_, fields) => read | mask(fields),
             Instruction::Call(_, args, kept) => {
                 *kept = read;

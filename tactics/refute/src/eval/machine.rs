@@ -4,7 +4,9 @@
 use super::code::{ALL_SLOTS, Instruction, Library, Relation, RoutineId, SiteId, Slot};
 use super::oracle::Oracle;
 use super::{Branch, Stop};
+use crate::sort::Sort;
 use crate::value::{Fields, Value, bits, live_bytes};
+use crate::word::Primitive;
 use certes_base::Budget;
 use certes_kernel::Number;
 use dashu_int::ops::{DivEuclid, RemEuclid};
@@ -191,7 +193,31 @@ impl<'a> Machine<'a> {
                 Instruction::Floor(a) => {
                     self.push_exact([slot!(a).number(), None], |a, _| a.floor().into())?
                 }
-                Instruction::Size(of) => self.push_size(slot!(of).clone())?,
+                Instruction::Size(of, sort) => self.push_size(slot!(of).clone(), *sort)?,
+                Instruction::Word(primitive, a, b) => {
+                    let small = match (&slot!(a), &slot!(b)) {
+                        (Value::Int(a), Value::Int(b)) => primitive.on_small(*a, *b),
+                        _ => None,
+                    };
+                    match small {
+                        Some(small) => self.stack.push(Value::Int(small)),
+                        None => self.push_wide(*primitive, [slot!(a).clone(), slot!(b).clone()])?,
+                    }
+                }
+                Instruction::Pack(word, bits) => {
+                    let value =
+                        Value::from_bits(*word, bits.iter().map(|bit| slot!(bit).is_true()));
+                    self.stack.push(value);
+                }
+                Instruction::Bitwise(operation) => {
+                    if let Some(result) = operation.apply(&slot!(&0), &slot!(&1)) {
+                        if let Value::Big(_) = result {
+                            self.weigh(&result)?;
+                        }
+                        slot!(&0) = result;
+                        leave!(&0)
+                    }
+                }
                 Instruction::Construct(index, fields) => {
                     let value = construct(*index, &self.stack[base..], fields);
                     self.stack.push(value);
@@ -417,13 +443,29 @@ impl<'a> Machine<'a> {
         Ok(())
     }
 
-    fn push_size(&mut self, of: Value) -> Result<(), Stop> {
-        let (mut size, mut pending) = (0, vec![&of]);
-        while let Some(value) = pending.pop() {
-            if value.constructor().is_some() {
+    #[cold]
+    fn push_wide(&mut self, primitive: Primitive, [a, b]: [Value; 2]) -> Result<(), Stop> {
+        let limbs = u64::from(primitive.word.width) / 64;
+        self.burn(8 + limbs + limbs * limbs / 256, 0)?;
+        self.stack.push(primitive.apply(&a, &b));
+        Ok(())
+    }
+
+    /// Pays for a large number that has been made.
+    #[cold]
+    fn weigh(&mut self, value: &Value) -> Result<(), Stop> {
+        let size = value.number().map_or(0, |number| bits(&number));
+        if size > MAX_BITS { Err(Stop::HugeNumber) } else { self.burn(4 + size as u64 / 512, 0) }
+    }
+
+    fn push_size(&mut self, of: Value, sort: Sort) -> Result<(), Stop> {
+        let (sorts, mut size, mut pending) = (&self.library.sorts, 0, vec![(&of, sort)]);
+        while let Some((value, sort)) = pending.pop() {
+            if value.constructor().is_some() || sorts.word(sort).is_some() {
                 self.burn(1, 0)?;
                 size += 1;
-                pending.extend(value.fields().iter().rev());
+                let fields = value.fields().iter().zip(sorts.field_sorts(sort, value));
+                pending.extend(fields.rev().map(|(field, &sort)| (field, sort)));
             }
         }
         self.stack.push(Value::Int(size));

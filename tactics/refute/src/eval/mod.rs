@@ -1,5 +1,6 @@
 //! The evaluator: untrusted, compiled, and bounded in fuel, time and memory.
 
+mod bitwise;
 mod code;
 mod compile;
 mod equality;
@@ -8,6 +9,7 @@ mod machine;
 mod oracle;
 pub(crate) mod quantifiers;
 
+pub(crate) use bitwise::Bitwise;
 pub(crate) use code::{Library, RoutineId, SiteId};
 pub(crate) use oracle::{Event, Oracle, Pick};
 
@@ -55,10 +57,16 @@ impl Stop {
                 quantifiers::MAX_VALUES
             ),
             Self::Opaque(function) => {
-                format!(
-                    "`{}` is opaque, so it has no value",
-                    escape(&theory.function(function).name)
-                )
+                let name = &theory.function(function).name;
+                let cause = match names::unspecified(name) {
+                    None => return format!("`{}` is opaque, so it has no value", escape(name)),
+                    Some(("Bitwise", _)) => "a shift by a negative count",
+                    Some((_, operation)) if operation.starts_with("shift") => {
+                        "a shift by a negative count, or by the width or more"
+                    }
+                    Some(_) => "division by zero",
+                };
+                format!("{cause}, whose value is unspecified")
             }
             Self::Unspecified(Op::Divide | Op::Modulo) => {
                 "division by zero, whose value is unspecified".into()

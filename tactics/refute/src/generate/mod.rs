@@ -2,13 +2,16 @@
 
 mod small;
 mod variation;
+mod words;
 
 pub(crate) use small::small_values;
+pub(crate) use words::extremes;
 
 use crate::eval::Evaluator;
 use crate::sort::{Alternative, Idiom, Layout, Sort, Sorts};
 use crate::value::{Otherwise, Value};
 use certes_base::Inspect;
+use certes_base::words::{are_declared, constant, of_function};
 use certes_kernel::{Number, Term, Theory};
 use fastrand::Rng;
 use smallvec::SmallVec;
@@ -48,7 +51,8 @@ impl Generator {
     /// Mixes the numbers in these terms, and their neighbours, into later values.
     pub fn mix_in_literals(&mut self, theory: &Theory, terms: &[Term]) {
         for term in theory.subterms(terms) {
-            if let Some(value) = theory.number(term).cloned().map(Value::from_number)
+            let word = || constant(theory, term).map(|(word, natural)| word.read(&natural).into());
+            if let Some(value) = theory.number(term).cloned().or_else(word).map(Value::from_number)
                 && self.literals.len() < LITERALS
                 && !matches!(value, Value::Int(0 | 1))
                 && !self.literals.contains(&value)
@@ -68,6 +72,19 @@ impl Generator {
         let thresholds = Number::from(8)..=Number::from(256);
         numbers.retain(|&term| theory.number(term).is_some_and(|it| thresholds.contains(it)));
         self.mix_in_literals(theory, &numbers);
+    }
+
+    /// Mixes in the words that the definitions beneath a claim mention: their masks and limits.
+    pub(crate) fn mix_in_words(&mut self, theory: &Theory, claim: Term) {
+        if !are_declared(theory) {
+            return;
+        }
+        let mut functions = theory.reachable_functions(&[claim]);
+        functions.retain(|&function| of_function(theory, function).is_none());
+        let bodies = functions.into_iter().filter_map(|it| Some(theory.definition(it)?.body));
+        let mut words = theory.subterms(&bodies.collect::<Vec<_>>());
+        words.retain(|&term| constant(theory, term).is_some());
+        self.mix_in_literals(theory, &words);
     }
 
     /// Starts a new test: later values no longer repeat earlier ones.
@@ -92,6 +109,7 @@ impl Generator {
             Layout::Bool => return Value::Bool(self.rng.bool()),
             Layout::Int => self.integer(size),
             Layout::Real => self.real(size),
+            Layout::Word(word) => self.word(*word, size),
             Layout::Abstract => Value::Int(self.rng.i64(0..=i64::from(size.min(3)))),
             Layout::Arrow(..) if self.rng.u8(..4) > 0 => {
                 Value::table(sort, Vec::new(), Otherwise::Hashed(self.rng.u64(..)))

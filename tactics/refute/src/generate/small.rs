@@ -17,7 +17,11 @@ impl Evaluator {
 
 pub(crate) fn small_values(sorts: &Sorts, sort: Sort, count: usize) -> Vec<Value> {
     let mut enumerator = Enumerator { sorts, count, known: Default::default() };
-    let sizes = 0..if sorts.is_number(sort) { u32::MAX } else { MAX_SMALL_SIZE };
+    let sizes = 0..match sorts.word(sort) {
+        Some(word) => 1u32.checked_shl(word.width).unwrap_or(u32::MAX),
+        None if sorts.is_number(sort) => u32::MAX,
+        None => MAX_SMALL_SIZE,
+    };
     sizes.flat_map(|size| enumerator.of_size(sort, size)).take(count).collect()
 }
 
@@ -41,6 +45,14 @@ impl Enumerator<'_> {
                 vec![Value::Int(magnitude), Value::Int(-magnitude)]
             }
             Layout::Int | Layout::Real | Layout::Abstract => vec![Value::Int(magnitude)],
+            Layout::Word(word) => {
+                let (least, greatest) = crate::word::range(*word);
+                let numbers = [magnitude].into_iter().chain((size > 0).then_some(-magnitude));
+                numbers
+                    .filter(|number| (least..=greatest).contains(number))
+                    .map(Value::Int)
+                    .collect()
+            }
             Layout::Arrow(_, range) => {
                 let constant = |value| Value::table(sort, Vec::new(), Otherwise::Constant(value));
                 self.of_size(*range, size).into_iter().map(constant).collect()

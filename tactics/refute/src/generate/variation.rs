@@ -92,6 +92,13 @@ impl Generator {
                 sorts.field_sorts(sort, value).iter().enumerate().filter(|each| *each.1 == sort);
             rng.choice(own.map(|each| each.0).collect::<SmallVec<[_; 4]>>())
         };
+        if let Some(word) = sorts.word(sort) {
+            return if self.rng.bool() {
+                self.nearby_word(word, value)
+            } else {
+                self.draw(sorts, sort, size)
+            };
+        }
         let changed = match (value, self.rng.u8(..8)) {
             (Value::Bool(truth), _) => Some(Value::Bool(!truth)),
             (_, 0..2) => {

@@ -234,6 +234,8 @@ impl<'a> Graph<'a> {
         let is_abstract = matches!(self.code.sorts.layout(sort), Layout::Abstract);
         // Half the range of a word, so that a bound and its neighbours never overflow.
         let (low, high) = (if is_abstract { 0 } else { i64::MIN / 2 }, i64::MAX / 2);
+        let (least, greatest) = self.code.sorts.word(sort).map_or((low, high), crate::word::range);
+        let (low, high) = (low.max(least), high.min(greatest));
         let parent = self.level().checked_sub(1);
         self.holes.push(Hole { sort, depth, parent, low, high, decided: None });
         HoleId(self.holes.len() as u32 - 1)
@@ -413,7 +415,9 @@ impl<'a> Graph<'a> {
                 let is_map = sorts.idiom(hole.sort) == Some(Idiom::Map);
                 if is_map { value.with_default_inside() } else { value }
             }
-            (_, Layout::Int | Layout::Real | Layout::Abstract) => Value::Int(hole.nearest_zero()),
+            (_, Layout::Int | Layout::Real | Layout::Abstract | Layout::Word(_)) => {
+                Value::Int(hole.nearest_zero())
+            }
             (_, Layout::Arrow(_, range)) => {
                 let own = self.results.iter().filter(|result| result.0 == Owner::Function(id));
                 let entries = own.map(|result| (result.1[0].clone(), self.fill(result.2)));

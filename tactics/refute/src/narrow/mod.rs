@@ -202,8 +202,8 @@ impl<'a> Search<'a> {
                         .collect()
                 }
                 layout => {
-                    // Whole numbers are not all the reals.
-                    self.is_incomplete |= matches!(layout, Layout::Real);
+                    // Whole numbers are not all the reals, and a range is not all the long words.
+                    self.is_incomplete |= matches!(layout, Layout::Real | Layout::Word(_));
                     ranges(&hole, demand.split)
                 }
             };

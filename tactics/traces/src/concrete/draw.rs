@@ -4,7 +4,7 @@
 use super::Machine;
 use super::machine::Position;
 use crate::layout::{Form, LayoutId, Layouts};
-use certes_base::Inspect;
+use certes_base::{Inspect, words};
 use certes_kernel::{Number, Op, Term, Theory, Type};
 use certes_refute::{Evaluator, Generator, Value};
 use fastrand::Rng;
@@ -35,6 +35,8 @@ impl Constants {
         claim: Term,
     ) -> Self {
         let functions = theory.reachable_functions(&[claim]).into_iter().rev();
+        let functions =
+            functions.filter(|&function| words::of_function(theory, function).is_none());
         let bodies = functions.filter_map(|function| Some(theory.definition(function)?.body));
         let roots: Vec<_> = [claim].into_iter().chain(bodies).collect();
         let mut constants = Self { values: FxHashMap::default(), ranges: Vec::new() };
@@ -42,7 +44,9 @@ impl Constants {
             let is_compound =
                 matches!(theory.op(term), Op::Construct(_)) && !theory.args(term).is_empty();
             if theory.is_closed(term)
-                && (is_compound || theory.number(term).is_some())
+                && (is_compound
+                    || theory.number(term).is_some()
+                    || words::constant(theory, term).is_some())
                 && let Some(id) = layouts.find(theory.type_of(term))
                 && constants.values.get(&id).is_none_or(|known| known.len() < MAX_CONSTANTS)
                 && let Some(value) = evaluator.to_value(theory, term)
@@ -199,6 +203,10 @@ impl Source {
         match (&layout.form, layout.sort) {
             (Form::Bool, _) => Value::Bool(self.index(id, 2, false) == 1),
             (Form::Number(ty), _) => self.number(machine, id, *ty),
+            // Now and then a word is left to the generator, which knows where words go wrong.
+            (Form::Word(word), _) if self.rng.u8(..16) > self.style.unusual => {
+                self.number(machine, id, Type::INT).wrapped(*word)
+            }
             (Form::Data(alternatives), _) if !layout.is_map && nesting < MAX_NESTING => {
                 let copied = if is_outermost { 1 } else { 6 };
                 if self.rng.u8(..8) < copied

@@ -42,6 +42,7 @@ pub fn repair(
             if let Some(number) = new.number().filter(|_| !is_equation || left == right) {
                 new = Value::from_number(number + Number::from(rng.i8(-1..=1)));
             }
+            let new = layouts.fitted(parts[at].0, new);
             if new != *parts[at].1 && layouts.admits(parts[at].0, &new) {
                 return replaced(layouts, id, value, &mut at, &new);
             }
@@ -56,7 +57,7 @@ pub fn repair(
 pub fn continued(layouts: &Layouts, id: LayoutId, before: &Value, last: &Value) -> Value {
     match (before, last, last.constructor()) {
         (&Value::Int(before), &Value::Int(last), _) => {
-            Value::Int(last.saturating_add(last.saturating_sub(before)))
+            layouts.fitted(id, Value::Int(last.saturating_add(last.saturating_sub(before))))
         }
         (_, _, Some(index)) if before.constructor() == Some(index) => {
             let pairs = layouts.fields(id, last).zip(before.fields());
@@ -76,7 +77,8 @@ fn shifted(
     rng: &mut Rng,
 ) -> Option<(usize, Value)> {
     let distance = left.number()? - right.number()?;
-    let is_number = |&at: &usize| matches!(layouts[parts[at].0].form, Form::Number(_));
+    let is_number =
+        |&at: &usize| matches!(layouts[parts[at].0].form, Form::Number(_) | Form::Word(_));
     let at = rng.choice((0..parts.len()).filter(is_number).collect::<Vec<_>>())?;
     let number = parts[at].1.number()?;
     Some((at, Value::from_number(if rng.bool() { number + distance } else { number - distance })))

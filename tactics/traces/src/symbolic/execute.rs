@@ -2,7 +2,7 @@
 
 use super::values::{Node, Symbolic, Values, case};
 use crate::formula::{all, any, choice};
-use certes_base::{Budget, Build, Exhausted, Inspect};
+use certes_base::{Budget, Build, Exhausted, Inspect, words};
 use certes_kernel::{Function, Op, Rule, Term, Theory};
 use rustc_hash::FxHashMap;
 
@@ -224,13 +224,19 @@ impl<'a> Executor<'a> {
         arguments: Vec<Symbolic>,
         mut place: Place,
     ) -> Result<Evaluated, Exhausted> {
-        let parameters = &theory.function(function).parameters;
+        let parameters = theory.function(function).parameters.clone();
         if arguments.len() < parameters.len() {
             return Ok(certain(self.values.add(Node::Closure(function, arguments))));
         }
         let key = (function, arguments);
         if let Some(&known) = self.calls.get(&key) {
             return Ok(known);
+        }
+        if let Some((_, operation)) = words::of_function(theory, function)
+            && let Some(value) = self.values.circuit(theory, operation, &key.1)
+        {
+            self.calls.insert(key, certain(value));
+            return Ok(certain(value));
         }
         place.depth += 1;
         if theory.is_recursive(function) {

@@ -30,6 +30,13 @@ impl Inputs {
         let alternatives = match &layouts[id].form {
             Form::Bool => return Some(values.add(Node::Scalar(self.variable(theory, Type::BOOL)))),
             Form::Number(ty) => return Some(values.add(Node::Scalar(self.variable(theory, *ty)))),
+            Form::Word(word) => {
+                let bit = |_| values.add(Node::Scalar(self.variable(theory, Type::BOOL)));
+                let bits = (0..word.width).map(bit).collect();
+                let unknown = values.construct(0, bits);
+                values.words.insert(unknown, *word);
+                return Some(unknown);
+            }
             Form::Data(alternatives) if nesting <= MAX_NESTING => alternatives,
             _ => {
                 self.is_partial = true;
@@ -87,7 +94,11 @@ pub fn read(
         Node::Data(cases) => {
             let case = cases.iter().find(|case| holds(theory, case.guard, model))?;
             let fields = case.fields.iter().map(|&field| read(theory, values, field, model));
-            Some(Value::construct(case.constructor, &fields.collect::<Option<Vec<_>>>()?))
+            let fields = fields.collect::<Option<Vec<_>>>()?;
+            Some(match values.words.get(&unknown) {
+                Some(&word) => Value::from_bits(word, fields.iter().map(Value::is_true)),
+                None => Value::construct(case.constructor, &fields),
+            })
         }
         _ => None,
     }

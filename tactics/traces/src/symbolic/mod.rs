@@ -3,6 +3,7 @@
 mod execute;
 mod inputs;
 mod values;
+mod words;
 
 use crate::concrete::{Machine, Trace, conclude};
 use crate::formula::{all, any};

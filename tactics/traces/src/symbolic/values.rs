@@ -3,6 +3,7 @@
 
 use crate::formula::{all, any, choice, equation};
 use certes_base::Build;
+use certes_base::words::Word;
 use certes_kernel::{Function, Op, Term, Theory};
 use rustc_hash::FxHashMap;
 use std::rc::Rc;
@@ -35,6 +36,8 @@ pub enum Node {
 }
 
 pub struct Values {
+    /// The unknowns that are words, whose fields are their bits.
+    pub words: FxHashMap<Symbolic, Word>,
     nodes: Vec<Rc<Node>>,
     ids: FxHashMap<Rc<Node>, Symbolic>,
     merges: FxHashMap<(Term, Symbolic, Symbolic), Symbolic>,
@@ -46,6 +49,7 @@ pub struct Values {
 impl Values {
     pub fn new() -> Self {
         Self {
+            words: FxHashMap::default(),
             nodes: vec![Rc::new(Node::Missing)],
             ids: FxHashMap::default(),
             merges: FxHashMap::default(),

@@ -9,6 +9,7 @@ pub use rules::split_offset;
 
 use crate::Result;
 use certes_base::{Budget, Build, Inspect, is_value, with_fuel};
+use certes_ground::BitLaws;
 use certes_kernel::{Function, Number, Op, Rule, Term, Theorem, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -55,6 +56,7 @@ pub struct Simplifier<'a> {
     structural: FxHashMap<Function, Vec<usize>>,
     /// Calls and applications with simplified arguments, even those that then vanished.
     pub redexes: Vec<Term>,
+    pub bit_laws: BitLaws,
     proofs: proof::Proofs,
 }
 
@@ -70,6 +72,7 @@ impl<'a> Simplifier<'a> {
             fuel: EVALUATION_FUEL,
             structural: FxHashMap::default(),
             redexes: Vec::new(),
+            bit_laws: BitLaws::default(),
             proofs: proof::Proofs::default(),
         }
     }
@@ -140,6 +143,9 @@ impl<'a> Simplifier<'a> {
             self.entries.len() < self.allowance && self.inlining.len() < MAX_INLINING_DEPTH;
         if !has_room || !self.is_expandable(theory, term) {
             return Ok(None);
+        }
+        if let Some((result, theorem)) = self.bit_laws.rewrite(theory, term, self.budget) {
+            return Ok(Some((result, Reason::Proved(theorem))));
         }
         let Some(body) = theory.unfolded(term) else { return Ok(None) };
         let inlines = !theory.is_recursive(callee)

@@ -17,6 +17,9 @@ fn documentation(span: Span) -> Item {
     Item { kind, span, mode: None, mentions, warnings, unparsed: Unparsed::default() }
 }
 
+/// The module of the prelude that brings the types of words, which their literals need too.
+const WORDS: &str = "Machine_word";
+
 impl Parser<'_> {
     /// Each of the lexer's `warnings` goes to the phrase that holds it, or else to a neighbour.
     pub(super) fn file(mut self, warnings: Vec<Error>) -> Vec<Item> {
@@ -252,10 +255,17 @@ impl Parser<'_> {
             |token: &Token| self.text[token.span.end as usize..].trim_start().starts_with('.');
         let is_module =
             |token: &Token| token.kind == Kind::Upper && (has_bare_modules || is_qualifier(token));
+        let mention = |token: &Token| match (token.kind, self.text_of(*token)) {
+            (Kind::Operator, text) | (Kind::Lower, text @ "lnot") => Some(text),
+            (Kind::Lower, "int32" | "int64" | "uint8" | "uint16" | "uint32" | "uint64") => {
+                Some(WORDS)
+            }
+            (Kind::Number, text) => super::literal::word_suffix(text).map(|_| WORDS),
+            (_, text) => is_module(token).then_some(text),
+        };
         tokens
             .iter()
-            .filter(|token| token.kind == Kind::Operator || is_module(token))
-            .map(|&token| self.text_of(token))
+            .filter_map(mention)
             .filter(|&text| seen.insert(text))
             .map(Name::from)
             .collect()

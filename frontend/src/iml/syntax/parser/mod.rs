@@ -227,6 +227,7 @@ impl<'a> Parser<'a> {
 
     /// A number after its sign, as one literal.
     fn negated_number(&mut self) -> Result<Literal> {
-        self.literal().map(literal::negated)
+        let token = self.advance();
+        literal::signed_number(self.text_of(token), true, token.span)
     }
 }

@@ -2,10 +2,14 @@
 //! once, and only when it is needed. Usually its slot is still in the frame. Where that depends on
 //! the path taken, the term is *outlined*: compiled apart, and forced through a reserved slot.
 
+mod words;
+
+use super::Bitwise;
 use super::code::{ALL_SLOTS, Instruction, Library, Relation, RoutineId, SiteId, Slot};
 use super::frame::{Assembler, Label};
 use crate::value::Value;
-use certes_base::Inspect;
+use certes_base::words::{of_call, of_function};
+use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term, Theory, Type, TypeBindings};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
@@ -23,7 +27,18 @@ pub(super) fn compile_pending(library: &mut Library, theory: &mut Theory) {
         let (function, types) = (routine.function, routine.types.clone());
         let (parameters, body) = super::quantifiers::definition(library, theory, function, &types);
         library.routines[id.0 as usize].code = match body {
-            Some(body) => compile(library, theory, body, &parameters, &types),
+            Some(_) if of_function(theory, function).is_some() => {
+                let call = theory.generic_call(function);
+                compile(library, theory, call, &parameters, &types)
+            }
+            Some(body) => {
+                let mut code = compile(library, theory, body, &parameters, &types);
+                if let Some(operation) = Bitwise::of(theory, function) {
+                    code.iter_mut().filter_map(Instruction::target_mut).for_each(|it| *it += 1);
+                    code.insert(0, Instruction::Bitwise(operation));
+                }
+                code
+            }
             None => {
                 let (site, count) = (library.opaque_site(id), parameters.len() as Slot);
                 vec![Instruction::Unknown(site, (0..count).collect()), Instruction::Return(count)]
@@ -77,7 +92,10 @@ fn branches(op: Op) -> bool {
 }
 
 fn is_cheap(theory: &Theory, term: Term) -> bool {
-    let costly = |op| branches(op) || matches!(op, Op::Call(_) | Op::Apply | Op::Size);
+    let costly = |op| match op {
+        Op::Call(function) => of_function(theory, function).is_none(),
+        _ => branches(op) || matches!(op, Op::Apply | Op::Size),
+    };
     let mut pending = SmallVec::<[Term; 16]>::from_slice(&[term]);
     for _ in 0..=CHEAP_OPERATORS {
         let Some(next) = pending.pop() else { return !costly(theory.op(term)) };
@@ -177,7 +195,7 @@ impl Compiler<'_> {
     fn tail(&mut self, term: Term) {
         let (op, start) = (self.theory.op(term), self.seen.path.len());
         let outlined = self.outlined.get(&term);
-        let jumps = branches(op) || op == Op::Apply || self.theory.callee(term).is_some();
+        let jumps = branches(op) || op == Op::Apply || self.calls_routine(term);
         if !jumps || self.out.slot_of(term).is_some() || self.is_constant_call(term) {
             let slot = self.value(term);
             self.out.emit(Instruction::Return(slot));
@@ -232,7 +250,8 @@ impl Compiler<'_> {
     /// Code that jumps to the label if the condition comes out as `when`.
     fn branch(&mut self, condition: Term, when: bool, label: Label) {
         let op = self.theory.op(condition);
-        let is_test = matches!(op, Op::Test(_) | Op::Equal | Op::LessEqual | Op::Less);
+        let is_test = matches!(op, Op::Test(_) | Op::Equal | Op::LessEqual | Op::Less)
+            || self.is_word_test(condition);
         let inline = (is_test || matches!(op, Op::Not | Op::And | Op::Or))
             && self.out.slot_of(condition).is_none()
             && !self.outlined.contains_key(&condition);
@@ -247,6 +266,9 @@ impl Compiler<'_> {
     fn branch_inline(&mut self, condition: Term, when: bool, label: Label) {
         let args = self.theory.arguments(condition);
         let relation = match self.theory.op(condition) {
+            _ if self.is_word_test(condition) => {
+                return self.branch_on_words(condition, when, label);
+            }
             Op::Not => return self.branch(args[0], !when, label),
             op @ (Op::And | Op::Or) if when == (op == Op::Or) => {
                 return args.iter().for_each(|&operand| self.branch(operand, when, label));
@@ -307,8 +329,12 @@ impl Compiler<'_> {
         terms.iter().map(|&term| self.value(term)).collect()
     }
 
+    fn calls_routine(&self, term: Term) -> bool {
+        self.theory.callee(term).is_some() && of_call(self.theory, term).is_none()
+    }
+
     fn is_constant_call(&self, term: Term) -> bool {
-        !self.remembering && self.theory.is_closed(term) && self.theory.callee(term).is_some()
+        !self.remembering && self.theory.is_closed(term) && self.calls_routine(term)
     }
 
     fn remembered(&mut self, term: Term) -> Slot {
@@ -325,6 +351,9 @@ impl Compiler<'_> {
 
     fn value_inline(&mut self, term: Term) -> Slot {
         let (op, args) = (self.theory.op(term), self.theory.arguments(term));
+        if let Some(slot) = self.word_value(term) {
+            return slot;
+        }
         let instruction = match op {
             Op::Variable(_) => match self.parameters.iter().position(|&each| each == term) {
                 Some(position) => Instruction::Outer(position as Slot),
@@ -361,7 +390,10 @@ impl Compiler<'_> {
             }
             Op::ToReal => return self.value(args[0]),
             Op::Floor => Instruction::Floor(self.value(args[0])),
-            Op::Size => Instruction::Size(self.value(args[0])),
+            Op::Size => Instruction::Size(
+                self.value(args[0]),
+                self.library.sort_at(self.theory, args[0], self.types),
+            ),
             Op::Construct(constructor) if args.is_empty() => {
                 Instruction::Constant(Value::Constant(constructor.index))
             }
