@@ -1,7 +1,7 @@
 //! The options that every subcommand which proves has in common.
 
 use certes_driver::workspace::Workspace;
-use certes_driver::{Engine, Settings};
+use certes_driver::{Engine, Settings, SolverChoice};
 use clap::ValueHint;
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -30,9 +30,18 @@ pub struct Proving {
     /// Search for every proof afresh, and keep none
     #[arg(long)]
     no_cache: bool,
+    /// Which solver decides; z3 has every proof replayed from Z3's, and implies --no-cache
+    #[arg(long, value_name = "NAME", default_value = "auto", hide_default_value = true)]
+    solver: Solver,
     #[cfg(feature = "server")]
     #[command(flatten)]
     remote: crate::remote::Remote,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+enum Solver {
+    Auto,
+    Z3,
 }
 
 #[derive(clap::Args)]
@@ -76,7 +85,8 @@ impl Proving {
     pub fn settings(&self) -> Settings {
         Settings {
             search_path: self.imports.search_path.clone(),
-            store: (!self.no_cache).then(|| self.store.folder.clone()),
+            store: (!self.no_cache && self.solver == Solver::Auto)
+                .then(|| self.store.folder.clone()),
             ..self.search.settings()
         }
     }
@@ -93,7 +103,12 @@ impl Proving {
         settings: Settings,
         workspace: Option<&str>,
     ) -> anyhow::Result<(Engine, Option<Workspace>)> {
-        self.remote.start(settings, workspace)
+        anyhow::ensure!(
+            self.solver == Solver::Auto || !self.remote.is_given(),
+            "a server chooses its own solver; leave out --solver, or give --remote ''"
+        );
+        let (engine, workspace) = self.remote.start(settings, workspace)?;
+        Ok((engine.with_solver(self.solver_choice()), workspace))
     }
 
     #[cfg(not(feature = "server"))]
@@ -103,7 +118,14 @@ impl Proving {
         workspace: Option<&str>,
     ) -> anyhow::Result<(Engine, Option<Workspace>)> {
         anyhow::ensure!(workspace.is_none(), "this program was built without the feature `server`");
-        Ok((Engine::new(settings), None))
+        Ok((Engine::new(settings).with_solver(self.solver_choice()), None))
+    }
+
+    fn solver_choice(&self) -> SolverChoice {
+        match self.solver {
+            Solver::Auto => SolverChoice::Auto,
+            Solver::Z3 => SolverChoice::Z3,
+        }
     }
 }
 

@@ -18,6 +18,10 @@ pub struct Remote {
 }
 
 impl Remote {
+    pub fn is_given(&self) -> bool {
+        self.remote.as_ref().is_some_and(|url| !url.is_empty())
+    }
+
     /// The engine, and the workspace of that name if there is a name.
     pub fn start(
         &self,

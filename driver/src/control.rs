@@ -1,6 +1,8 @@
 //! A handle on work under way, by which another thread stops it or follows it.
 
 use certes_base::{Budget, Phase};
+use certes_frontend::iml::Place;
+use std::path::PathBuf;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
@@ -12,6 +14,18 @@ struct State {
     /// Every search's budget is a fork of this one.
     root: Budget,
     totals: Totals,
+    routes: Vec<Settled>,
+}
+
+/// A goal that has a proof or a counterexample, and what found it.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Settled {
+    pub path: PathBuf,
+    pub line: usize,
+    pub name: String,
+    /// The method, and its solver if it had a choice: `unrolling, ground solver`.
+    pub route: String,
 }
 
 /// Counts and times so far. Times are summed over threads.
@@ -36,7 +50,8 @@ pub struct Totals {
 
 impl Default for Control {
     fn default() -> Self {
-        Self(Arc::new(Mutex::new(State { root: Budget::unlimited(), totals: Totals::default() })))
+        let (totals, routes) = Default::default();
+        Self(Arc::new(Mutex::new(State { root: Budget::unlimited(), totals, routes })))
     }
 }
 
@@ -60,6 +75,18 @@ impl Control {
             unreplayed: statistics.unreplayed(),
             ..state.totals
         }
+    }
+
+    /// The goals settled so far, by file and line. Those of imports are left out.
+    pub fn routes(&self) -> Vec<Settled> {
+        let mut routes = self.state().routes.clone();
+        routes.sort_by(|a, b| (&a.path, a.line).cmp(&(&b.path, b.line)));
+        routes
+    }
+
+    pub(crate) fn note_route(&self, place: &Place, name: &str, route: &str) {
+        let (path, line) = (place.source.path().into(), place.line());
+        self.state().routes.push(Settled { path, line, name: name.into(), route: route.into() });
     }
 
     pub(crate) fn budget(&self) -> Budget {

@@ -4,6 +4,7 @@ use crate::cache::Cache;
 use crate::pool::Pool;
 use crate::{LocalProver, Prover};
 use certes_base::Hints;
+use certes_tactics::SolverChoice;
 use std::num::NonZero;
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -57,6 +58,7 @@ pub struct Engine {
     pub(crate) prover: Arc<dyn Prover>,
     /// Whether the prover is other than this process's tactics.
     pub(crate) is_foreign: bool,
+    pub(crate) solver: SolverChoice,
     pub(crate) cache: Arc<Cache>,
     pub(crate) workers: Arc<Pool>,
     /// Reading waits for each termination proof, so these do not queue behind goals.
@@ -72,11 +74,17 @@ impl Engine {
         Self {
             prover,
             is_foreign: true,
+            solver: SolverChoice::Auto,
             cache: Arc::new(Cache::new(&settings)),
             workers: Arc::new(Pool::new(settings.jobs.get())),
             admitters: Arc::new(Pool::new(settings.jobs.get())),
             settings: Arc::new(settings),
         }
+    }
+
+    /// Goals that are searched for from now on go to this solver. Kept proofs are still recalled.
+    pub fn with_solver(self, solver: SolverChoice) -> Self {
+        Self { solver, ..self }
     }
 
     pub fn settings(&self) -> &Settings {

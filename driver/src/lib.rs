@@ -42,8 +42,8 @@ mod tracing;
 mod workbench;
 pub mod workspace;
 
-pub use certes_tactics::TraceLine;
-pub use control::{Control, Totals};
+pub use certes_tactics::{SolverChoice, TraceLine};
+pub use control::{Control, Settled, Totals};
 pub use engine::{DEFAULT_TIMEOUT, Engine, Settings};
 pub use event::{Admitted, Answer, Event, Value, Verdict};
 pub use input::{InputError, Language, load};

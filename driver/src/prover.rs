@@ -2,7 +2,7 @@
 
 use certes_base::{Budget, Directive, Goal, Recursion};
 use certes_kernel::{Theorem, Theory};
-use certes_tactics::{Admission, Knowledge, Options, Report};
+use certes_tactics::{Admission, Knowledge, Options, Report, SolverChoice};
 use std::sync::Arc;
 
 /// What the phrases before a goal leave to its search. A clone is cheap.
@@ -50,6 +50,20 @@ pub trait Prover: Send + Sync {
         budget: &Budget,
     ) -> Report;
 
+    /// As [`Prover::prove`], with the route that settled the goal. A prover that has no choice of
+    /// solvers need not have this.
+    fn prove_by(
+        &self,
+        theory: &mut Theory,
+        background: &Background,
+        goal: &Goal,
+        options: &Options,
+        _solver: SolverChoice,
+        budget: &Budget,
+    ) -> (Report, Option<String>) {
+        (self.prove(theory, background, goal, options, budget), None)
+    }
+
     /// Finds measures for functions that are declared, and proves that they fall.
     fn terminate(
         &self,
@@ -80,5 +94,17 @@ impl Prover for LocalProver {
         budget: &Budget,
     ) -> Report {
         certes_tactics::prove(theory, &background.knowledge, goal, options, budget)
+    }
+
+    fn prove_by(
+        &self,
+        theory: &mut Theory,
+        background: &Background,
+        goal: &Goal,
+        options: &Options,
+        solver: SolverChoice,
+        budget: &Budget,
+    ) -> (Report, Option<String>) {
+        certes_tactics::prove_by(theory, &background.knowledge, goal, options, solver, budget)
     }
 }

@@ -8,7 +8,7 @@ use certes_frontend::iml::Place;
 use certes_kernel::{Function, Term, Theorem, Theory};
 use certes_library::{Fragment, Index, Roots};
 use certes_printer::answer_value;
-use certes_tactics::{Admission, Options, Report, TraceLine, VACUOUS, is_vacuous};
+use certes_tactics::{Admission, Options, Report, SolverChoice, TraceLine, VACUOUS, is_vacuous};
 use imbl::{OrdMap, OrdSet};
 use std::time::{Duration, Instant};
 
@@ -19,6 +19,8 @@ pub(crate) struct Attempt {
     pub lemmas: Vec<String>,
     pub trace: Vec<TraceLine>,
     pub time: Duration,
+    /// What settled the goal, if the prover says.
+    pub route: Option<String>,
 }
 
 pub(crate) enum Evidence {
@@ -32,7 +34,7 @@ pub(crate) enum Evidence {
 impl From<Evidence> for Attempt {
     fn from(evidence: Evidence) -> Self {
         let (notes, lemmas, trace) = Default::default();
-        Self { evidence, notes, lemmas, trace, time: Duration::ZERO }
+        Self { evidence, notes, lemmas, trace, time: Duration::ZERO, route: None }
     }
 }
 
@@ -71,13 +73,13 @@ impl Fork {
         mut self,
         prover: &dyn Prover,
         goal: &Goal,
-        trace: bool,
+        (trace, solver): (bool, SolverChoice),
         scrutiny: Option<Scrutiny>,
         Allowance { budget, threads, .. }: Allowance,
     ) -> Attempt {
         let (start, options) = (Instant::now(), Options { threads, trace });
-        let Report { outcome, mut notes, lemmas, trace } =
-            prover.prove(&mut self.theory, &self.background, goal, &options, &budget);
+        let (Report { outcome, mut notes, lemmas, trace }, route) =
+            prover.prove_by(&mut self.theory, &self.background, goal, &options, solver, &budget);
         let is_proved = matches!(outcome, Outcome::Proved(_));
         let is_foreign = scrutiny.as_ref().is_some_and(|it| it.is_foreign);
         let mut evidence = match outcome {
@@ -103,7 +105,7 @@ impl Fork {
                 notes::attach(fragment, phrase.text(), &notes);
             }
         }
-        Attempt { evidence, notes, lemmas, trace, time: start.elapsed() }
+        Attempt { evidence, notes, lemmas, trace, time: start.elapsed(), route }
     }
 
     fn refutation(

@@ -34,7 +34,7 @@ use certes_rewriting::rules;
 
 pub use feedback::TraceLine;
 pub use knowledge::Knowledge;
-pub use prove::{Options, Report, objection, prove};
+pub use prove::{Options, Report, SolverChoice, objection, prove, prove_by};
 pub use script::goals_at_marker;
 pub use termination::{Admission, terminate};
 pub use vacuity::{VACUOUS, is_vacuous};

@@ -30,6 +30,17 @@ impl From<Outcome> for Report {
     }
 }
 
+/// Which solver decides the formulas that a goal comes to.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SolverChoice {
+    /// Whichever answers with the least work.
+    #[default]
+    Auto,
+    /// Z3, whose proof is replayed. A goal without recursion gets no other method.
+    Z3,
+}
+
 /// Proves or refutes a goal. For an `instance` the outcome is about the negated claim. It needs a
 /// stack of [`certes_base::STACK_BYTES`], and may leave a clone of the theory in its place.
 pub fn prove(
@@ -39,14 +50,28 @@ pub fn prove(
     options: &Options,
     budget: &Budget,
 ) -> Report {
+    prove_by(theory, knowledge, goal, options, SolverChoice::Auto, budget).0
+}
+
+/// As [`prove`], with the route that settled the goal, in words.
+pub fn prove_by(
+    theory: &mut Theory,
+    knowledge: &Knowledge,
+    goal: &Goal,
+    options: &Options,
+    solver: SolverChoice,
+    budget: &Budget,
+) -> (Report, Option<String>) {
     let claim = if goal.kind == GoalKind::Instance { theory.not(goal.claim) } else { goal.claim };
-    let problem = Problem { trace: options.trace, ..Problem::new(theory, knowledge, goal, claim) };
+    let mut problem = Problem::new(theory, knowledge, goal, claim);
+    (problem.trace, problem.solver) = (options.trace, solver);
+    problem.has_free_core = options.threads > 1;
     let attempt =
         match methods::plan(theory, &problem).run(theory, &problem, options.threads, budget) {
             Ok(attempt) => attempt,
-            Err(attempts) => return unsettled(goal, attempts, budget),
+            Err(attempts) => return (unsettled(goal, attempts, budget), None),
         };
-    let Attempt { finding, mut notes, lemmas, trace, .. } = attempt;
+    let Attempt { finding, mut notes, lemmas, trace, route, .. } = attempt;
     let outcome = match finding {
         Finding::Refuted(counterexample) => Outcome::Refuted(counterexample),
         Finding::Proved(theorem) => {
@@ -55,7 +80,7 @@ pub fn prove(
         }
         _ => unreachable!("only a proof or a counterexample wins"),
     };
-    Report { outcome, notes, lemmas, trace }
+    (Report { outcome, notes, lemmas, trace }, Some(route.join(", ")))
 }
 
 /// What may rule out a counterexample that comes from elsewhere with these picks. [`prove`] holds

@@ -52,7 +52,7 @@ pub struct Arguments {
     /// Show all that a failed search has to say, and list the lemmas that proofs discovered
     #[arg(short, long)]
     verbose: bool,
-    /// Show where the time went
+    /// Show where the time went, and which route settled each goal
     #[arg(long)]
     stats: bool,
     /// Search afresh; show the steps of each proof, and the measure of each recursion

@@ -5,7 +5,7 @@ use crate::{Status, complain};
 use anstream::{AutoStream, ColorChoice};
 use certes_base::escape;
 use certes_driver::render::Format;
-use certes_driver::{Control, Event, InputError, Verdict};
+use certes_driver::{Control, Event, InputError, Settled, Verdict};
 use certes_frontend::iml::Origin;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::collections::BTreeMap;
@@ -166,7 +166,12 @@ impl Output {
             ("unsats not replayed", totals.unreplayed),
         ];
         let times = times.map(|(name, time)| format!("{name:<20}{:>9.3} s\n", time.as_secs_f64()));
-        times.concat() + &counts.map(|(name, count)| format!("{name:<20}{count:>9}\n")).concat()
+        let counts = counts.map(|(name, count)| format!("{name:<20}{count:>9}\n"));
+        let routes = self.control.routes().into_iter().map(|goal| {
+            let Settled { path, line, name, route, .. } = goal;
+            escape(&format!("{}:{line}: {name}: {route}", path.display())) + "\n"
+        });
+        routes.chain(times).chain(counts).collect()
     }
 
     /// An aside goes to standard error.

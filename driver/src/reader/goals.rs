@@ -174,7 +174,7 @@ impl Reader<'_> {
     fn search(&mut self, pending: &Pending) -> Ticket<Attempt> {
         let fork = self.state.ledger.fork(&pending.context.background);
         let (prover, goal) = (self.engine.prover.clone(), pending.goal.clone());
-        let trace = self.engine.settings.trace;
+        let manner = (self.engine.settings.trace, self.engine.solver);
         let scrutiny = (pending.phrase.origin != Origin::Prelude).then(|| Scrutiny {
             phrase: pending.phrase.place.clone(),
             is_foreign: self.engine.is_foreign,
@@ -182,7 +182,7 @@ impl Reader<'_> {
         let advice = pending.announced.advice(&fork, &goal, pending.timeout);
         self.engine.workers.submit(self.control, pending.timeout, move |allowance| {
             advice.after(allowance, |allowance| {
-                fork.prove(&*prover, &goal, trace, scrutiny, allowance)
+                fork.prove(&*prover, &goal, manner, scrutiny, allowance)
             })
         })
     }
@@ -263,6 +263,7 @@ impl Reader<'_> {
                     .is_some_and(|it| self.review(pending, attempt, it, &mut answer));
                 if stands || attempt.fragment().is_none() {
                     self.control.count(|totals| totals.recalled += 1);
+                    self.note_route(&answer, finding.as_ref().map(|_| "recalled"));
                     let time = answer.time - attempt.time;
                     return (Answer { recalled: true, time, ..answer }, finding);
                 }
@@ -276,10 +277,18 @@ impl Reader<'_> {
         if finding.is_some() || attempt.fragment().is_none() {
             self.keep(&pending.phrase, pending.keys(), &attempt);
         }
+        let route = attempt.route.as_deref().unwrap_or("another prover");
+        self.note_route(&answer, finding.as_ref().map(|_| route));
         if finding.is_none() && self.control.is_interrupted() {
             (answer.verdict, answer.message) = (Verdict::Unknown, Some("interrupted".into()));
         }
         (answer, finding)
+    }
+
+    fn note_route(&self, answer: &Answer, route: Option<&str>) {
+        if let Some(route) = route.filter(|_| answer.origin == Origin::Main) {
+            self.control.note_route(&answer.place, &answer.name, route);
+        }
     }
 
     fn judge(&mut self, pending: &Pending, attempt: &Attempt) -> (Answer, Option<Finding>) {

@@ -170,6 +170,22 @@ impl Solver {
         self.analysis.marks.resize(self.sat.variable_count(), Mark::Unseen);
         self.analysis.kept.push(assumption);
         self.analysis.mark(!assumption, Mark::Seen);
+        self.trace_to_decisions();
+        self.record_chain(None)
+    }
+
+    /// The clause of the negated decisions that lead to a conflict.
+    pub(crate) fn refute_decisions(&mut self, conflict: Conflict) -> ClauseId {
+        self.analysis.marks.resize(self.sat.variable_count(), Mark::Unseen);
+        for &literal in self.sat.log.literals(conflict) {
+            self.analysis.mark(!literal, Mark::Seen);
+        }
+        self.trace_to_decisions();
+        self.record_chain(Some(conflict))
+    }
+
+    /// Keeps the decisions behind the marked literals, and resolves all that lies between.
+    fn trace_to_decisions(&mut self) {
         let mut next = 0;
         while let Some(&literal) = self.analysis.marked.get(next) {
             next += 1;
@@ -188,7 +204,6 @@ impl Solver {
                 }
             }
         }
-        self.record_chain(None)
     }
 
     /// Logs the analysed clause with its premises in the order of the trail, and clears the marks.

@@ -12,12 +12,25 @@ use smallvec::SmallVec;
 
 /// What a node stands for in the model.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Denotation {
+pub(crate) enum Denotation {
     Number(Rational),
     Class(NodeId),
 }
 
 impl Solver {
+    pub(crate) fn denotation(
+        &self,
+        theory: &mut Theory,
+        id: NodeId,
+        values: &[Rational],
+    ) -> Denotation {
+        let node = &self.graph[id];
+        match node.ty.is_numeric() {
+            true => Denotation::Number(self.arithmetic.evaluate(theory, node.term, values)),
+            false => Denotation::Class(self.graph.root(id)),
+        }
+    }
+
     /// Lets arithmetic decide an equation between numbers, by the order of its sides.
     pub(crate) fn split_equation(&mut self, theory: &mut Theory, equation: Variable) -> bool {
         let sides = theory.args(self.sat.literal(equation.signed(true)).atom());
@@ -35,10 +48,7 @@ impl Solver {
     /// Proposes that arguments are equal, where they have one value and their applications do not.
     pub(crate) fn combine(&mut self, theory: &mut Theory, values: &[Rational]) -> bool {
         let graph = &self.graph;
-        let mut denotation = |id: NodeId| match graph[id].ty.is_numeric() {
-            true => Denotation::Number(self.arithmetic.evaluate(theory, graph[id].term, values)),
-            false => Denotation::Class(graph.root(id)),
-        };
+        let mut denotation = |id| self.denotation(theory, id, values);
         let (mut table, mut pairs) = (FxHashMap::default(), Vec::new());
         for id in graph.ids() {
             let node = &graph[id];

@@ -3,7 +3,7 @@
 
 use crate::proof::{ClauseId, Justification, Premise, Span};
 use crate::sat::Signed;
-use crate::solver::Solver;
+use crate::solver::{Meaning, Solver};
 use certes_kernel::{Literal, Op, Term, Theory};
 use smallvec::SmallVec;
 
@@ -21,10 +21,14 @@ fn disjuncts(theory: &Theory, literal: Literal) -> Option<impl Iterator<Item = L
 impl Solver {
     /// Counts one more use of a formula and, the first time, of its parts.
     pub(crate) fn count_use(&mut self, theory: &Theory, literal: Literal) {
+        if self.meaning == Meaning::Theories {
+            return;
+        }
         let mut pending: SmallVec<[Term; 16]> = SmallVec::from_slice(&[literal.atom()]);
         while let Some(term) = pending.pop() {
             if !theory.args(term).is_empty()
                 && !*self.is_shared.entry(term).and_modify(|shared| *shared = true).or_insert(false)
+                && !self.puts_off(theory, term)
             {
                 pending.extend(theory.args(term).iter().map(|&arg| theory.literal(arg).atom()));
             }
@@ -87,6 +91,7 @@ impl Solver {
                 let is_inner = flattens
                     && disjuncts(theory, operand).is_some()
                     && self.is_shared.get(&operand.atom()) == Some(&false)
+                    && !self.puts_off(theory, operand.atom())
                     && !self.variables.contains_key(&operand.atom());
                 let part =
                     if is_inner { self.sat.add_hidden(operand) } else { self.signed(operand) };

@@ -1,10 +1,11 @@
 //! Gives atoms and terms their meaning: defining clauses, nodes of the graph and bounds.
 
 use crate::arithmetic::Linear;
+use crate::clauses::is_gate;
 use crate::graph::NodeId;
 use crate::proof::{Justification, hypothesis};
 use crate::sat::{Signed, Variable};
-use crate::solver::Solver;
+use crate::solver::{Meaning, Solver};
 use certes_base::{Build, Inspect, with_fuel};
 use certes_kernel::*;
 use smallvec::SmallVec;
@@ -88,6 +89,9 @@ impl Solver {
         match theory.op(term) {
             _ if self.sat.is_hidden(variable) => {}
             Op::Variable(_) => {}
+            _ if self.meaning == Meaning::Theories && is_gate(theory, term) => {}
+            _ if self.meaning == Meaning::Theories => self.define_atom(theory, variable),
+            Op::And if self.puts_off(theory, term) => self.define_disequations(theory, this, term),
             Op::Or => self.define_disjunction(theory, this),
             Op::And => self.define_disjunction(theory, !this),
             Op::If => {
@@ -99,7 +103,7 @@ impl Solver {
             Op::Equal if theory.type_of(theory.args(term)[0]) == Type::BOOL => {
                 self.define_equivalence(theory, this, term);
             }
-            _ if self.is_propositional => {}
+            _ if self.meaning == Meaning::Connectives => {}
             Op::Equal | Op::LessEqual | Op::Less | Op::Test(_)
                 if self.lift_conditional(theory, this, term) => {}
             _ => self.define_atom(theory, variable),
@@ -201,7 +205,7 @@ impl Solver {
         self.sat.work += 4;
         match op {
             Op::Not => self.define_negation(theory, term, node),
-            Op::If if ty != Type::BOOL => {
+            Op::If if ty != Type::BOOL && self.meaning != Meaning::Theories => {
                 self.define_conditional(theory, term);
                 // The atom may be the very equation that now ties the unknown to a branch.
                 if let Some(atom) = self.lifted.remove(&term) {

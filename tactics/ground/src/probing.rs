@@ -2,10 +2,11 @@
 //! negative after twenty steps has a short proof only with an atom for that fact after each step, and
 //! clause learning makes no new atoms.
 
-use crate::solver::Solver;
+use crate::solver::{Meaning, Solver};
 use certes_base::{Budget, Build, Inspect, replace};
 use certes_kernel::{Literal, Op, Term, Theory, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::VecDeque;
 
 /// What a search may take before anything is probed.
 const PATIENCE: u64 = 200_000;
@@ -16,11 +17,21 @@ const WORK_PER_VARIABLE: u64 = 100;
 const MAX_CLAIMS: usize = 4;
 const MAX_CLAIM_SIZE: usize = 24;
 const SHORTEST_CHAIN: usize = 6;
+/// How many terms, from the top of a conditional, count as its own step.
+const FOCUS_SIZE: usize = 96;
+
+/// A claim about one link of a chain.
+struct Probe {
+    claim: Literal,
+    link: Term,
+    /// The conditional that gives the link its value.
+    step: Term,
+}
 
 #[derive(Default)]
 pub(crate) struct Probes {
     /// Instances of claims that are yet to be tried, last first. None until a search takes long.
-    pending: Option<Vec<Literal>>,
+    pending: Option<Vec<Probe>>,
     /// The work of the probes that failed.
     wasted: u64,
     is_running: bool,
@@ -29,7 +40,7 @@ pub(crate) struct Probes {
 impl Solver {
     /// Tries instances while that wastes little of the work `spent`. There must be no decision.
     pub(crate) fn probe(&mut self, theory: &mut Theory, spent: u64, budget: &Budget) {
-        if spent < PATIENCE || self.probes.is_running || self.is_propositional {
+        if spent < PATIENCE || self.probes.is_running || self.meaning != Meaning::All {
             return;
         }
         let mut pending =
@@ -40,7 +51,8 @@ impl Solver {
             && let Some(instance) = pending.pop()
         {
             let before = budget.work_left();
-            if self.learn_if_easy(theory, instance, budget) {
+            self.focus_on(theory, instance.step);
+            if self.learn_if_easy(theory, instance.claim, budget) {
                 continue;
             } else if budget.is_exhausted() {
                 // The solver may be given another turn.
@@ -50,6 +62,23 @@ impl Solver {
             self.probes.wasted += before - budget.work_left();
         }
         (self.probes.pending, self.probes.is_running) = (Some(pending), false);
+    }
+
+    /// Has the search decide the conditions of one step first. Otherwise it wanders through the rest
+    /// of the chain, and a probe costs more the longer the chain is.
+    fn focus_on(&mut self, theory: &Theory, step: Term) {
+        let (mut pending, mut seen) = (VecDeque::from([step]), FxHashSet::default());
+        let mut variables = Vec::new();
+        while seen.len() < FOCUS_SIZE
+            && let Some(term) = pending.pop_front()
+        {
+            if seen.insert(term) {
+                variables.extend(self.variables.get(&term));
+                pending.extend(theory.args(term));
+            }
+        }
+        self.sat.work += seen.len() as u64;
+        self.sat.order.promote(variables);
     }
 
     /// Makes the literal a fact if a short search refutes its denial. There must be no decision.
@@ -68,23 +97,23 @@ impl Solver {
 
     /// For each literal that is known to be false and speaks of one conditional, or of one variable
     /// that is defined by a conditional, the same of those that come before it.
-    fn instances_of_claims(&mut self, theory: &mut Theory) -> Vec<Literal> {
+    fn instances_of_claims(&mut self, theory: &mut Theory) -> Vec<Probe> {
         let facts: Vec<_> = self.sat.trail.iter().map(|&signed| self.sat.literal(signed)).collect();
         let defined: Vec<_> =
             facts.iter().filter_map(|&fact| defined_variable(theory, fact)).collect();
-        let is_defined: FxHashSet<_> = defined.iter().collect();
+        let steps: FxHashMap<_, _> = defined.iter().copied().collect();
         let mut claims: Vec<_> = facts
             .into_iter()
             .filter_map(|fact| Some((subject(theory, fact.atom())?, fact)))
             .collect();
-        claims.retain(|claim| theory.op(claim.0) == Op::If || is_defined.contains(&claim.0));
+        claims.retain(|claim| theory.op(claim.0) == Op::If || steps.contains_key(&claim.0));
         claims.sort_unstable();
         let mut instances = Vec::new();
         for (subject, fact) in claims.into_iter().rev().take(MAX_CLAIMS) {
             let mut links = if theory.op(subject) == Op::If {
                 branches(theory, subject)
             } else {
-                defined.clone()
+                defined.iter().map(|definition| definition.0).collect()
             };
             links
                 .retain(|&link| link != subject && theory.type_of(link) == theory.type_of(subject));
@@ -95,27 +124,24 @@ impl Solver {
             for link in links {
                 let claim = theory.term_of(!fact);
                 let instance = replace(theory, claim, &mut FxHashMap::from_iter([(subject, link)]));
-                instances.push((link, theory.literal(instance)));
+                let step = steps.get(&link).copied().unwrap_or(link);
+                instances.push(Probe { claim: theory.literal(instance), link, step });
             }
         }
-        instances.sort_by_key(|instance| std::cmp::Reverse(instance.0));
-        instances.into_iter().map(|instance| instance.1).collect()
+        instances.sort_by_key(|instance| std::cmp::Reverse(instance.link));
+        instances
     }
 }
 
-/// The variable of `x = if ..`.
-fn defined_variable(theory: &Theory, fact: Literal) -> Option<Term> {
+/// The variable and the conditional of `x = if ..`.
+fn defined_variable(theory: &Theory, fact: Literal) -> Option<(Term, Term)> {
     let (Op::Equal, &[left, right]) = (theory.op(fact.atom()), theory.args(fact.atom())) else {
         return None;
     };
     let defines = |&(variable, value): &(Term, Term)| {
         theory.is_variable(variable) && theory.op(value) == Op::If
     };
-    [(left, right), (right, left)]
-        .into_iter()
-        .find(defines)
-        .map(|it| it.0)
-        .filter(|_| fact.is_positive())
+    [(left, right), (right, left)].into_iter().find(defines).filter(|_| fact.is_positive())
 }
 
 /// The one variable or conditional that a small formula is about.

@@ -15,9 +15,6 @@ const RESTART_INTERVAL: u64 = 100;
 const FIRST_LEARNED_LIMIT: usize = 2000;
 const LEARNED_LIMIT_STEP: usize = 200;
 
-/// The search gives up rather than take more memory than this for its log.
-const LARGEST_LOG: usize = 1 << 29;
-
 /// Why propagation or a check stopped short.
 pub(crate) enum Stop {
     Conflict(Conflict),
@@ -67,11 +64,7 @@ impl Solver {
                     self.backtrack(0);
                     self.bound_conditionals(theory);
                     self.probe(theory, work - budget.work_left(), budget);
-                    return if self.sat.log.bytes() > LARGEST_LOG {
-                        Err(Exhausted.into())
-                    } else {
-                        Ok(None)
-                    };
+                    return if self.sat.log.is_full() { Err(Exhausted.into()) } else { Ok(None) };
                 }
                 self.advance(theory, assumptions, budget)
             });
@@ -106,9 +99,7 @@ impl Solver {
         if self.sat.is_true(!literal) {
             return Ok(Some(self.refute_assumption(literal)));
         }
-        self.sat.open_level();
-        self.graph.open_level();
-        self.arithmetic.open_level();
+        self.open_level();
         if !self.sat.is_true(literal) {
             self.sat.assign(literal, Reason::Decision);
         }
@@ -124,6 +115,24 @@ impl Solver {
                 return Some(variable.signed(phase.unwrap_or(false)));
             }
         }
+    }
+
+    /// Draws what follows without a decision, which may be a contradiction.
+    pub(crate) fn settle(&mut self, theory: &mut Theory, budget: &Budget) -> Result<(), Exhausted> {
+        if self.contradiction.is_none() {
+            match self.propagate(theory, budget) {
+                Ok(()) => {}
+                Err(Stop::Conflict(conflict)) => self.learn(conflict),
+                Err(Stop::Failure(_)) => return Err(Exhausted),
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn open_level(&mut self) {
+        self.sat.open_level();
+        self.graph.open_level();
+        self.arithmetic.open_level();
     }
 
     pub(crate) fn backtrack(&mut self, level: usize) {
@@ -229,5 +238,6 @@ impl Solver {
         self.check_disequations(theory, values)
             || self.combine(theory, values)
             || self.separate_functions(theory)
+            || self.check_put_off(theory, values)
     }
 }

@@ -4,6 +4,7 @@ use crate::Failure;
 use crate::analysis::Analysis;
 use crate::arithmetic::Arithmetic;
 use crate::conditionals::Envelopes;
+use crate::disequations::Disequations;
 use crate::encoding::Instance;
 use crate::graph::Graph;
 use crate::probing::Probes;
@@ -38,8 +39,19 @@ pub struct Solver {
     pub(crate) contradiction: Option<ClauseId>,
     /// Whether some term was too large to be given its meaning.
     pub(crate) is_partial: bool,
-    /// Whether only connectives are given a meaning.
-    pub(crate) is_propositional: bool,
+    pub(crate) meaning: Meaning,
+    pub(crate) disequations: Vec<Disequations>,
+    /// Whether even wide conjunctions of disequations get all their clauses at once.
+    pub(crate) spells_out: bool,
+}
+
+/// What a solver gives a meaning to. The rest is as opaque as a variable.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Meaning {
+    All,
+    Connectives,
+    /// All but connectives and conditionals.
+    Theories,
 }
 
 /// What a contradiction rests on.
@@ -80,12 +92,15 @@ impl Solver {
             facts: Vec::new(),
             contradiction: None,
             is_partial: false,
-            is_propositional: false,
+            meaning: Meaning::All,
+            disequations: Vec::new(),
+            spells_out: false,
         }
     }
 
-    pub(crate) fn propositional() -> Self {
-        Self { is_propositional: true, ..Self::new() }
+    /// A solver that gives a meaning to connectives only.
+    pub fn propositional() -> Self {
+        Self { meaning: Meaning::Connectives, ..Self::new() }
     }
 
     /// Adds a literal to the clause to be proved, and so holds it false for good.

@@ -16,12 +16,13 @@ mod waterfall;
 
 use crate::limits::{K, M};
 use crate::proof::Proof;
+use crate::prove::SolverChoice;
 use crate::prover::Prover;
 use crate::schedule::{Attempt, Finding, Plan, Problem, Row, row};
 use axioms::Axioms;
 use certes_base::{GoalKind, Script, Strategy};
 use certes_invariant::Loops;
-use certes_kernel::Theory;
+use certes_kernel::{Op, Term, Theory};
 use digits::Digits;
 use evaluate::Evaluate;
 use invariant::Invariants;
@@ -115,6 +116,8 @@ const AUTO_ON_A_WORKLOAD: Plan = Plan {
     together: &[row(&Waterfall), AXIOMS, row(&Search::All).after(M).share(3)],
 };
 
+const BY_Z3: Plan = Plan { first: &[row(&Unroll::AsHinted)], together: &[] };
+
 const INDUCT: Plan = Plan {
     first: &[QUICK_TEST],
     together: &[
@@ -141,6 +144,7 @@ pub(crate) fn plan(theory: &Theory, problem: &Problem) -> &'static Plan {
     let hints = &problem.goal.hints;
     match (problem.goal.kind, &hints.strategy) {
         (GoalKind::Test, _) => &TEST,
+        _ if problem.solver == SolverChoice::Z3 && is_for_a_solver(problem) => &BY_Z3,
         (_, Strategy::Blast) => &BLAST,
         (_, Strategy::Simplify) => &SIMP,
         (GoalKind::Verify | GoalKind::Instance, Strategy::Default) if hints.upto.is_some() => &UPTO,
@@ -148,9 +152,30 @@ pub(crate) fn plan(theory: &Theory, problem: &Problem) -> &'static Plan {
         (_, Strategy::Induct(_)) => &INDUCT,
         (_, Strategy::Script(script)) if !matches!(script, Script::Auto) => &SCRIPT,
         _ if problem.is_recursive => &AUTO,
-        _ if theory.subterms(&[problem.claim]).len() > LARGE => &AUTO_ON_A_WORKLOAD,
+        _ if is_workload(theory, problem) => &AUTO_ON_A_WORKLOAD,
         _ => &AUTO_WITHOUT_RECURSION,
     }
+}
+
+fn is_for_a_solver(problem: &Problem) -> bool {
+    let has_script = matches!(&problem.goal.hints.strategy, Strategy::Script(script) if !matches!(script, Script::Auto));
+    !problem.is_recursive && !problem.is_constrained && !has_script
+}
+
+/// A `check-sat` in the linear theories is a workload at any size, since the solvers decide those.
+fn is_workload(theory: &Theory, problem: &Problem) -> bool {
+    let terms = theory.subterms(&[problem.claim]);
+    let is_linear = |&term: &Term| {
+        let unknowns = theory.args(term).iter().filter(|&&it| theory.number(it).is_none());
+        match theory.op(term) {
+            Op::Multiply => unknowns.count() < 2,
+            Op::Divide | Op::Modulo => false,
+            Op::Call(function) => theory.definition(function).is_none(),
+            _ => true,
+        }
+    };
+    terms.len() > LARGE
+        || (problem.is_open_question() && !problem.is_constrained && terms.iter().all(is_linear))
 }
 
 /// Has the kernel derive what a search found, or else says where the search got stuck.

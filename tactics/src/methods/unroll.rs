@@ -1,8 +1,9 @@
 //! Unrolling: a solver asks for calls to be expanded until it has a proof or a model.
 
+use crate::prove::SolverChoice;
 use crate::prover::Prover;
 use crate::schedule::{Attempt, Finding, Method, Problem, Seeks};
-use certes_unroll::{Unrolled, unroll};
+use certes_unroll::{Means, Route, Unrolled, unroll_with};
 
 /// The bound on unrolling where the user gives none.
 const DEFAULT_STEPS: u32 = 100;
@@ -31,7 +32,14 @@ impl Method for Unroll {
         };
         let mut options = prover.unrolling_options(problem.claim, &hints.apply, steps, false);
         options.finite_sorts = problem.is_open_question();
-        match unroll(prover.theory, problem.claim, &options, prover.budget) {
+        if problem.solver == SolverChoice::Z3 {
+            options.route = Route::Hints;
+        }
+        let mut means = Means::default();
+        means.has_free_core = problem.has_free_core;
+        let (unrolled, decider) =
+            unroll_with(prover.theory, problem.claim, &options, means, prover.budget);
+        let attempt = match unrolled {
             Unrolled::Proved(theorem) => Finding::Proved(theorem).into(),
             Unrolled::Model(model) if options.finite_sorts && !problem.is_recursive => {
                 Finding::Model(model).into()
@@ -48,6 +56,7 @@ impl Method for Unroll {
                 Attempt::gave_up(format!("stopped short of its bound of {steps} steps"))
             }
             Unrolled::Unknown(cause) => Attempt::gave_up(cause),
-        }
+        };
+        Attempt { route: vec![decider.name()], ..attempt }
     }
 }

@@ -10,6 +10,7 @@ pub(crate) use accept::objection;
 use crate::failure::Impasse;
 use crate::feedback::TraceLine;
 use crate::knowledge::Knowledge;
+use crate::prove::SolverChoice;
 use crate::prover::Prover;
 use certes_base::{Budget, Counterexample, Goal, GoalKind, Inspect, Model};
 use certes_kernel::{Term, Theorem, Theory};
@@ -28,6 +29,9 @@ pub(crate) struct Problem<'a> {
     pub is_constrained: bool,
     /// Whether to tell the story of a proof.
     pub trace: bool,
+    pub solver: SolverChoice,
+    /// Whether a method may start a second thread. Its result must not depend on that.
+    pub has_free_core: bool,
 }
 
 impl<'a> Problem<'a> {
@@ -36,7 +40,8 @@ impl<'a> Problem<'a> {
         let is_recursive = functions.iter().any(|&function| theory.is_recursive(function));
         let is_opaque = functions.iter().any(|&function| theory.definition(function).is_none());
         let is_constrained = goal.hints.proof_only || (is_opaque && !knowledge.axioms.is_empty());
-        Self { goal, claim, knowledge, is_recursive, is_constrained, trace: false }
+        let (trace, solver, has_free_core) = Default::default();
+        Self { goal, claim, knowledge, is_recursive, is_constrained, trace, solver, has_free_core }
     }
 
     /// Whether it comes from SMT-LIB, where nobody has said that the claim is true.
@@ -100,6 +105,8 @@ pub(crate) struct Attempt {
     /// The lemmas that its proof discovered, or with no proof those that it lacked, as IML.
     pub lemmas: Vec<String>,
     pub trace: Vec<TraceLine>,
+    /// How it came to its finding. The scheduler puts the method's name first.
+    pub route: Vec<&'static str>,
 }
 
 impl From<Finding> for Attempt {
@@ -154,7 +161,8 @@ impl Row {
     /// Runs the method, and judges its model if it has one.
     pub fn attempt(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
         let attempt = prover.within(self.limit, |prover| self.method.run(prover, problem));
-        accept::judged(prover.theory, problem, attempt, prover.budget)
+        let route = [&[self.method.name()], &attempt.route[..]].concat();
+        Attempt { route, ..accept::judged(prover.theory, problem, attempt, prover.budget) }
     }
 
     pub fn applies(&self, theory: &Theory, problem: &Problem) -> bool {

@@ -65,14 +65,14 @@ pub struct Lemma {
     pub triggers: Vec<Trigger>,
 }
 
-/// Where in the chain of solvers to start. The later starts are for tests and measurements.
+/// Where in the chain of solvers to start.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Route {
     /// The ground solver, then Z3.
     Cheapest,
     /// Z3 decides, and the ground solver proves its core.
     Core,
-    /// Z3 decides, and its theory lemmas are proved and resolved.
+    /// Z3 decides, and its proof is replayed.
     Hints,
 }
 
@@ -86,15 +86,65 @@ pub enum Unrolled {
     Unknown(String),
 }
 
+/// What the solvers may use. The default is one core, and all that Z3 can do.
+#[derive(Clone, Copy, Debug, Default)]
+#[non_exhaustive]
+pub struct Means {
+    /// Whether Z3 may search while the ground solver does. The result does not depend on it.
+    pub has_free_core: bool,
+    /// Whether to replay proof terms although Z3 can log its clauses, as with Z3 4.8.12.
+    pub is_without_log: bool,
+}
+
+/// Which solver settled a goal, and how its answer became a proof or a model.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Decider {
+    Ground,
+    Varisat,
+    Z3Model,
+    Z3Log,
+    /// The ground solver, once Z3 had answered unsat and perhaps named the facts that it needed.
+    Z3Core,
+    Z3ProofTerm,
+}
+
+impl Decider {
+    /// What users call it.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Ground => "ground solver",
+            Self::Varisat => "varisat",
+            Self::Z3Model => "Z3's model",
+            Self::Z3Log => "replay of Z3's clause log",
+            Self::Z3Core => "ground solver after Z3",
+            Self::Z3ProofTerm => "replay of Z3's proof term",
+        }
+    }
+}
+
 /// Seeks a proof of the claim, or a counterexample. Needs a stack of [`certes_base::STACK_BYTES`].
 pub fn unroll(theory: &mut Theory, claim: Term, options: &Options, budget: &Budget) -> Unrolled {
+    unroll_with(theory, claim, options, Means::default(), budget).0
+}
+
+/// As [`unroll`], with the solver that had the last word.
+pub fn unroll_with(
+    theory: &mut Theory,
+    claim: Term,
+    options: &Options,
+    means: Means,
+    budget: &Budget,
+) -> (Unrolled, Decider) {
     let share = (budget.work_left() / 3).min(LAYERS_WORK);
-    if let Some(theorem) = budget.limited(share, || prove_in_layers(theory, claim, options, budget))
+    if options.route == Route::Cheapest
+        && let Some(theorem) =
+            budget.limited(share, || prove_in_layers(theory, claim, options, budget))
     {
-        return Unrolled::Proved(theorem);
+        return (Unrolled::Proved(theorem), Decider::Ground);
     }
-    search::run(theory, claim, options, budget)
-        .unwrap_or_else(|stop| Unrolled::Unknown(stop.to_string()))
+    search::run(theory, claim, options, means, budget)
+        .unwrap_or_else(|stop| (Unrolled::Unknown(stop.to_string()), Decider::Ground))
 }
 
 fn prove_in_layers(

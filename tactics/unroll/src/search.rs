@@ -8,7 +8,7 @@ use crate::lemmas::Instantiator;
 use crate::model::{self, Valuation};
 use crate::simplify::Simplifier;
 use crate::solvers::{Answer, Solvers};
-use crate::{Options, Result, Stop, Unrolled};
+use crate::{Decider, Means, Options, Result, Stop, Unrolled};
 use certes_base::{Budget, Build, Inspect, Model, with_fuel};
 use certes_kernel::{Literal, Op, Rule, Term, Theorem, Theory};
 use std::collections::VecDeque;
@@ -47,9 +47,12 @@ pub fn run(
     theory: &mut Theory,
     claim: Term,
     options: &Options,
+    means: Means,
     budget: &Budget,
-) -> Result<Unrolled> {
-    start(theory, claim, options, budget)?.run()
+) -> Result<(Unrolled, Decider)> {
+    let mut search = start(theory, claim, options, budget)?;
+    search.solvers.means = means;
+    Ok((search.run()?, search.solvers.decider))
 }
 
 /// A proof from the ground solver alone, with no call expanded that simplification leaves.

@@ -90,6 +90,17 @@ impl Arithmetic {
         (self.branches, self.failures, self.multiples_split) = (0, 0, 0);
     }
 
+    pub fn has_products(&self) -> bool {
+        self.monomials.keys().any(|monomial| monomial.len() > 1)
+    }
+
+    /// Whether every sum is `x - y`, and the unknowns are all whole or all real.
+    pub fn has_only_differences(&self) -> bool {
+        let is_difference = |form: &Form| matches!(&form[..], [a, b] if (&a.1 + &b.1).is_zero());
+        self.sums.keys().all(is_difference)
+            && self.columns.windows(2).all(|pair| pair[0].is_integer == pair[1].is_integer)
+    }
+
     /// The column of a monomial, and whether it is new.
     pub fn monomial_column(&mut self, theory: &Theory, monomial: &[Term]) -> (Column, bool) {
         if let Some(&column) = self.monomials.get(monomial) {

@@ -1,9 +1,11 @@
 //! The log of a search: every clause, with just enough to prove it later.
 
 mod certify;
+mod claims;
 mod lemmas;
 mod trim;
 
+pub(crate) use claims::prove_shallow;
 pub(crate) use lemmas::hypothesis;
 pub(crate) use trim::Premise;
 
@@ -13,6 +15,9 @@ use certes_kernel::{Rule, Term, Theorem};
 use hashbrown::HashTable;
 use rustc_hash::FxBuildHasher;
 use std::hash::BuildHasher;
+
+/// A search gives up rather than take more bytes than this for its log.
+const LARGEST_LOG: usize = 1 << 29;
 
 index! {
     /// A clause in the log. Its premises come before it.
@@ -66,6 +71,8 @@ pub(crate) enum Justification {
     Denied,
     Fact(u32),
     Theorem(Theorem),
+    /// Another solver says that it holds in the theories. It is proved if a refutation needs it.
+    Claimed,
     Connective(Term, u32),
     /// Unit propagation over the conclusions of rules without premises.
     Rules(Box<[Rule]>),
@@ -110,8 +117,12 @@ impl Log {
         self.spans.len()
     }
 
+    pub fn is_full(&self) -> bool {
+        self.bytes() > LARGEST_LOG
+    }
+
     /// Roughly, the memory that the log takes.
-    pub fn bytes(&self) -> usize {
+    fn bytes(&self) -> usize {
         self.lemmas.allocation_size()
             + size_of_val(&self.spans[..])
             + size_of_val(&self.literals[..])
@@ -172,6 +183,10 @@ impl Log {
     #[inline]
     pub fn literals_mut(&mut self, clause: ClauseId) -> &mut [Signed] {
         &mut self.literals[self.spans[clause.index()].range()]
+    }
+
+    pub fn justify(&mut self, clause: ClauseId, justification: Justification) {
+        self.justifications[clause.index()] = justification;
     }
 
     pub fn justification(&self, clause: ClauseId) -> &Justification {

@@ -237,13 +237,28 @@ impl Sat {
     /// Stops watching the less promising half of the learned clauses. The log keeps them.
     pub fn forget(&mut self) {
         self.learned.sort_unstable_by_key(|&(clause, glue)| (glue, std::cmp::Reverse(clause)));
+        let forgotten = self.learned.split_off(self.learned.len() / 2);
+        self.unwatch(forgotten.into_iter().map(|entry| entry.0));
+    }
+
+    /// Takes clauses of three or more literals out of propagation.
+    pub fn unwatch(&mut self, clauses: impl IntoIterator<Item = ClauseId>) {
         let mut forgotten = vec![false; self.log.len()];
-        for (clause, _) in self.learned.drain(self.learned.len() / 2..) {
+        for clause in clauses {
             forgotten[clause.index()] = true;
         }
         for watchers in &mut self.watchers {
             watchers.long.retain(|watcher| !forgotten[watcher.clause.index()]);
         }
+    }
+
+    /// In the order of the log.
+    pub fn watched_clauses(&self) -> Vec<ClauseId> {
+        let watchers = self.watchers.iter().flat_map(|it| it.binary.iter().chain(&it.long));
+        let mut clauses: Vec<_> = watchers.map(|watcher| watcher.clause).collect();
+        clauses.sort_unstable();
+        clauses.dedup();
+        clauses
     }
 
     pub fn is_quiet(&self) -> bool {

@@ -44,6 +44,19 @@ impl Order {
         }
     }
 
+    /// Puts these variables ahead of all others, until conflicts say otherwise.
+    pub fn promote(&mut self, variables: impl IntoIterator<Item = Variable>) {
+        let top = self.heap.first().map_or(0.0, |first| self.activities[first.index()]);
+        for variable in variables {
+            if self.activities[variable.index()] > top {
+                continue;
+            }
+            self.activities[variable.index()] = top;
+            self.bump(variable);
+        }
+        self.decay();
+    }
+
     pub fn decay(&mut self) {
         self.increment /= DECAY;
         if self.increment > RESCALE {

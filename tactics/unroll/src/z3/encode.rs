@@ -39,6 +39,20 @@ impl Encoder {
         self.items.push(Item::Term { term, head, arguments, ty });
     }
 
+    /// From now on the term is a constant with no meaning.
+    pub fn hide(&mut self, theory: &mut Theory, term: Term) {
+        let ty = theory.type_of(term);
+        self.sort(theory, ty);
+        if self.terms.insert(term) {
+            self.items.push(Item::Term {
+                term,
+                head: Head::Symbol(term),
+                arguments: Vec::new(),
+                ty,
+            });
+        }
+    }
+
     /// Versions of Z3 differ on a zero divisor. So unless the divisor is a nonzero literal, division
     /// gets a third argument to fall back on: some function of the dividend.
     fn division(&mut self, theory: &mut Theory, term: Term) -> (Head, Vec<Term>) {

@@ -1,7 +1,9 @@
 //! Z3's expressions as kernel terms. What has no counterpart is left out: these are only hints.
 
+use super::logging::{Formula, Log};
 use super::{Expression, Head, Step};
 use certes_base::{Build, Inspect};
+use certes_ground::ClauseLog;
 use certes_kernel::{Bindings, Literal, Op, Term, Theory, Type};
 
 /// `element` gives the term for a value of an uninterpreted sort.
@@ -32,6 +34,7 @@ fn application(theory: &mut Theory, head: &Head, arguments: Vec<Term>, ty: Type)
     match head {
         Head::Native(op) => theory.term(*op, &arguments, ty).ok(),
         Head::Number(value) => theory.numeral(value.clone(), ty).ok(),
+        Head::Symbol(constant) if arguments.is_empty() => Some(*constant),
         Head::Symbol(pattern) => {
             let leaves: Bindings =
                 theory.variables(&[*pattern]).into_iter().zip(arguments).collect();
@@ -67,13 +70,41 @@ fn operator(theory: &mut Theory, name: &str, arguments: &[Term]) -> Option<Term>
     theory.term(op, arguments, ty).ok()
 }
 
+impl Log {
+    /// A clause with a formula that has no counterpart leaves a gap.
+    pub fn import(self, theory: &mut Theory) -> ClauseLog {
+        let terms = terms(theory, &self.expressions, |_, _| None);
+        let literal = |formula: &Formula| match *formula {
+            Formula::Given(literal) => Some(literal),
+            Formula::New(id) => theory.checked_literal(terms[id.0]?).ok(),
+        };
+        let literals: Vec<_> = self.formulas.iter().map(literal).collect();
+        let (mut log, mut clause, mut start) = (ClauseLog::default(), Vec::new(), 0);
+        for (role, end) in self.entries {
+            clause.clear();
+            clause.extend(self.literals[start..end].iter().filter_map(|&at| literals[at as usize]));
+            if clause.len() == end - start {
+                log.push(role, &clause);
+            }
+            start = end;
+        }
+        log
+    }
+}
+
+fn is_connective(theory: &Theory, term: Term) -> bool {
+    match theory.op(term) {
+        Op::And | Op::Or => true,
+        Op::If | Op::Equal => theory.type_of(theory.args(term)[1]) == Type::BOOL,
+        _ => false,
+    }
+}
+
 /// That a step's premises imply its conclusion; none if it only rearranges connectives.
 pub(super) fn clause(theory: &Theory, terms: &[Option<Term>], step: &Step) -> Option<Vec<Literal>> {
     let conclusion = terms[step.conclusion.0].filter(|&term| theory.type_of(term) == Type::BOOL)?;
     let disjuncts = match (theory.op(conclusion), theory.args(conclusion)) {
-        (Op::Equal, &[left, _])
-            if crate::replay::is_connective(theory, theory.literal(left).atom()) =>
-        {
+        (Op::Equal, &[left, _]) if is_connective(theory, theory.literal(left).atom()) => {
             return None;
         }
         (Op::Or, disjuncts) => disjuncts,

@@ -5,13 +5,15 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 const MAX_MEGABYTES: u32 = 1_500;
+/// The variable by which a user sets another limit.
+const VARIABLE: &str = "CERTES_Z3_MEGABYTES";
 
 struct Usage {
     sessions: usize,
-    idle_megabytes: u32,
+    megabytes: u32,
 }
 
-static USAGE: Mutex<Usage> = Mutex::new(Usage { sessions: 0, idle_megabytes: 0 });
+static USAGE: Mutex<Usage> = Mutex::new(Usage { sessions: 0, megabytes: 0 });
 
 fn usage() -> MutexGuard<'static, Usage> {
     USAGE.lock().unwrap_or_else(PoisonError::into_inner)
@@ -32,10 +34,26 @@ impl Allowance {
     pub fn new() -> Self {
         let mut usage = usage();
         if usage.sessions == 0 {
-            usage.idle_megabytes = (Z3_get_estimated_alloc_size() >> 20) as u32;
+            let allowed = std::env::var(VARIABLE).ok().and_then(|text| text.parse().ok());
+            let idle = (Z3_get_estimated_alloc_size() >> 20) as u32;
+            let megabytes = idle.saturating_add(allowed.unwrap_or(MAX_MEGABYTES).max(1));
+            if std::mem::replace(&mut usage.megabytes, megabytes) != megabytes {
+                set_watermark(megabytes);
+            }
         }
         usage.sessions += 1;
-        Self { megabytes: usage.idle_megabytes.saturating_add(MAX_MEGABYTES) }
+        Self { megabytes: usage.megabytes }
+    }
+}
+
+/// Z3's tactics heed a solver's `max_memory`, but its SMT core heeds only this global mark.
+fn set_watermark(megabytes: u32) {
+    if super::hook::version() >= (4, 13) {
+        z3::set_global_param("memory_high_watermark_mb", &megabytes.to_string());
+    } else {
+        // Older versions count it in 32 bits, and take zero for no limit.
+        let bytes = megabytes.checked_mul(1 << 20).unwrap_or(0);
+        z3::set_global_param("memory_high_watermark", &bytes.to_string());
     }
 }
 

@@ -3,16 +3,22 @@
 
 mod decode;
 mod encode;
+mod hook;
 pub mod horn;
 mod import;
+mod logging;
 mod memory;
 mod thread;
 mod worker;
+
+pub use hook::is_available as logs_clauses;
+pub use logging::Progress;
 
 use crate::model::Valuation;
 use crate::solvers::Answer;
 use crate::{Result, Stop};
 use certes_base::{Budget, Phase};
+use certes_ground::Clauses;
 use certes_kernel::{Literal, Number, Op, Term, Theory, Type};
 use encode::Encoder;
 use thread::Remote;
@@ -44,10 +50,24 @@ enum Head {
 }
 
 enum Request {
-    Check { items: Vec<Item>, assumptions: Vec<Literal>, resources: u32 },
+    Check {
+        items: Vec<Item>,
+        assumptions: Vec<Literal>,
+        resources: u32,
+    },
     Values,
     Proof,
-    Horn { items: Vec<Item>, problem: horn::Problem, resources: u32 },
+    /// A turn of the search that logs its clauses. The first brings them.
+    Turn {
+        items: Vec<Item>,
+        clauses: Option<Vec<Vec<Literal>>>,
+        allowance: u64,
+    },
+    Horn {
+        items: Vec<Item>,
+        problem: horn::Problem,
+        resources: u32,
+    },
 }
 
 enum Reply {
@@ -55,6 +75,8 @@ enum Reply {
     Checked(Answer, u64),
     Values(Vec<Expression>, Vec<(Term, ExpressionId)>),
     Proof(Vec<Expression>, Vec<Step>),
+    /// With the work done.
+    Turn(Progress, u64),
     /// With the resources used.
     Horn(horn::Solved, u64),
 }
@@ -82,12 +104,14 @@ struct Step {
 pub struct Session {
     remote: Remote<Request, Reply>,
     encoder: Encoder,
+    /// What the first turn is to bring.
+    posed: Option<Vec<Vec<Literal>>>,
 }
 
 impl Session {
     pub fn start(with_proofs: bool) -> Result<Self> {
         let remote = Remote::spawn(move |link| worker::run(with_proofs, link))?;
-        Ok(Self { remote, encoder: Encoder::default() })
+        Ok(Self { remote, encoder: Encoder::default(), posed: None })
     }
 
     pub fn assert(&mut self, theory: &mut Theory, clause: &[Literal]) {
@@ -134,6 +158,26 @@ impl Session {
         };
         let terms = import::terms(theory, &expressions, |_, _| None);
         Ok(steps.iter().filter_map(|step| import::clause(theory, &terms, step)).collect())
+    }
+
+    /// Gives a new session the clauses to search in turns.
+    pub fn pose(&mut self, theory: &mut Theory, clauses: Clauses) {
+        let Clauses { clauses, defined, .. } = clauses;
+        defined.into_iter().for_each(|term| self.encoder.hide(theory, term));
+        clauses.iter().flatten().for_each(|literal| self.encoder.term(theory, literal.atom()));
+        self.posed = Some(clauses);
+    }
+
+    pub fn begin_turn(&mut self, allowance: u64) -> Result<()> {
+        let (items, clauses) = (std::mem::take(&mut self.encoder.items), self.posed.take());
+        self.remote.send(Request::Turn { items, clauses, allowance })
+    }
+
+    pub fn end_turn(&mut self, budget: &Budget) -> Result<Progress> {
+        let reply = budget.statistics().timed(Phase::Z3, || self.remote.receive(budget))?;
+        let Reply::Turn(progress, work) = reply else { return Err(lost()) };
+        budget.spend(work)?;
+        Ok(progress)
     }
 
     fn ask(&mut self, request: Request, budget: &Budget) -> Result<Reply> {

@@ -46,10 +46,16 @@ impl<Request: Send + 'static, Reply: Send + 'static> Remote<Request, Reply> {
     }
 
     pub fn ask(&mut self, request: Request, budget: &Budget) -> Result<Reply> {
-        self.senders
-            .as_ref()
-            .and_then(|senders| senders.0.send(request).ok())
-            .ok_or_else(super::lost)?;
+        self.send(request)?;
+        self.receive(budget)
+    }
+
+    pub fn send(&mut self, request: Request) -> Result<()> {
+        let senders = self.senders.as_ref();
+        senders.and_then(|senders| senders.0.send(request).ok()).ok_or_else(super::lost)
+    }
+
+    pub fn receive(&mut self, budget: &Budget) -> Result<Reply> {
         loop {
             match self.replies.recv_timeout(POLLING_INTERVAL) {
                 Ok(reply) => return Ok(reply),

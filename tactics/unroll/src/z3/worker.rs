@@ -1,6 +1,7 @@
 //! Z3's side of a session: builds the items, and solves.
 
 use super::decode::Decoder;
+use super::logging::{Progress, Search};
 use super::memory::Allowance;
 use super::thread::Link;
 use super::{Head, Item, Reply, Request};
@@ -41,6 +42,7 @@ pub(super) struct Worker {
     pub solver: Solver,
     pub signature: Signature,
     pub terms: BTreeMap<Term, (Dynamic, Type)>,
+    logging: Option<Search>,
     resources_used: u64,
     max_megabytes: u32,
 }
@@ -57,6 +59,7 @@ impl Worker {
             solver: Solver::new(),
             signature,
             terms: BTreeMap::new(),
+            logging: None,
             resources_used: 0,
             max_megabytes,
         }
@@ -78,6 +81,16 @@ impl Worker {
                 let solved = if is_built { self.solve_horn(&problem, resources) } else { None };
                 Reply::Horn(solved.unwrap_or(super::horn::Solved::Unknown), self.newly_used())
             }
+            Request::Turn { items, clauses, allowance } => {
+                let is_built = items.into_iter().all(|item| self.add(item).is_some());
+                let started = clauses.filter(|_| is_built).and_then(|it| Search::start(self, &it));
+                let Some(search) = started.or(self.logging.take()) else {
+                    return Reply::Turn(Progress::GaveUp, 0);
+                };
+                let (progress, work) = search.advance(self, allowance);
+                self.logging = Some(search);
+                Reply::Turn(progress, work)
+            }
             Request::Values => {
                 let (mut decoder, model) = (Decoder::new(&self.signature), self.solver.get_model());
                 let terms = self.terms.iter();
@@ -97,7 +110,7 @@ impl Worker {
     }
 
     /// The resources that Z3 has used since this was last asked.
-    fn newly_used(&mut self) -> u64 {
+    pub fn newly_used(&mut self) -> u64 {
         let total = match self.solver.get_statistics().value("rlimit count") {
             Some(StatisticsValue::UInt(count)) => count.into(),
             Some(StatisticsValue::Double(count)) => count as u64,
@@ -136,7 +149,7 @@ impl Worker {
         })
     }
 
-    fn literals(&self, literals: &[Literal]) -> Option<Vec<Bool>> {
+    pub fn literals(&self, literals: &[Literal]) -> Option<Vec<Bool>> {
         let signed = |literal: &Literal| {
             let atom = self.terms.get(&literal.atom())?.0.as_bool()?;
             Some(if literal.is_positive() { atom } else { atom.not() })

@@ -1,14 +1,16 @@
-//! The two solvers behind one interface. The ground solver proves what it refutes and starts at no
-//! cost, so Z3 is started only when that one gives up or has used its allowance.
+//! The solvers behind one interface. The ground solver proves what it refutes and starts at no cost,
+//! so the others are started only when that one gives up or has used its allowance.
+
+mod contest;
 
 use crate::facts::Fact;
 use crate::model::Valuation;
 use crate::replay::{Replayed, replay};
 use crate::simplify::Simplifier;
 use crate::z3::Session;
-use crate::{Result, Route, Stop};
+use crate::{Decider, Means, Result, Route, Stop};
 use certes_base::{Budget, Phase};
-use certes_ground::{Assignment, Failure, Refutation};
+use certes_ground::{Assignment, Failure, Logic, Refutation};
 use certes_kernel::{Literal, Theorem, Theory};
 
 /// The work that the ground solver gets in a check before Z3 has a turn.
@@ -33,6 +35,9 @@ enum Latest {
 }
 
 pub struct Solvers {
+    pub means: Means,
+    /// The solver behind the latest answer.
+    pub decider: Decider,
     goal: Literal,
     route: Route,
     ground: certes_ground::Solver,
@@ -42,14 +47,31 @@ pub struct Solvers {
     /// How many facts the ground solver and Z3 have been told.
     told: (usize, usize),
     latest: Latest,
+    is_first_check: bool,
+    /// Whether Z3's clause log has been tried on the facts as they are.
+    has_logged: bool,
+    /// Whether products were found although the ground solver has not looked at the formula.
+    is_nonlinear: bool,
 }
 
 impl Solvers {
     pub fn new(theory: &Theory, goal: Literal, route: Route) -> Self {
         let mut ground = certes_ground::Solver::new();
         ground.deny(theory, goal);
-        let is_z3_alone = route != Route::Cheapest;
-        Self { goal, route, ground, z3: None, is_z3_alone, told: (0, 0), latest: Latest::InZ3 }
+        Self {
+            means: Means::default(),
+            decider: Decider::Ground,
+            goal,
+            route,
+            ground,
+            z3: None,
+            is_z3_alone: route != Route::Cheapest,
+            told: (0, 0),
+            latest: Latest::InZ3,
+            is_first_check: true,
+            has_logged: false,
+            is_nonlinear: false,
+        }
     }
 
     /// Seeks values that falsify the goal and satisfy the facts and the assumptions.
@@ -60,6 +82,14 @@ impl Solvers {
         assumptions: &[Literal],
         budget: &Budget,
     ) -> Result<Answer> {
+        self.has_logged = false;
+        // With no call blocked, the first check is likely to be the only one.
+        if std::mem::take(&mut self.is_first_check)
+            && assumptions.is_empty()
+            && let Some(answer) = self.check_once(theory, facts, budget)?
+        {
+            return Ok(answer);
+        }
         let mut allowance = FIRST_ALLOWANCE;
         while !self.is_z3_alone {
             match budget
@@ -103,8 +133,18 @@ impl Solvers {
         budget: &Budget,
     ) -> std::result::Result<Answer, Failure> {
         self.tell_ground(theory, facts);
+        let solved = self.ground.solve(theory, assumptions, budget);
+        self.note(solved, Decider::Ground)
+    }
+
+    /// Keeps what a search came to as the latest answer.
+    fn note(
+        &mut self,
+        solved: std::result::Result<Refutation, Failure>,
+        decider: Decider,
+    ) -> std::result::Result<Answer, Failure> {
         let answer;
-        (answer, self.latest) = match self.ground.solve(theory, assumptions, budget) {
+        (answer, self.latest) = match solved {
             Ok(refutation) => (
                 Answer::Unsatisfiable(refutation.assumptions.clone()),
                 Latest::Refutation(refutation),
@@ -114,6 +154,7 @@ impl Solvers {
             }
             Err(failure) => return Err(failure),
         };
+        self.decider = decider;
         Ok(answer)
     }
 
@@ -141,7 +182,7 @@ impl Solvers {
         for fact in &facts[std::mem::replace(&mut self.told.1, facts.len())..] {
             z3.assert(theory, &fact.clause);
         }
-        self.latest = Latest::InZ3;
+        (self.latest, self.decider) = (Latest::InZ3, Decider::Z3Model);
         z3.check(theory, assumptions, budget)
     }
 
@@ -182,13 +223,36 @@ impl Solvers {
         simplifier: &mut Simplifier,
         budget: &Budget,
     ) -> Result<Theorem> {
+        // Z3's search by clauses is weak on products, and its lemmas about them seldom have proofs.
+        let is_linear = !self.is_nonlinear && self.ground.logic() != Logic::Nonlinear;
+        if is_linear && self.refutes_by_log(theory, facts, budget)? {
+            return self.certify(theory, facts, simplifier, budget);
+        }
+        let by_term = self.follow_proof_term(theory, facts, simplifier, budget);
+        if by_term.is_err() && self.refutes_by_log(theory, facts, budget)? {
+            return self.certify(theory, facts, simplifier, budget);
+        }
+        by_term
+    }
+
+    fn follow_proof_term(
+        &mut self,
+        theory: &mut Theory,
+        facts: &[Fact],
+        simplifier: &mut Simplifier,
+        budget: &Budget,
+    ) -> Result<Theorem> {
         if !self.is_z3_alone
             && budget.limited(CATCH_UP_ALLOWANCE, || self.resume(theory, facts, budget))
         {
+            self.decider = Decider::Z3Core;
             return self.certify(theory, facts, simplifier, budget);
         }
         let lemmas = match replay(theory, self.goal, facts, simplifier, self.route, budget)? {
-            Replayed::Proved(theorem) => return Ok(theorem),
+            Replayed::Proved(theorem, decider) => {
+                self.decider = decider;
+                return Ok(theorem);
+            }
             Replayed::Lemmas(lemmas) => lemmas,
         };
         self.tell_ground(theory, facts);
@@ -196,6 +260,7 @@ impl Solvers {
             self.ground.add_fact(theory, lemma);
         }
         self.resume(theory, facts, budget);
+        self.decider = Decider::Z3ProofTerm;
         self.certify(theory, facts, simplifier, budget)
     }
 
