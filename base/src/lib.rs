@@ -28,7 +28,7 @@ pub use goal::{
 pub use host::{Directive, Host, MeasureHint, Recursion, RecursiveFunction};
 pub use inspect::{Arguments, Inspect};
 pub use invariants::supplied_invariants;
-pub use maps::{Entries as MapEntries, entries as map_entries};
+pub use maps::{Entries as MapEntries, FiniteMap, entries as map_entries, finite_map};
 pub use matching::match_term;
 pub use print::{escape, show, show_type};
 pub use script::{Induction, Scheme, Script};

@@ -1,7 +1,8 @@
-//! Values of the prelude's `Map.t` read back as the `Map.add`s that would build them.
+//! Values of the prelude's maps, read back as the calls that would build them.
 
-use crate::names;
+use crate::{is_value, names};
 use certes_kernel::*;
+use rustc_hash::FxHashSet;
 
 /// A map as its exceptions to a constant, those that hide others first.
 #[non_exhaustive]
@@ -49,4 +50,48 @@ fn fields(theory: &Theory, map: Term) -> Option<[Term; 2]> {
     let Op::Construct(constructor) = theory.op(map) else { return None };
     let is_map = theory.datatype(constructor.datatype).name == names::MAP;
     theory.args(map).try_into().ok().filter(|_| is_map)
+}
+
+/// A value of `Finite_map.t`, in order.
+#[non_exhaustive]
+pub struct FiniteMap {
+    pub pairs: Vec<[Term; 2]>,
+    /// Whether its values have the type `unit`.
+    pub is_set: bool,
+}
+
+/// None unless `of_list` would give this very term, which needs keys that differ.
+pub fn finite_map(theory: &Theory, mut map: Term) -> Option<FiniteMap> {
+    let Shape::Data(datatype, of) = theory.shape(theory.type_of(map)) else { return None };
+    let &[_, value] = &of[..] else { return None };
+    if theory.datatype(*datatype).name != names::FINITE_MAP {
+        return None;
+    }
+    let is_unit = |of: Datatype| matches!(theory.variants(of), [only] if only.name == "()");
+    let is_set = matches!(theory.shape(value), Shape::Data(of, _) if is_unit(*of));
+    let (mut pairs, mut keys) = (Vec::new(), FxHashSet::default());
+    loop {
+        match (theory.op(map), theory.args(map)) {
+            (Op::Construct(_), []) => return Some(FiniteMap { pairs, is_set }),
+            (Op::Construct(_), &[key, value, rest])
+                if is_value(theory, key) && keys.insert(key) =>
+            {
+                pairs.push([key, value]);
+                map = rest;
+            }
+            _ => return None,
+        }
+    }
+}
+
+impl FiniteMap {
+    /// The function or the constant that builds it.
+    pub fn maker(&self) -> &'static str {
+        match (self.is_set, self.pairs.is_empty()) {
+            (true, true) => "Finite_set.empty",
+            (true, false) => "Finite_set.of_list",
+            (false, true) => "Finite_map.empty",
+            (false, false) => "Finite_map.of_list",
+        }
+    }
 }

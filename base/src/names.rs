@@ -15,6 +15,8 @@ pub const STRING: &str = "\"\"";
 pub const CHARACTER: &str = "LChar.Char";
 /// The datatype of maps: a record of a default and a function.
 pub const MAP: &str = "Map.t";
+/// The datatype of finite maps, and so of finite sets: a list of keys with their values.
+pub const FINITE_MAP: &str = "Finite_map.t";
 /// Every lifted lambda. Its first parameters are the variables it captures.
 pub const LAMBDA: &str = "fun";
 /// What carries an `[@@invariant]`: a function of the loop's state and then of the formula.

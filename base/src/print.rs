@@ -303,6 +303,9 @@ impl<'a> Printer<'a> {
                 None => self.prefix("String.of_list", args),
             };
         }
+        if let Some(map) = maps::finite_map(self.theory, term) {
+            return self.finite_map(&map);
+        }
         // SMT-LIB names every field, and its names seldom make an IML record.
         let label = |field: &Field| !field.name.is_empty() && !field.name.contains('-');
         let capital =
@@ -346,6 +349,23 @@ impl<'a> Printer<'a> {
         }
         self.prefix("Map.const", &[entries.default]);
         self.text(&")".repeat(entries.pairs.len()));
+        Level::Application
+    }
+
+    fn finite_map(&mut self, map: &maps::FiniteMap) -> Level {
+        self.text(map.maker());
+        if map.pairs.is_empty() {
+            return Level::Atom;
+        }
+        for (position, pair) in map.pairs.iter().enumerate() {
+            self.text(if position == 0 { " [" } else { "; " });
+            if map.is_set {
+                self.bracketed(["", "", ""], &pair[..1]);
+            } else {
+                self.bracketed(["(", ", ", ")"], pair);
+            }
+        }
+        self.text("]");
         Level::Application
     }
 

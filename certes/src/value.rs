@@ -87,7 +87,7 @@ impl Reader<'_> {
         let theory = self.theory;
         let Op::Construct(constructor) = theory.op(term) else { return None };
         let variant = theory.variant(constructor)?;
-        if theory.datatype(constructor.datatype).name == names::MAP {
+        if [names::MAP, names::FINITE_MAP].contains(&&*theory.datatype(constructor.datatype).name) {
             return None;
         } else if [names::NIL, names::CONS].contains(&&*variant.name) {
             return self.list(term, depth);

@@ -201,7 +201,11 @@ impl<'a> Spelling<'a> {
             Shape::Arrow(_) => "f",
             _ if words::of_type(self.theory, ty).is_some() => "w",
             Shape::Data(datatype, _) => match unqualified(&self.theory.datatype(*datatype).name) {
-                _ if self.theory.datatype(*datatype).name == names::MAP => "m",
+                _ if [names::MAP, names::FINITE_MAP]
+                    .contains(&&*self.theory.datatype(*datatype).name) =>
+                {
+                    "m"
+                }
                 "list" => "l",
                 "option" => "o",
                 "string" => "s",

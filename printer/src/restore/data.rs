@@ -2,7 +2,7 @@
 
 use super::{Restorer, literals};
 use crate::syntax::{Form, Id, Level};
-use certes_base::{escape, names};
+use certes_base::{FiniteMap, escape, finite_map, names};
 use certes_kernel::{Constructor, Op, Term, Type};
 
 impl Restorer<'_> {
@@ -16,6 +16,9 @@ impl Restorer<'_> {
         };
         if let Some(literal) = literal {
             return self.atom(literal, ty);
+        }
+        if let Some(map) = finite_map(theory, term) {
+            return self.finite_map(&map, ty);
         }
         let plain = match (self.spelling.tag(constructor), args) {
             (names::STRING, [_]) => {
@@ -145,6 +148,16 @@ impl Restorer<'_> {
             }
         }
         None
+    }
+
+    /// The theory may lack the types of the list and its pairs, so they carry that of the map.
+    fn finite_map(&mut self, map: &FiniteMap, ty: Type) -> Id {
+        let mut members = Vec::new();
+        for pair in &map.pairs {
+            members.push(if map.is_set { self.term(pair[0]) } else { self.tuple(pair, ty) });
+        }
+        let list = (!members.is_empty()).then(|| self.node(Form::List, members, ty));
+        self.applied(map.maker(), Vec::from_iter(list), ty)
     }
 
     /// A map as the `Map.add`s that build it, if its function tests for keys one by one.

@@ -10,12 +10,14 @@
 //! | `learn` | finds a simple fact that tells the samples from one other state |
 //! | `horn`, `supplied` | take candidates from Spacer, from the user and from earlier goals |
 //! | `refine`, `obligation`, `decide` | check the candidates, and add and drop conjuncts |
+//! | `finite_maps` | adds the prelude's lemmas about finite maps to a check, or to a goal with no loop |
 //! | `search` | orders all this into stages |
 //! | `certify`, `quantified` | make the kernel's proof |
 #![forbid(unsafe_code)]
 
 mod certify;
 mod decide;
+mod finite_maps;
 mod horn;
 mod learn;
 mod model;
@@ -34,6 +36,7 @@ mod vocabulary;
 mod wording;
 mod workbench;
 
+pub use finite_maps::{mentions_finite_maps, prove_by_map_laws};
 pub use recognize::has_written_events;
 pub use report::{Invariant, Obstacle, Searched};
 

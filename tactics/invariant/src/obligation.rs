@@ -1,6 +1,7 @@
 //! What one rule asks of one conjunct of an invariant, as a clause.
 
 use crate::decide::Evidence;
+use crate::finite_maps::call_of;
 use crate::system::{Head, Rule, System};
 use crate::terms::{has_conditional, include, is_recursive_call, leaves, root};
 use crate::workbench::Workbench;
@@ -97,6 +98,8 @@ fn key_choices(
     for term in theory.subterms(formulas) {
         if theory.op(term) == Op::Apply && !has_conditional(theory, theory.args(term)[1]) {
             include(&mut terms, theory.args(term)[1]);
+        } else if let Some(&[key, _]) = call_of(theory, term, "find") {
+            include(&mut terms, key);
         } else if is_recursive_call(theory, term) && theory.type_of(term) == Type::BOOL {
             let sought = theory.args(term).iter().filter(|&&it| root(theory, it).is_some());
             sought.for_each(|&it| include(&mut terms, it));

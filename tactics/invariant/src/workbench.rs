@@ -1,5 +1,6 @@
 //! The tools that every part of the search works with.
 
+use crate::finite_maps::Views;
 use certes_base::Budget;
 use certes_kernel::{Term, Theory};
 use certes_refute::{Program, Stop, Tester, Value};
@@ -17,6 +18,7 @@ pub struct Workbench<'a> {
     pub rng: fastrand::Rng,
     /// The equations that have been guessed as lemmas, as their obligations have them.
     pub guessed: FxHashSet<Term>,
+    pub views: Views,
 }
 
 impl<'a> Workbench<'a> {
@@ -29,6 +31,7 @@ impl<'a> Workbench<'a> {
             tester: Tester::new(),
             rng,
             guessed: FxHashSet::default(),
+            views: Views::default(),
         }
     }
 

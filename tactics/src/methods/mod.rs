@@ -4,6 +4,7 @@
 mod axioms;
 mod digits;
 mod evaluate;
+mod finite_maps;
 mod invariant;
 mod obligations;
 mod script;
@@ -25,6 +26,7 @@ use certes_invariant::Loops;
 use certes_kernel::{Op, Term, Theory};
 use digits::Digits;
 use evaluate::Evaluate;
+use finite_maps::FiniteMaps;
 use invariant::Invariants;
 pub(crate) use obligations::Obligations;
 use script::{Scripted, UnrolledInduction};
@@ -44,6 +46,7 @@ const QUICK_TEST: Row = row(&Test::Quick).limit(50 * K);
 const AXIOMS: Row = row(&Axioms).after(100 * K).share(2);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
 const DIGITS: Row = row(&Digits).after(100 * K).share(4).limit(60 * M);
+const FINITE_MAPS: Row = row(&FiniteMaps).limit(20 * M);
 const EXPLORATION: Row = row(&Traces::Exploration).limit(40 * M);
 const MODEL_CHECKING: Row = row(&Traces::BoundedModelChecking).limit(12 * M);
 
@@ -60,6 +63,7 @@ const VERIFY: Plan = Plan {
         MODEL_CHECKING.after(20 * K).share(4),
         row(&Invariants::OfBoundedRuns).after(100 * K),
         DIGITS,
+        FINITE_MAPS,
         SIMPLIFY.after(2 * M).share(4),
         row(&Search::All).after(2 * M),
     ],
@@ -92,6 +96,7 @@ const AUTO: Plan = Plan {
         MODEL_CHECKING.after(20 * K).share(2),
         EXPLORATION.after(200 * K).share(12),
         DIGITS,
+        FINITE_MAPS,
         row(&UnrolledInduction).after(200 * K).share(2),
         row(&Search::All).after(300 * K).share(3),
         row(&Unroll::Steps(400)).after(M).share(2).limit(3 * M),

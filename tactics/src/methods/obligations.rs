@@ -4,12 +4,13 @@
 use super::{Invariants, Scripted, Unroll, Waterfall};
 use crate::knowledge::Knowledge;
 use crate::prover::Prover;
+use crate::rules::Source;
 use crate::schedule::{Finding, Problem, row};
 use crate::sequent::Sequent;
 use certes_advice::Adviser;
-use certes_base::{Goal, GoalKind, Hints};
+use certes_base::{Goal, GoalKind, Hints, Inspect};
 use certes_invariant::{Helper, Lemma, Loops};
-use certes_kernel::{Term, Theory};
+use certes_kernel::{Rule, Term, Theorem, Theory};
 
 pub(crate) struct Obligations<'p, 'a> {
     prover: &'p mut Prover<'a>,
@@ -24,9 +25,21 @@ impl<'p, 'a> Obligations<'p, 'a> {
         Self { prover, goal, is_constrained: problem.is_constrained }
     }
 
+    /// The theorem of a claim that is a theorem's predicate on its own parameters.
+    fn cited(&mut self, claim: Term) -> Option<Theorem> {
+        let lemma = self.prover.context.cited.get(&self.prover.theory.callee(claim)?)?;
+        let Source::Theorem(theorem) = lemma.source else { return None };
+        let theory = &mut *self.prover.theory;
+        let facts = [theorem, theory.infer(Rule::Unfold(claim)).ok()?];
+        certes_ground::prove(theory, &[theory.literal(claim)], &facts, self.prover.budget).ok()
+    }
+
     /// The claim has been tested already, so it gets unrolling, induction, and last an invariant of
     /// its own, as an inner loop needs.
     fn settle(&mut self, claim: Term, work: u64) -> Lemma {
+        if let Some(theorem) = self.cited(claim) {
+            return Lemma::Proved(theorem);
+        }
         let theorems: Vec<_> = self.prover.context.cited.keys().copied().collect();
         let clause = Sequent::of(self.prover.theory, claim).literals;
         self.goal.hints.apply =

@@ -22,7 +22,14 @@ pub fn unknown(what: &str, path: &str) -> Option<String> {
             "IML has no arrays or other mutable data: use a list, or a `Map.t`"
         }
         (_, "Hashtbl" | "Map.Make" | "Set.Make" | "Map.empty" | "Map.find" | "Map.find_opt") => {
-            "a `Map.t` has a value at every key: use `Map.const`, `Map.add` and `Map.get`"
+            "a `Map.t` has a value at every key: use `Map.const`, `Map.add` and `Map.get`, or a \
+             `Finite_map.t`"
+        }
+        (_, "Map.fold" | "Map.remove" | "Map.mem" | "Map.cardinal" | "Map.bindings") => {
+            "a `Map.t` has a value at every key: use a `Finite_map.t`"
+        }
+        (_, "Set.fold" | "Set.cardinal" | "Set.elements") => {
+            "a `Set.t` may be infinite: use a `Finite_set.t`"
         }
         ("name", _) if path.starts_with("print_") || path.starts_with("prerr_") => {
             "IML has no output: `eval e` shows a value"
@@ -61,7 +68,6 @@ pub fn unknown(what: &str, path: &str) -> Option<String> {
         (_, "List.nth_opt") => "`List.nth i l` returns an option, and takes the index first",
         (_, "List.find_opt" | "List.assoc_opt") => "drop `_opt`: the result is an option already",
         (_, "List.iter") => "IML has no side effects: use `List.map` or `List.fold_left`",
-        (_, "Set.cardinal") => "a set may be infinite, so it has no size: use a list",
         _ => return None,
     };
     Some(hint.into())

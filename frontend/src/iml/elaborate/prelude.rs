@@ -34,6 +34,8 @@ const FILES: &[File] = &[
     file!("bitwise.iml", "Bitwise", "land", "lor", "lxor", "lnot", "lsl", "asr"),
     file!("decimal.iml", "Decimal"),
     file!("either.iml", "Either"),
+    file!("finite_map.iml", "Finite_map"),
+    file!("finite_set.iml", "Finite_set"),
     file!("int.iml", "Int", "Z"),
     file!("int32.iml", "Int32"),
     file!("int64.iml", "Int64"),

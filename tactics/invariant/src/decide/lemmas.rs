@@ -3,6 +3,7 @@
 use crate::terms::recursive_calls;
 use certes_base::{Inspect, match_term};
 use certes_kernel::{Rule, Substitution, Term, Theorem, Theory};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct LemmaId(usize);
@@ -39,6 +40,8 @@ struct Instance {
 pub struct Lemmas {
     lemmas: Vec<Lemma>,
     instances: Vec<Instance>,
+    /// The instances of the library's lemmas, which are too many to search.
+    citations: FxHashMap<Term, InstanceId>,
 }
 
 fn largest_call(theory: &Theory, formula: Term) -> Option<Term> {
@@ -76,6 +79,26 @@ impl Lemmas {
         let subject = largest_call(theory, formula);
         self.instances.push(Instance { lemma: LemmaId(position), substitution, formula, subject });
         Some(InstanceId(self.instances.len() - 1))
+    }
+
+    /// An instance of a theorem that the helper knows. `claim` is the call of its predicate.
+    pub fn cite(
+        &mut self,
+        claim: Term,
+        substitution: &Substitution,
+        formula: Term,
+    ) -> Option<InstanceId> {
+        if !self.citations.contains_key(&formula) {
+            let known = self.lemmas.iter().position(|lemma| lemma.claim == claim);
+            let lemma = LemmaId(known.unwrap_or(self.lemmas.len()));
+            if known.is_none() {
+                self.lemmas.push(Lemma { claim, trigger: None, status: Status::Guessed });
+            }
+            let substitution = substitution.clone();
+            self.citations.insert(formula, InstanceId(self.instances.len()));
+            self.instances.push(Instance { lemma, substitution, formula, subject: None });
+        }
+        Some(self.citations[&formula]).filter(|&instance| self.is_believed(instance))
     }
 
     /// The believed instances that are about one of these calls.

@@ -2,6 +2,7 @@
 //! the goal, from the tests that the step makes, and from the types and functions of the model.
 
 mod calls;
+mod finite_maps;
 mod keys;
 mod structure;
 

@@ -83,11 +83,17 @@ impl Collector<'_, '_> {
                     self.add_parts(value, depth - 1);
                 }
             }
-            Kind::Variant | Kind::Recursive | Kind::Opaque => {}
+            Kind::Recursive => self.add_finite_map(term),
+            Kind::Variant | Kind::Opaque => {}
         }
     }
 
-    fn library_call(&mut self, name: &str, arguments: &[Term], result: Type) -> Option<Term> {
+    pub(super) fn library_call(
+        &mut self,
+        name: &str,
+        arguments: &[Term],
+        result: Type,
+    ) -> Option<Term> {
         let function = library(self.bench.theory, name)?;
         self.bench.theory.term(Op::Call(function), arguments, result).ok()
     }
@@ -141,6 +147,7 @@ impl Collector<'_, '_> {
         }
         let mut known: Vec<(Type, Vec<Term>)> = Vec::new();
         for list in parts {
+            self.add_binding_facts(list, &limits);
             let ty = self.bench.theory.type_of(list);
             let Kind::List { element } = kind(self.bench.theory, ty) else { continue };
             if known.iter().all(|entry| entry.0 != element) {
