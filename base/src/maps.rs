@@ -72,10 +72,11 @@ pub fn finite_map(theory: &Theory, mut map: Term) -> Option<FiniteMap> {
     let (mut pairs, mut keys) = (Vec::new(), FxHashSet::default());
     loop {
         match (theory.op(map), theory.args(map)) {
-            (Op::Construct(_), []) => return Some(FiniteMap { pairs, is_set }),
-            (Op::Construct(_), &[key, value, rest])
-                if is_value(theory, key) && keys.insert(key) =>
-            {
+            (Op::Construct(_), []) => {
+                let differ = pairs.len() < 2 || keys.iter().all(|&key| is_value(theory, key));
+                return differ.then_some(FiniteMap { pairs, is_set });
+            }
+            (Op::Construct(_), &[key, value, rest]) if keys.insert(key) => {
                 pairs.push([key, value]);
                 map = rest;
             }

@@ -3,15 +3,15 @@
 //! guess is believed for now, and proved only if the finished invariant needs it.
 
 mod cube;
+mod finite_maps;
 mod lemmas;
 mod members;
 mod speculate;
 pub mod values;
 
+pub use finite_maps::by_laws;
 pub use lemmas::{InstanceId, Lemmas};
 
-use crate::finite_maps::{Depth, Laws};
-use crate::terms::recursive_calls;
 use crate::workbench::Workbench;
 use certes_base::Build;
 use certes_ground::{Failure, Refutation, Solver};
@@ -107,8 +107,7 @@ pub fn decide(
         return Answer::Holds(Evidence { clause, facts: Vec::new() });
     }
     let atoms: Vec<_> = normal.iter().map(|literal| literal.atom()).collect();
-    let calls = recursive_calls(bench.theory, &atoms);
-    let mut query = Query::new(bench, clause, normal, &calls);
+    let (mut query, laws, calls) = Query::with_laws(bench, lemmas, clause, normal);
     lemmas
         .about(bench.theory, &calls)
         .into_iter()
@@ -119,9 +118,11 @@ pub fn decide(
             query.add_normal_form(bench, lemmas.formula(instance));
         }
     }
-    let mut laws = Laws::of(bench, &atoms);
-    if let Some(laws) = &mut laws {
-        query.add_laws(bench, lemmas, laws, Depth::Steps);
+    if let Some(laws) = laws
+        && let Some(answer) = query.ask_of_maps(bench, lemmas, laws, variables, work)
+        && (calls.is_empty() || !matches!(answer, Answer::Undecided))
+    {
+        return answer;
     }
     let (mut whole, mut last_cube) = (None, Vec::new());
     for guess in 0..MAX_GUESSES {
@@ -143,12 +144,6 @@ pub fn decide(
                 Refuted::By(values) => return Answer::Fails(values),
                 Refuted::Never(theorem) => whole = Some(theorem),
                 Refuted::NotYet => {}
-            }
-        }
-        if let Some(mut laws) = laws.take().filter(|_| whole.is_none()) {
-            let depths = [Depth::Bounds, Depth::Pairs];
-            if let Some(evidence) = query.solve_deeper(bench, lemmas, &mut laws, &depths, work) {
-                return Answer::Holds(evidence);
             }
         }
         let Some(assignment) = assignment.filter(|_| !calls.is_empty()) else { break };
@@ -179,21 +174,6 @@ pub fn decide(
     fact.map_or(Answer::Undecided, |fact| {
         Answer::Holds(Evidence { clause: clause.to_vec(), facts: vec![fact] })
     })
-}
-
-/// Why a clause holds, if the lemmas about finite maps are enough.
-pub fn by_laws(bench: &mut Workbench, lemmas: &mut Lemmas, clause: &[Literal]) -> Option<Evidence> {
-    let normal: Vec<_> = clause.iter().map(|&literal| normal_literal(bench, literal)).collect();
-    let atoms: Vec<_> = normal.iter().map(|literal| literal.atom()).collect();
-    let (mut laws, calls) = (Laws::of(bench, &atoms)?, recursive_calls(bench.theory, &atoms));
-    let depths = [Depth::Steps, Depth::Bounds, Depth::Pairs, Depth::Triples];
-    Query::new(bench, clause, normal, &calls).solve_deeper(
-        bench,
-        lemmas,
-        &mut laws,
-        &depths,
-        u64::MAX,
-    )
 }
 
 /// The positions of a true literal, or of the last and its negation.
@@ -238,44 +218,6 @@ impl<'a> Query<'a> {
         let equation = bench.theory.equal(formula, normal);
         self.solver.add_clause(bench.theory, &[bench.theory.literal(equation)]);
         self.facts.push(Fact::Normal(formula));
-    }
-
-    /// Says whether there are any.
-    fn add_laws(
-        &mut self,
-        bench: &mut Workbench,
-        lemmas: &mut Lemmas,
-        laws: &mut Laws,
-        depth: Depth,
-    ) -> bool {
-        let instances = laws.deepen(bench, lemmas, depth);
-        for &instance in &instances {
-            self.add_lemma(bench, lemmas, instance);
-            self.add_normal_form(bench, lemmas.formula(instance));
-        }
-        !instances.is_empty()
-    }
-
-    fn solve_deeper(
-        &mut self,
-        bench: &mut Workbench,
-        lemmas: &mut Lemmas,
-        laws: &mut Laws,
-        depths: &[Depth],
-        work: u64,
-    ) -> Option<Evidence> {
-        for &depth in depths {
-            if !self.add_laws(bench, lemmas, laws, depth) {
-                continue;
-            }
-            match bench.budget.limited(work, || self.solver.solve(bench.theory, &[], bench.budget))
-            {
-                Ok(refutation) => return Some(self.evidence(&refutation)),
-                Err(Failure::Satisfiable(_)) => {}
-                Err(_) => break,
-            }
-        }
-        None
     }
 
     fn evidence(&self, refutation: &Refutation) -> Evidence {

@@ -7,6 +7,7 @@ use certes_ground::Assignment;
 use certes_kernel::{Literal, Op, Term, Theorem, Type};
 use certes_refute::Value;
 use certes_unroll::{Options, Unrolled};
+use rustc_hash::FxHashMap;
 
 const UNROLLING_STEPS: u32 = 24;
 /// How deep a value is read through fields that the solver has not put together.
@@ -15,10 +16,26 @@ const MAX_DEPTH: usize = 8;
 /// The solver's values, with least ones for the rest. They are wrong where it took a recursive call
 /// or a function for an unknown, so they must be tried.
 pub fn read(bench: &mut Workbench, assignment: &Assignment, variables: &[Term]) -> Vec<Value> {
-    variables.iter().map(|&variable| value(bench, assignment, variable, MAX_DEPTH)).collect()
+    read_with(bench, assignment, &Chosen::default(), variables)
 }
 
-fn value(bench: &mut Workbench, assignment: &Assignment, term: Term, depth: usize) -> Value {
+/// Values for some of the solver's classes, by their representatives.
+pub type Chosen = FxHashMap<Term, Value>;
+
+pub fn read_with(
+    bench: &mut Workbench,
+    assignment: &Assignment,
+    chosen: &Chosen,
+    terms: &[Term],
+) -> Vec<Value> {
+    terms.iter().map(|&term| value(bench, (assignment, chosen), term, MAX_DEPTH)).collect()
+}
+
+fn value(bench: &mut Workbench, known: (&Assignment, &Chosen), term: Term, depth: usize) -> Value {
+    let (assignment, chosen) = known;
+    if let Some(value) = assignment.representative(term).and_then(|class| chosen.get(&class)) {
+        return value.clone();
+    }
     let ty = bench.theory.type_of(term);
     bench.spend(2);
     if ty == Type::BOOL {
@@ -48,7 +65,7 @@ fn value(bench: &mut Workbench, assignment: &Assignment, term: Term, depth: usiz
         }
     };
     let depth = depth.saturating_sub(1);
-    let parts: Vec<_> = parts.into_iter().map(|it| value(bench, assignment, it, depth)).collect();
+    let parts: Vec<_> = parts.into_iter().map(|it| value(bench, known, it, depth)).collect();
     match certes_base::words::of_type(bench.theory, ty) {
         Some(word) => Value::from_bits(word, parts.iter().map(Value::is_true)),
         None => Value::construct(constructor.index, &parts),

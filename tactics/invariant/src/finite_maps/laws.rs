@@ -55,7 +55,7 @@ pub enum Depth {
     Triples,
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Laws {
     predicates: FxHashMap<String, Function>,
     /// Each with the call that triggers it.
@@ -66,6 +66,12 @@ pub struct Laws {
     seen: FxHashSet<Term>,
     count: usize,
     fresh: Vec<InstanceId>,
+    /// All instances so far, in normal form.
+    pub facts: Vec<Term>,
+    /// Whether the formulas look at maps otherwise than through the library, as `=` does.
+    pub is_structural: bool,
+    /// The user's calls that have been seen as the library's.
+    viewed: Vec<Term>,
 }
 
 impl Laws {
@@ -76,15 +82,15 @@ impl Laws {
         if !subterms.iter().any(|&term| is_map(theory, term)) {
             return None;
         }
-        let is_compared = subterms.iter().any(|&term| {
+        let is_structural = subterms.iter().any(|&term| {
             let is_library = theory.callee(term).is_some_and(|it| is_in_library(theory, it));
             let takes_map = theory.args(term).iter().any(|&it| is_map(theory, it));
             takes_map && !is_library && !is_map(theory, term)
         });
         let library = theory.functions().filter(|&it| is_in_library(theory, it));
         let predicates = library.map(|it| (theory.function(it).name.clone(), it)).collect();
-        let mut laws = Self { predicates, ..Self::default() };
-        for name in &STEPS[..STEPS.len() - if is_compared { 0 } else { STRUCTURAL_STEPS }] {
+        let mut laws = Self { predicates, is_structural, ..Self::default() };
+        for name in &STEPS[..STEPS.len() - if is_structural { 0 } else { STRUCTURAL_STEPS }] {
             let Some(&predicate) = laws.predicates.get(*name) else { continue };
             let claim = bench.theory.definition(predicate).map(|definition| definition.body);
             laws.steps
@@ -139,6 +145,19 @@ impl Laws {
         std::mem::take(&mut self.fresh)
     }
 
+    /// Whether the lemmas say all that there is to say of a call, so that its body adds nothing.
+    pub fn covers(&self, theory: &Theory, call: Term) -> bool {
+        let is_own = theory.callee(call).is_some_and(|callee| is_in_library(theory, callee));
+        let is_beneath = self.viewed.iter().any(|&viewed| theory.occurs(call, viewed));
+        !self.is_structural && (is_own || is_beneath)
+    }
+
+    /// Adds the instances that these further calls need.
+    pub fn look_up(&mut self, bench: &mut Workbench, lemmas: &mut Lemmas, lookups: &[Term]) {
+        self.note_calls(bench.theory, lookups);
+        self.saturate(bench, lemmas);
+    }
+
     /// The keys that are looked up so far.
     pub fn keys(&self, theory: &Theory) -> Vec<Term> {
         let mut keys = Vec::new();
@@ -151,7 +170,7 @@ impl Laws {
     }
 
     /// The arguments of the sums that no step takes apart.
-    fn plain_sums(&self, theory: &Theory) -> Vec<Vec<Term>> {
+    pub fn plain_sums(&self, theory: &Theory) -> Vec<Vec<Term>> {
         let mut sums = self.calls_of(theory, "sum");
         let operations = ["add", "remove", "filter", "mapi", "union"];
         sums.retain(|sum| operations.iter().all(|name| call_of(theory, sum[1], name).is_none()));
@@ -179,6 +198,7 @@ impl Laws {
 
     fn step(&mut self, bench: &mut Workbench, lemmas: &mut Lemmas, call: Term) {
         if let Some(instance) = super::views::instance(bench, lemmas, call) {
+            self.viewed.push(call);
             return self.add(bench, lemmas, instance);
         }
         for (predicate, trigger) in self.steps.clone() {
@@ -223,6 +243,7 @@ impl Laws {
         self.count += 1;
         self.fresh.push(instance);
         let normal = bench.normal(lemmas.formula(instance));
+        self.facts.push(normal);
         self.note_calls(bench.theory, &[normal]);
     }
 

@@ -2,9 +2,11 @@
 //! sum and a `for_all`; with their instances at a formula's calls, the ground solver does the rest.
 
 mod laws;
+mod models;
 mod views;
 
 pub use laws::{Depth, Laws};
+pub use models::small_model;
 pub use views::Views;
 
 use crate::decide::{Lemmas, by_laws};

@@ -27,8 +27,8 @@ impl Collector<'_, '_> {
         }
     }
 
-    /// That each key, each value or a field of each is above or below one of `limits`, and that each
-    /// value satisfies a predicate of the user's.
+    /// That each key, each value or a field of each is above or below one of `limits`; that each
+    /// value satisfies a predicate of the user's; and that each key is in another map.
     pub(super) fn add_binding_facts(&mut self, map: Term, limits: &[Term]) {
         let Some([key, value]) = binding(self.bench.theory, map) else { return };
         let predicates = self.model_predicates(self.bench.theory.type_of(value));
@@ -63,6 +63,11 @@ impl Collector<'_, '_> {
             for &given in limits.iter().filter(|&&it| theory.type_of(it) == theory.type_of(limit)) {
                 tests.extend(bounds.map(|bound| (bound, Some((limit, given)))));
             }
+        }
+        for other in self.parts_of_state().into_iter().filter(|&other| other != map) {
+            let variable = self.bench.theory.var("other", self.bench.theory.type_of(other));
+            let is_bound = self.library_call("Finite_map.mem", &[key, variable], Type::BOOL);
+            tests.extend(is_bound.map(|test| (test, Some((variable, other)))));
         }
         for (test, captured) in tests {
             let predicate = lambda(self.bench.theory, [key, value], captured.as_slice(), test);
