@@ -9,6 +9,7 @@ mod libraries;
 mod ocaml;
 mod prove;
 mod random_programs;
+mod random_words;
 mod report;
 mod scripts;
 mod smt;

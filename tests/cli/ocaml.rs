@@ -1,7 +1,7 @@
 //! `certes export` and `certes run`, and the frontend against real OCaml.
 
 use crate::random_programs::{commented, program};
-use crate::{Project, Run};
+use crate::{Project, Run, random_words};
 use certes_frontend::iml::without_comments;
 use std::process::Command;
 
@@ -75,6 +75,60 @@ fn random_programs_mean_the_same_to_ocaml_the_evaluator_and_the_kernel() {
         assert_eq!(run.code, Some(0), "seed {seed}: {}{}", run.stdout, run.stderr);
         let evaluated = run.stdout.lines().filter_map(|line| line.split_once(": int = "));
         assert_eq!(evaluated.map(|line| line.1).collect::<Vec<_>>(), values, "seed {seed}");
+    }
+}
+
+/// Has the evaluator and the kernel compute the expressions, which must give these strings.
+fn assert_values(expressions: &[String], values: &str, seed: u64) {
+    assert_eq!(values.lines().count(), expressions.len());
+    let checks = expressions.iter().zip(values.lines()).enumerate().map(|(case, (text, value))| {
+        format!("eval {text};;\ntheorem same_{case} = {text} = {value:?} [@@by ground_eval ()]\n")
+    });
+    let run = Project::new(&[("a.iml", &checks.collect::<String>())]).run("prove --no-cache a.iml");
+    assert_eq!(run.code, Some(0), "seed {seed}: {}{}", run.stdout, run.stderr);
+    let evaluated = run.stdout.lines().filter_map(|line| line.split_once(": string = "));
+    let evaluated: Vec<_> = evaluated.map(|line| line.1.trim_matches('"')).collect();
+    assert_eq!(evaluated, values.lines().collect::<Vec<_>>(), "seed {seed}");
+}
+
+#[test]
+fn random_signed_words_mean_what_they_do_in_ocamls_own_library() {
+    for seed in (0..seeds()).filter(|_| has_ocaml()) {
+        let expressions = random_words::expressions(seed, 52, true);
+        let prints = expressions.iter().map(|text| format!("let () = print_endline ({text})\n"));
+        let project = Project::new(&[("plain.ml", &prints.collect::<String>())]);
+        let output =
+            Command::new("ocaml").args(["-w", "-a"]).arg(project.path("plain.ml")).output();
+        assert_values(&expressions, &String::from_utf8(output.unwrap().stdout).unwrap(), seed);
+    }
+}
+
+#[test]
+fn random_words_and_bit_operations_mean_the_same_when_exported() {
+    for seed in (0..seeds()).filter(|_| has_ocaml()) {
+        let expressions = random_words::expressions(seed, 74, false);
+        let text = format!(
+            "let cases = [{}]\nlet () = List.iter print_endline cases [@@program]",
+            expressions.join(";\n")
+        );
+        assert_values(&expressions, &printed(&[("a.iml", &text)]), seed);
+    }
+}
+
+#[test]
+fn a_program_has_ocamls_own_words_and_the_models() {
+    let text = r#"let high (x : int32) = Int32.shift_right_logical x 24
+        let kind = function 0xFFu8 -> 1 land 3 | _ -> 0
+        verify (fun x y -> Int32.succ x <> Int32.min_int || UInt64.succ y <> 0u64)
+        module Long = Int64 [@@program]
+        let () = Printf.printf "%ld %Ld %lx %Lu %s" (high (Int32.of_int (-1i))) (Long.of_int 2i)
+          CX.x CX.y (Z.to_string (kind 255u8)) [@@program]"#;
+    let own = "let () = Printf.printf \"%d %Ld\" (6i land 3i) (Int64.of_float 2.5p) [@@program]";
+    if has_ocaml() {
+        assert_eq!(printed(&[("a.iml", text)]), "255 2 7fffffff 18446744073709551615 1");
+        assert_eq!(printed(&[("a.iml", own)]), "2 2");
+        let far = "let f n = UInt8.shift_left 1u8 n\nlet () = ignore (f 8) [@@program]";
+        assert!(Project::new(&[("a.iml", far)]).run("run a.iml").stderr.contains("has no value"));
     }
 }
 

@@ -11,6 +11,7 @@ mod modules;
 mod prelude;
 mod programs;
 mod scripts;
+mod words;
 
 use certes_base::show;
 use certes_frontend::iml::Options;

@@ -2,6 +2,7 @@
 
 mod closure;
 mod conjecture;
+mod digits;
 mod discover;
 mod eliminate;
 mod fertilize;
@@ -41,6 +42,7 @@ pub(crate) trait Step {
 /// What follows simplification.
 const WATERFALL: &[&dyn Step] = &[
     &closure::Decide,
+    &digits::Digits,
     &split::Propositions,
     &fertilize::UseHypotheses,
     &eliminate::EliminateDestructors,

@@ -161,7 +161,7 @@ impl<'a> Run<'a> {
             is_program = outcome.is_ok();
             self.driver.begin(&place, self.origin);
         } else {
-            self.prepare(&item.mentions);
+            self.prepare_for(item);
             // The phrases inside this one are reported first.
             let nested = self.container(&item.kind, item.span);
             self.driver.begin(&place, self.origin);

@@ -1,10 +1,10 @@
 //! The prelude. Each of its files is elaborated just before the first phrase that mentions it, so
 //! that a run pays only for what it uses.
 
-use super::{Elaborator, Run};
+use super::{Elaborator, Run, declared_names};
 use crate::iml::driver::{Driver, Origin};
 use crate::iml::source::Source;
-use crate::iml::syntax::ast::Name;
+use crate::iml::syntax::ast::{Item, ItemKind, Name};
 use crate::iml::syntax::parse;
 
 struct File {
@@ -27,11 +27,12 @@ macro_rules! file {
 /// Every phrase needs this one.
 const CORE: File = file!("core.iml",);
 
+const BITWISE: File = file!("bitwise.iml", "Bitwise", "land", "lor", "lxor", "lnot", "lsl", "asr");
 /// The types of words come with this one.
 const WORDS: File = file!("word.iml", "Machine_word");
 
 const FILES: &[File] = &[
-    file!("bitwise.iml", "Bitwise", "land", "lor", "lxor", "lnot", "lsl", "asr"),
+    BITWISE,
     file!("decimal.iml", "Decimal"),
     file!("either.iml", "Either"),
     file!("finite_map.iml", "Finite_map"),
@@ -75,6 +76,17 @@ impl Elaborator {
 }
 
 impl Run<'_> {
+    /// Whoever defines bit operations of their own does not pay for the prelude's, with its lemmas.
+    pub(super) fn prepare_for(&mut self, item: &Item) {
+        let is_recursive = matches!(&item.kind, ItemKind::Let(group) if group.recursive);
+        let is_own = |name: &Name| {
+            self.state.environment.scope.values.contains_key(name)
+                || is_recursive && declared_names(&item.kind).iter().any(|own| own.1 == *name)
+        };
+        let is_needed = |name: &&Name| !BITWISE.provides.contains(&&***name) || !is_own(name);
+        self.prepare(&item.mentions.iter().filter(is_needed).cloned().collect::<Vec<_>>());
+    }
+
     /// Makes available what a phrase with these modules and operators may need.
     pub(super) fn prepare(&mut self, mentions: &[Name]) {
         self.load(&CORE);

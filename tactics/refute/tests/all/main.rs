@@ -4,3 +4,4 @@ mod evaluation;
 mod model;
 mod random_terms;
 mod search;
+mod words;
