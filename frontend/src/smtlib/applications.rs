@@ -8,6 +8,7 @@ use super::{Reader, depends_on_refused};
 use crate::iml::error::{At, Result};
 use certes_base::{Build, escape};
 use certes_kernel::{Op, Shape, Term, Type, TypeBindings};
+use std::cmp::Ordering;
 use std::collections::BTreeSet;
 use std::rc::Rc;
 
@@ -161,7 +162,9 @@ impl<'a> Reader<'a, '_> {
         expected: Option<Type>,
     ) -> Result<Term> {
         let Operator { head, generic, parameters, result } = operator;
-        if arguments.len() != parameters.len() {
+        if let Some(function) = self.as_value(operator, arguments.len(), expected).at(at.span)? {
+            return self.apply_all(function, arguments);
+        } else if arguments.len() != parameters.len() {
             let (wanted, given) = (parameters.len(), arguments.len());
             return Err(at.error(format!("this takes {wanted} arguments, and is given {given}")));
         } else if !indices.is_empty() && indices.len() != generic.len() {
@@ -202,6 +205,39 @@ impl<'a> Reader<'a, '_> {
             }
             Head::Variable(function) => {
                 Ok(values.into_iter().fold(*function, |f, x| self.apply(f, x)))
+            }
+        }
+    }
+
+    /// A function by itself, if it is used with `given` arguments as higher-order scripts do: bare,
+    /// in part where a function is expected, or with the arguments of its result too.
+    fn as_value(
+        &mut self,
+        operator: &Operator,
+        given: usize,
+        expected: Option<Type>,
+    ) -> certes_kernel::Result<Option<Term>> {
+        let Operator { head, generic, parameters, result } = operator;
+        let theory = &*self.theory();
+        let is_function = |ty| matches!(theory.shape(ty), Shape::Arrow(_));
+        let is_meant = match given.cmp(&parameters.len()) {
+            Ordering::Less => expected.map_or(given == 0, is_function),
+            Ordering::Equal => false,
+            Ordering::Greater => is_function(*result),
+        };
+        match head {
+            _ if !is_meant || !generic.is_empty() => Ok(None),
+            Head::Variable(function) => Ok(Some(*function)),
+            Head::Op(op, captured) => {
+                let variable = |(at, &ty): (usize, &Type)| self.var(&format!("x|{at}"), ty);
+                let variables: Vec<_> = parameters.iter().enumerate().map(variable).collect();
+                let call =
+                    self.theory().term(*op, &[captured, &variables[..]].concat(), *result)?;
+                if variables.is_empty() {
+                    Ok(Some(call))
+                } else {
+                    self.lift(&variables, call).map(Some)
+                }
             }
         }
     }

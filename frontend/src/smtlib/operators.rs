@@ -54,6 +54,7 @@ impl<'a> Reader<'a, '_> {
                 let function = self.term(function, Context::default())?;
                 self.apply_all(function, rest)
             }
+            ("as-array", [function], []) => self.term(function, Context::default()),
             ("store", [], [array, index, value]) => self.store(array, index, value, context),
             ("const", [], [value]) => self.constant_array(at, value, context),
             _ => self.arithmetic(at, name, indices, arguments, context),

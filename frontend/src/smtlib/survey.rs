@@ -73,7 +73,9 @@ pub fn may_make_rigid(command: &Expression) -> bool {
 fn is_rigid(command: &Expression, sort_parameters: &FxHashSet<&str>) -> bool {
     let is_written_so = match command_parts(command) {
         Some(("assert", _, [formula])) => {
-            is_parametric(formula) || prefix(formula) == Some(Quantifier::Forall)
+            is_parametric(formula)
+                || prefix(formula) == Some(Quantifier::Forall)
+                || looks_universal(formula, true)
         }
         Some(("declare-fun" | "declare-const", sorts, rest)) => {
             !sorts.is_empty() || matches!(rest, [_, signature] if is_parametric(signature))
@@ -82,6 +84,26 @@ fn is_rigid(command: &Expression, sort_parameters: &FxHashSet<&str>) -> bool {
     };
     let mut names = command.descendants().filter_map(Expression::as_symbol);
     is_written_so || (!sort_parameters.is_empty() && names.any(|it| sort_parameters.contains(it)))
+}
+
+/// Whether a `forall` that is no quantifier stands where a universal one would: a function of that
+/// name, or one with no variables. Stored statement hashes have constants for the symbols there.
+fn looks_universal(formula: &Expression, positive: bool) -> bool {
+    match formula.call() {
+        Some((word @ ("forall" | "exists"), rest))
+            if positive == (word == "forall")
+                && (formula.construct().is_none()
+                    || rest.first().is_some_and(|it| it.items().is_empty())) =>
+        {
+            true
+        }
+        Some(("not", [operand])) => looks_universal(operand, !positive),
+        Some(("=>" | "implies", [premises @ .., conclusion])) => {
+            premises.iter().any(|premise| looks_universal(premise, !positive))
+                || looks_universal(conclusion, positive)
+        }
+        _ => formula.items().iter().any(|item| looks_universal(item, positive)),
+    }
 }
 
 /// A command's name, sort parameters and arguments. TIP once wrote `(define-fun (par (a) (f ..)))`.

@@ -26,6 +26,14 @@
 (prove (iff true (and (= (rem 7 (- 2)) (- 1)) (= (rem (- 7) 2) 1) (= (^ 2 3) 8)))) ; expect: proved
 (pop)
 
+; Functions as values.
+(push)
+(define-fun plus ((x Int) (y Int)) Int (+ x y))
+(define-fun twice ((h (-> Int Int))) (-> Int Int) (lambda ((x Int)) (h (h x))))
+(declare-fun g (Int) Int)
+(prove (and (= (twice (plus 3) 1) 7) (= (twice g 0) (select (_ as-array g) (g 0))))) ; expect: proved
+(pop)
+
 ; TIP's older layout.
 (push)
 (declare-datatypes (a) ((rope (end) (knot (bead a) (more (rope a))))))
