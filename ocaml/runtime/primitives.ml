@@ -29,8 +29,8 @@ module Certes = struct
   let same = ( = )
   let forall_among p values = List.for_all p values
   let exists_among p values = List.exists p values
-  let forall _ = raise (Unspecified "forall, over a type whose values cannot be listed,")
-  let exists _ = raise (Unspecified "exists, over a type whose values cannot be listed,")
+  let forall _ = raise (Unspecified "a forall over an infinite or large type")
+  let exists _ = raise (Unspecified "an exists over an infinite or large type")
   let implies premise conclusion = (not premise) || conclusion
   let head = function x :: _ -> x | [] -> raise (Unspecified "List.hd []")
   let tail = function _ :: rest -> rest | [] -> raise (Unspecified "List.tl []")

@@ -12,6 +12,7 @@ mod feedback;
 mod knowledge;
 mod limits;
 mod methods;
+mod opening;
 mod proof;
 mod prove;
 mod prover;

@@ -1,6 +1,7 @@
 //! From a goal to its report.
 
 use crate::failure::unsettled;
+use crate::opening::Opened;
 use crate::schedule::{Attempt, Finding, Problem};
 use crate::{Knowledge, TraceLine, VACUOUS, is_vacuous, methods};
 use certes_base::{Budget, Build, Goal, GoalKind, Outcome};
@@ -63,8 +64,9 @@ pub fn prove_by(
     budget: &Budget,
 ) -> (Report, Option<String>) {
     let claim = if goal.kind == GoalKind::Instance { theory.not(goal.claim) } else { goal.claim };
+    let opened = Opened::of(theory, goal, claim);
     let mut problem = Problem::new(theory, knowledge, goal, claim);
-    (problem.trace, problem.solver) = (options.trace, solver);
+    (problem.trace, problem.solver, problem.opened) = (options.trace, solver, opened.as_ref());
     problem.has_free_core = options.threads > 1;
     let attempt =
         match methods::plan(theory, &problem).run(theory, &problem, options.threads, budget) {

@@ -1,6 +1,7 @@
 //! The `certes` program, run as a user runs it.
 
 mod audits;
+mod binders;
 mod continuous_integration;
 mod failures;
 mod fixtures;

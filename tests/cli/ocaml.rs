@@ -6,7 +6,7 @@ use certes_frontend::iml::without_comments;
 use std::process::Command;
 
 /// Without a toolchain the tests that need one are skipped, unless `CERTES_REQUIRE_OCAML` is set.
-fn has_ocaml() -> bool {
+pub fn has_ocaml() -> bool {
     let found = Command::new("ocamlfind").args(["query", "zarith"]).output();
     let found = found.is_ok_and(|output| output.status.success());
     assert!(

@@ -2,7 +2,7 @@
 
 use super::Obligations;
 use crate::prover::Prover;
-use crate::schedule::{Attempt, Finding, Method, Problem, Seeks};
+use crate::schedule::{Attempt, Finding, Form, Method, Problem, Seeks};
 use crate::sequent::Sequent;
 use certes_advice::Adviser;
 use certes_base::supplied_invariants;
@@ -18,6 +18,10 @@ pub(super) enum Invariants {
 impl Method for Invariants {
     fn name(&self) -> &'static str {
         "invariants"
+    }
+
+    fn form(&self) -> Form {
+        Form::Both
     }
 
     fn seeks(&self) -> Seeks {

@@ -3,7 +3,7 @@
 
 use super::certified;
 use crate::prover::Prover;
-use crate::schedule::{Attempt, Method, Problem, Seeks};
+use crate::schedule::{Attempt, Form, Method, Problem, Seeks};
 use certes_base::{Script, Strategy};
 
 /// The user's script, or with none, all that `auto` does in a script.
@@ -34,6 +34,10 @@ impl Method for Scripted {
 impl Method for UnrolledInduction {
     fn name(&self) -> &'static str {
         "induction by unrolling"
+    }
+
+    fn form(&self) -> Form {
+        Form::Both
     }
 
     fn seeks(&self) -> Seeks {

@@ -2,7 +2,7 @@
 
 use crate::prove::SolverChoice;
 use crate::prover::Prover;
-use crate::schedule::{Attempt, Finding, Method, Problem, Seeks};
+use crate::schedule::{Attempt, Finding, Form, Method, Problem, Seeks};
 use certes_unroll::{Means, Route, Unrolled, unroll_with};
 
 /// The bound on unrolling where the user gives none.
@@ -17,6 +17,10 @@ pub(super) enum Unroll {
 impl Method for Unroll {
     fn name(&self) -> &'static str {
         "unrolling"
+    }
+
+    fn form(&self) -> Form {
+        Form::Both
     }
 
     fn seeks(&self) -> Seeks {

@@ -2,13 +2,17 @@
 
 use super::certified;
 use crate::prover::Prover;
-use crate::schedule::{Attempt, Method, Problem, Seeks};
+use crate::schedule::{Attempt, Form, Method, Problem, Seeks};
 
 pub(super) struct Waterfall;
 
 impl Method for Waterfall {
     fn name(&self) -> &'static str {
         "induction"
+    }
+
+    fn form(&self) -> Form {
+        Form::Both
     }
 
     fn seeks(&self) -> Seeks {

@@ -4,12 +4,15 @@
 //! [`Budget::spend`], so it keeps its state on its own stack and never starts again.
 
 mod accept;
+mod forms;
 
 pub(crate) use accept::objection;
+pub(crate) use forms::Form;
 
 use crate::failure::Impasse;
 use crate::feedback::TraceLine;
 use crate::knowledge::Knowledge;
+use crate::opening::Opened;
 use crate::prove::SolverChoice;
 use crate::prover::Prover;
 use certes_base::{Budget, Counterexample, Goal, GoalKind, Inspect, Model};
@@ -23,6 +26,8 @@ pub(crate) struct Problem<'a> {
     pub goal: &'a Goal,
     /// What is to be proved or refuted: for an `instance`, the negation of the goal's claim.
     pub claim: Term,
+    /// The same with variables for its outer quantifiers, if it has any.
+    pub opened: Option<&'a Opened>,
     pub knowledge: &'a Knowledge,
     pub is_recursive: bool,
     /// Whether axioms may speak of opaque functions in the claim. Tests know nothing of those.
@@ -40,8 +45,18 @@ impl<'a> Problem<'a> {
         let is_recursive = functions.iter().any(|&function| theory.is_recursive(function));
         let is_opaque = functions.iter().any(|&function| theory.definition(function).is_none());
         let is_constrained = goal.hints.proof_only || (is_opaque && !knowledge.axioms.is_empty());
-        let (trace, solver, has_free_core) = Default::default();
-        Self { goal, claim, knowledge, is_recursive, is_constrained, trace, solver, has_free_core }
+        let (opened, trace, solver, has_free_core) = Default::default();
+        Self {
+            goal,
+            claim,
+            opened,
+            knowledge,
+            is_recursive,
+            is_constrained,
+            trace,
+            solver,
+            has_free_core,
+        }
     }
 
     /// Whether it comes from SMT-LIB, where nobody has said that the claim is true.
@@ -65,6 +80,11 @@ pub(crate) trait Method: Sync {
     fn name(&self) -> &'static str;
 
     fn seeks(&self) -> Seeks;
+
+    /// How it is given a claim that has outer quantifiers.
+    fn form(&self) -> Form {
+        if matches!(self.seeks(), Seeks::Counterexamples) { Form::Opened } else { Form::Stated }
+    }
 
     /// A quick look, before the method is given a thread.
     fn applies(&self, _theory: &Theory, _problem: &Problem) -> bool {
@@ -136,11 +156,13 @@ pub(crate) struct Row {
     start: u64,
     share: u64,
     limit: u64,
+    /// Whether it is the second run of a method that takes [both forms](Form::Both).
+    is_twin: bool,
 }
 
 /// A method that starts at once, runs at full speed, and has only the timeout to stop it.
 pub(crate) const fn row(method: &'static dyn Method) -> Row {
-    Row { method, start: 0, share: 8, limit: u64::MAX }
+    Row { method, start: 0, share: 8, limit: u64::MAX, is_twin: false }
 }
 
 impl Row {
@@ -160,9 +182,11 @@ impl Row {
 
     /// Runs the method, and judges its model if it has one.
     pub fn attempt(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
-        let attempt = prover.within(self.limit, |prover| self.method.run(prover, problem));
-        let route = [&[self.method.name()], &attempt.route[..]].concat();
-        Attempt { route, ..accept::judged(prover.theory, problem, attempt, prover.budget) }
+        forms::attempt(self, prover, problem, |prover, problem| {
+            let attempt = prover.within(self.limit, |prover| self.method.run(prover, problem));
+            let route = [&[self.method.name()], &attempt.route[..]].concat();
+            Attempt { route, ..accept::judged(prover.theory, problem, attempt, prover.budget) }
+        })
     }
 
     pub fn applies(&self, theory: &Theory, problem: &Problem) -> bool {
@@ -196,7 +220,7 @@ impl Plan {
                 attempts.push((row.method.name(), attempt));
             }
         }
-        let mut rows = self.together.to_vec();
+        let mut rows = forms::with_twins(self.together, problem);
         rows.retain(|row| row.applies(theory, problem));
         let entrant =
             |row: &Row| Entrant::new(row.method.seeks()).after(row.start).share(row.share);
@@ -214,8 +238,8 @@ impl Plan {
                 Ok(attempt)
             }
             Ending::Open(results) => {
-                let named = results.into_iter().map(|(at, (_, it))| (rows[at].method.name(), it));
-                Err(attempts.into_iter().chain(named).collect())
+                let results = results.into_iter().map(|(at, (_, it))| (rows[at], it));
+                Err(attempts.into_iter().chain(forms::without_twins(results)).collect())
             }
         }
     }

@@ -26,6 +26,17 @@ impl Checker<'_> {
         span: Span,
     ) -> Result<Typed> {
         let function = self.applied_function(function, arguments)?;
+        let hint = match &function.kind {
+            Kind::Global(it) if it.is_prelude && matches!(&*it.name, "forall" | "exists") => {
+                habits::quantifier(&it.name, arguments)
+            }
+            _ => None,
+        };
+        let call = self.call(function, arguments, span);
+        call.map_err(|error| Error { help: hint.or(error.help), ..error })
+    }
+
+    fn call(&mut self, function: Typed, arguments: &[Argument], span: Span) -> Result<Typed> {
         let (supplies, result) = self.supplies(&function, arguments)?;
         let mut checked: Vec<Option<Typed>> = supplies.iter().map(|_| None).collect();
         let mut missing = Vec::new();

@@ -2,6 +2,7 @@
 
 use certes_base::words::{Operation, Word};
 
+use crate::iml::syntax::ast::{Argument, ExprKind};
 use crate::iml::types::Type;
 
 pub const FLOAT: &str = "a `float` has no operations: use `real`, which is exact";
@@ -62,7 +63,6 @@ pub fn unknown(what: &str, path: &str) -> Option<String> {
         (_, "Unsigned") => "the unsigned words are `UInt8`, `UInt16`, `UInt32` and `UInt64`",
         (_, "max_int" | "min_int") => "integers are unbounded; words have `Int64.max_int`",
         (_, "True" | "False") => "Booleans are `true` and `false`",
-        (_, "forall" | "exists") => "a goal's parameters are universal; `instance` finds a witness",
         (_, "Option.get" | "Option.value") => "use `Option.get_or ~default`, or `match`",
         (_, "Option.bind") => "use `Option.flat_map f o`, or `Option.( let* )`",
         (_, "List.nth_opt") => "`List.nth i l` returns an option, and takes the index first",
@@ -171,6 +171,20 @@ pub fn word_mismatch(found: &str, expected: &str) -> Option<String> {
         (Some(from), Some(to)) if from != to => {
             Some(format!("convert with `{}`", Operation::conversion(from, to).iml_name(from)?))
         }
+        _ => None,
+    }
+}
+
+/// For an error in a call of `forall` or `exists`, if its arguments are not one function of one variable.
+pub fn quantifier(name: &str, arguments: &[Argument]) -> Option<String> {
+    let on_lists = if name == "forall" { "List.for_all" } else { "List.exists" };
+    match (&arguments.first()?.value.kind, arguments.len()) {
+        (ExprKind::Function(parameters, _), 1) if parameters.len() > 1 => {
+            Some(format!("it takes one variable: write `{name} (fun x -> {name} (fun y -> ...))`"))
+        }
+        (ExprKind::Field(..), 1) | (_, 2..) => Some(format!(
+            "write `{name} (fun x -> ...)` for a whole type, or `{on_lists} p l` for a list"
+        )),
         _ => None,
     }
 }

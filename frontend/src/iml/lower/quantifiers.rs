@@ -50,7 +50,7 @@ impl Lower<'_> {
             self.host.theory().match_type(domain, domain, &mut open);
             if open.keys().any(|it| *it >= FIRST_UNKNOWN && !local.contains_key(it)) {
                 let message =
-                    "nothing settles the type that this is over, so what is open is `int`";
+                    "nothing fixes the type of this quantifier's variable, so `int` is assumed";
                 let help = "annotate the variable; for every type, make it a parameter";
                 self.warnings.push(Error::new(span, message).help(help));
             }
