@@ -19,12 +19,14 @@ pub struct Limits {
     pub number_bits: u64,
     /// Without a figure, it grows with the size of the file.
     pub work: Option<u64>,
+    /// In mebibytes.
+    pub memory: u64,
 }
 
 impl Default for Limits {
     fn default() -> Self {
         let certes_certs::Limits { bytes, depth, number_bits, work } = Default::default();
-        Self { bytes, depth, number_bits, work }
+        Self { bytes, depth, number_bits, work, memory: certes_certs::MEMORY }
     }
 }
 
@@ -86,13 +88,11 @@ impl Certificate {
     fn new(
         file: &[u8],
         origin: Origin,
-        Limits { bytes, depth, number_bits, work }: Limits,
+        Limits { bytes, depth, number_bits, work, memory }: Limits,
     ) -> Result<Self, Error> {
         on_deep_stack(|| {
-            match certes_certs::check(
-                file,
-                &certes_certs::Limits { bytes, depth, number_bits, work },
-            ) {
+            let limits = certes_certs::Limits { bytes, depth, number_bits, work };
+            match certes_certs::check_within(file, &limits, memory, true) {
                 Ok(checked) => Ok(Self { checked, origin, hash: blake3::hash(file) }),
                 Err(rejection) => {
                     Err(Error::Rejected { name: origin.name(), reason: rejection.to_string() })

@@ -1,7 +1,7 @@
 //! Checking a whole file: its header, its hash, each record, and then each statement.
 
 use crate::error::ensure;
-use crate::record::{Attachment, Record};
+use crate::record::{Attachment, Operator, Record, Step};
 use crate::statement::beneath;
 use crate::{Fault, Finding, Hash, Rejection, Replay, Statement};
 use certes_kernel::{Assumption, Op, Term, Theory, Type};
@@ -55,15 +55,42 @@ pub struct Accepted {
     pub values: Vec<Statement>,
 }
 
+/// The memory that checking a file may take by default, in mebibytes. No file can raise it.
+pub const MEMORY: u64 = 2048;
+
+/// Checks a file, with no limit on memory but that on work.
 pub fn check(file: &[u8], limits: &Limits) -> Result<Checked, Rejection> {
-    let mut records = open(file, limits)?;
+    check_in(Theory::new(), file, limits)
+}
+
+/// As [`check`], in about that many mebibytes. [`Theory::rule`] is of use only with `keep_rules`.
+pub fn check_within(
+    file: &[u8],
+    limits: &Limits,
+    memory: u64,
+    keep_rules: bool,
+) -> Result<Checked, Rejection> {
     let mut theory = Theory::new();
+    if !keep_rules {
+        theory.forget_rules();
+    }
+    theory.set_room(memory.saturating_mul(1 << 20).saturating_sub(file.len() as u64));
+    let mut checked = check_in(theory, file, limits)?;
+    checked.theory.set_room(u64::MAX);
+    Ok(checked)
+}
+
+fn check_in(mut theory: Theory, file: &[u8], limits: &Limits) -> Result<Checked, Rejection> {
+    let mut records = open(file, limits)?;
     theory.set_fuel(limits.fuel(file.len()));
     let mut replay = Replay::new(&mut theory, *limits);
     let (mut findings, mut attachments) = (Vec::new(), Vec::new());
     loop {
         let rest = records;
-        match Record::read(&mut records).map_err(|fault| replay.reject(fault, rest))? {
+        let record = Record::read(&mut records).map_err(|fault| replay.reject(fault, rest))?;
+        let bytes = kept_bytes(&record, rest.len() - records.len());
+        replay.theory.occupy(bytes).map_err(|error| replay.reject(error.into(), rest))?;
+        match record {
             Record::End => break,
             Record::Attachment(attachment) => attachments.push(attachment),
             record => findings.extend(replay.record(&record).map_err(|f| replay.reject(f, rest))?),
@@ -74,11 +101,23 @@ pub fn check(file: &[u8], limits: &Limits) -> Result<Checked, Rejection> {
     let mut checked = Checked { theory, results, assumptions, attachments, steps };
     // Only now: a record after a result may still have defined a symbol that it mentions.
     for finding in findings {
-        let result = Some(finding.name.clone());
-        let place = Some("the statement".into());
-        checked.accept(finding).map_err(|fault| Rejection { fault, place, result })?;
+        let (result, place) = (Some(finding.name.clone()), Some("the statement".into()));
+        if let Err(fault) = checked.accept(finding) {
+            return Err(Rejection { fault: fault.in_theory(&checked.theory), place, result });
+        }
     }
     Ok(checked)
+}
+
+/// About what is kept of a record of that length, beside what the kernel takes room for.
+fn kept_bytes(record: &Record, length: usize) -> usize {
+    match record {
+        Record::Term { operator: Operator::Variable(_), .. }
+        | Record::Step(Step::Assume(..))
+        | Record::Attachment(_) => 128 + length,
+        Record::Term { .. } | Record::Step(_) => 16,
+        _ => 256 + 24 * length,
+    }
 }
 
 /// The records of a file whose header and hash are right.
@@ -100,7 +139,9 @@ impl Checked {
         let assumptions = self.theory.assumptions(finding.theorem).to_vec();
         for assumption in assumptions {
             // Reports and locks keep a name and a hash for each assumption of each result.
-            self.theory.charge(blake3::OUT_LEN + self.theory.axiom(assumption).name.len())?;
+            let bytes = blake3::OUT_LEN + self.theory.axiom(assumption).name.len();
+            self.theory.charge(bytes)?;
+            self.theory.occupy(bytes)?;
             if !self.assumptions.contains_key(&assumption) {
                 let statement = self.statement(&[self.theory.axiom(assumption).claim], &[])?;
                 self.assumptions.insert(assumption, statement);
@@ -132,6 +173,7 @@ impl Checked {
     fn statement(&mut self, terms: &[Term], types: &[Type]) -> Result<Statement, Fault> {
         let statement = beneath(&self.theory, terms, types);
         self.theory.charge(statement.bytes)?;
+        self.theory.occupy(256 + 8 * (statement.functions.len() + statement.datatypes.len()))?;
         Ok(statement)
     }
 }

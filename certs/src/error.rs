@@ -37,6 +37,13 @@ impl From<certes_kernel::Error> for Fault {
     }
 }
 
+impl Fault {
+    /// The kernel has one error for want of fuel and for want of room.
+    pub(crate) fn in_theory(self, theory: &certes_kernel::Theory) -> Self {
+        if theory.room() == 0 { Self::Limit("--max-memory") } else { self }
+    }
+}
+
 impl From<Fault> for Rejection {
     fn from(fault: Fault) -> Self {
         Self { fault, place: None, result: None }

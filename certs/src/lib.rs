@@ -12,7 +12,7 @@ mod statement;
 mod step;
 
 pub use blake3::Hash;
-pub use check::{Accepted, Checked, Limits, MAGIC, VERSION, check, open};
+pub use check::{Accepted, Checked, Limits, MAGIC, MEMORY, VERSION, check, check_within, open};
 pub use error::{Fault, Rejection};
 pub use record::Verdict;
 pub use replay::{Finding, Replay};

@@ -28,6 +28,8 @@ pub struct Replay<'a> {
     pub theorems: Vec<Theorem>,
     types: Vec<Type>,
     terms: Vec<Made>,
+    /// Kept only to spare an allocation for each term.
+    arguments: Vec<Term>,
 }
 
 #[derive(Clone, Copy)]
@@ -61,6 +63,7 @@ impl<'a> Replay<'a> {
             theorems: Vec::new(),
             types: Vec::new(),
             terms: Vec::new(),
+            arguments: Vec::new(),
         }
     }
 
@@ -121,12 +124,17 @@ impl<'a> Replay<'a> {
     }
 
     fn make_term(&mut self, operator: &Operator, ids: &[TermId], ty: TypeId) -> Result<()> {
-        let (args, ty) = (self.terms(ids)?, self.ty(ty)?);
-        let parts = ids.iter().map(|id| self.terms[id.0 as usize]);
-        let depth = 1 + parts.map(|part| part.depth).max().unwrap_or(0);
+        let mut depth = 1;
+        self.arguments.clear();
+        for id in ids {
+            let part = lookup(&self.terms, "term", id.0)?;
+            depth = depth.max(part.depth + 1);
+            self.arguments.push(part.term);
+        }
+        let ty = self.ty(ty)?;
         ensure(u64::from(depth) <= self.limits.depth, Fault::Limit("--max-depth"))?;
         let op = self.op(operator, ty)?;
-        let term = self.theory.term(op, &args, ty)?;
+        let term = self.theory.term(op, &self.arguments, ty)?;
         let literal = match op {
             Op::Not => !self.terms[ids[0].0 as usize].literal,
             _ => self.theory.literal(term),
@@ -208,7 +216,11 @@ impl<'a> Replay<'a> {
         let numerator = IBig::from_parts(sign, UBig::from_le_bytes(&number.numerator));
         let denominator = UBig::from_le_bytes(&number.denominator);
         ensure(!denominator.is_zero(), Fault::Malformed)?;
-        Ok(Number::from_parts(numerator, denominator))
+        Ok(if denominator.is_one() {
+            numerator.into()
+        } else {
+            Number::from_parts(numerator, denominator)
+        })
     }
 
     fn datatype(&self, id: DatatypeId) -> Result<Datatype> {
@@ -270,7 +282,7 @@ impl<'a> Replay<'a> {
             Record::Result { name, .. } => Some(name),
             _ => None,
         });
-        Rejection { fault, place: Some(place), result }
+        Rejection { fault: fault.in_theory(self.theory), place: Some(place), result }
     }
 }
 

@@ -1,14 +1,15 @@
 //! `certes-check`: accepts or rejects certificates, and prints what they prove.
 #![forbid(unsafe_code)]
 
-use certes_certs::{Checked, Limits, check};
+use certes_certs::{Checked, Limits, MEMORY, Rejection, check_within};
 use certes_checker::{Lock, Policy, Printout, Replaced, quote};
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, VecDeque};
 use std::ffi::OsString;
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
+use std::thread::Builder;
 
 fn usage() -> String {
     let Limits { bytes, depth, number_bits, .. } = Limits::default();
@@ -27,6 +28,8 @@ Usage: certes-check CERT... [OPTION]...
   --max-depth N        the depth of a term (default {depth})
   --max-number-bits N  the size of a number (default {number_bits})
   --max-work N         the work on a file (default {work}, and {per_byte} for each byte)
+  --max-memory N       the memory for a file, in mebibytes (default {MEMORY})
+  --jobs N             how many files to check at once (default: the number of cores)
   --help, --version
 
 Exits 0 if every step checks and every assumption is allowed, 1 if not, and 2 on an unusable call.")
@@ -41,6 +44,8 @@ struct Options {
     /// Each with its text.
     locks: Vec<(Lock, String)>,
     limits: Limits,
+    memory: Option<u64>,
+    jobs: Option<u64>,
     /// What to print instead of checking.
     notice: Option<String>,
 }
@@ -88,6 +93,8 @@ fn parse(mut arguments: impl Iterator<Item = OsString>) -> Result<Options, Strin
             "--max-depth" => options.limits.depth = number(value()?)?,
             "--max-number-bits" => options.limits.number_bits = number(value()?)?,
             "--max-work" => options.limits.work = Some(number(value()?)?),
+            "--max-memory" => options.memory = Some(number(value()?)?),
+            "--jobs" | "-j" => options.jobs = Some(number(value()?)?),
             "--help" | "-h" => options.notice = Some(usage()),
             "--version" => {
                 options.notice = Some(concat!("certes-check ", env!("CARGO_PKG_VERSION")).into())
@@ -135,6 +142,27 @@ fn read_lock(path: &Path) -> Result<(Lock, String), String> {
     Ok((Lock::parse(text).map_err(|error| format!("{shown}, {error}"))?, text.into()))
 }
 
+/// What becomes of each certificate, in order. Later ones are checked meanwhile, each on a thread.
+fn outcomes(
+    options: &Options,
+) -> impl Iterator<Item = Result<Result<Checked, Rejection>, String>> + use<> {
+    let cores = || std::thread::available_parallelism().map_or(1, |cores| cores.get() as u64);
+    let (limits, memory) = (options.limits, options.memory.unwrap_or(MEMORY));
+    let jobs = options.jobs.unwrap_or_else(cores).max(1) as usize;
+    let mut threads = options.certificates.clone().into_iter().map(move |path| {
+        Builder::new()
+            .spawn(move || Ok(check_within(&read(&path, limits.bytes)?, &limits, memory, false)))
+    });
+    let mut running = VecDeque::new();
+    std::iter::from_fn(move || {
+        running.extend(threads.by_ref().take(jobs - running.len()));
+        Some(match running.pop_front()? {
+            Ok(thread) => thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)),
+            Err(error) => Err(format!("cannot start a thread: {error}")),
+        })
+    })
+}
+
 /// Says whether all is accepted.
 fn run(mut options: Options) -> Result<bool, String> {
     let unwritten = |error| format!("cannot write the output: {error}");
@@ -149,8 +177,8 @@ fn run(mut options: Options) -> Result<bool, String> {
     let (mut accepted, mut actual, mut replaced) = (true, Lock::default(), Vec::new());
     // Under a lock, nothing is called accepted until the whole lock is known to be met.
     let mut withheld = String::new();
-    for path in &options.certificates {
-        let refusals = match check(&read(path, options.limits.bytes)?, &options.limits) {
+    for (path, outcome) in options.certificates.iter().zip(outcomes(&options)) {
+        let refusals = match outcome? {
             Err(rejection) => vec![rejection.to_string()],
             Ok(checked) => {
                 actual.entries.extend(Lock::of(&checked).entries);
@@ -166,6 +194,8 @@ fn run(mut options: Options) -> Result<bool, String> {
                     complain(&format!("warning: {}", replacement.warning()));
                     replaced.push(replacement);
                 }
+                // Freeing a theory takes a while, and after the last one nobody need wait for it.
+                _ = Builder::new().spawn(|| drop(checked));
                 refusals
             }
         };

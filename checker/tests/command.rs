@@ -151,5 +151,23 @@ fn each_limit_has_its_flag_and_one_rejection_fails_the_run() {
     for flag in ["--max-bytes", "--max-depth", "--max-number-bits", "--max-work"] {
         folder.expect(&format!("a --allow-axioms {flag} 1"), 1, flag);
     }
+    folder.expect("a --allow-axioms --max-memory 0", 1, "--max-memory");
     folder.expect("forged a --allow-axioms", 1, "in \"no\", step 0 (resolve)");
+}
+
+#[test]
+fn files_are_reported_in_order_however_many_are_checked_at_once() {
+    let slow = "(var int n) (declare down (n) int)
+                (define (assumed down) (down (if (<= n 0) 0 (down (- n 1)))))
+                (proved zero (= (down 50000) 0) (compute (down 50000)))";
+    let folder = Folder::with(&[
+        ("slow", slow),
+        ("a", LIBRARY),
+        ("forged", "(proved no false (resolve ()))"),
+    ]);
+    let run =
+        |jobs| folder.run(&format!("slow forged a slow a --allow-axioms --quiet --jobs {jobs}"));
+    let (code, accepted, rejected) = run(1);
+    assert_eq!((code, accepted.lines().count(), rejected.lines().count()), (1, 4, 1));
+    assert_eq!(run(4), (code, accepted, rejected));
 }

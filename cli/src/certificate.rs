@@ -22,6 +22,9 @@ pub struct Reading {
     max_number_bits: u64,
     #[arg(long, value_name = "N", help = work_help())]
     max_work: Option<u64>,
+    /// The memory for checking
+    #[arg(long, value_name = "MEBIBYTES", default_value_t = Limits::default().memory)]
+    max_memory: u64,
 }
 
 fn work_help() -> String {
@@ -34,6 +37,7 @@ impl Reading {
         let mut limits = Limits::default();
         (limits.bytes, limits.depth) = (self.max_bytes, self.max_depth);
         (limits.number_bits, limits.work) = (self.max_number_bits, self.max_work);
+        limits.memory = self.max_memory;
         Certificate::open(path, limits)
     }
 

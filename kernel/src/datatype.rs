@@ -203,6 +203,9 @@ impl Theory {
         let field =
             self.variant(constructor).and_then(|variant| variant.fields.get(field as usize));
         let field = field.ok_or(Error::IllTyped)?.ty;
+        if !self.is_generic(field) {
+            return Ok(field);
+        }
         let bindings: TypeBindings =
             (0..).zip(self.shape(ty).arguments().iter().copied()).collect();
         self.charge(bindings.len())?;

@@ -146,8 +146,8 @@ impl Theory {
         beyond: Error,
     ) -> Result<()> {
         let Declaration { parameters, result, .. } = self.function(function).clone();
-        let types: Vec<_> = parameters.iter().map(|&parameter| self.type_of(parameter)).collect();
-        let mut variables = self.type_instance(function, &types, result)?;
+        let types = |theory: &Self, at: usize| parameters.get(at).map(|&it| theory.type_of(it));
+        let mut variables = self.type_instance(function, types, result)?;
         let (parameters, count) = (parameters.into_iter().collect::<HashSet<_>>(), variables.len());
         for term in self.subterms(terms) {
             let Node { op, args, ty } = self.checked_node(term)?;
@@ -237,23 +237,24 @@ impl Theory {
     }
 
     /// The types that the variables of a signature stand for, where the function gives `ty` on
-    /// arguments of the types `args`.
+    /// arguments whose types `args` gives by position.
     pub(crate) fn type_instance(
         &mut self,
         function: Function,
-        args: &[Type],
+        args: impl Fn(&Self, usize) -> Option<Type>,
         mut ty: Type,
     ) -> Result<TypeBindings> {
         let arity = self.functions.get(function.0)?.parameters.len();
-        ensure(args.len() <= arity, Error::IllTyped)?;
+        ensure(args(self, arity).is_none(), Error::IllTyped)?;
         let mut bindings = TypeBindings::new();
         for position in 0..=arity {
             let declaration = self.function(function);
             let parameter = declaration.parameters.get(position);
             let pattern =
                 parameter.map_or(declaration.result, |&parameter| self.type_of(parameter));
-            let mut actual = args.get(position).copied().unwrap_or(ty);
-            if (args.len()..arity).contains(&position) {
+            let given = args(self, position);
+            let mut actual = given.unwrap_or(ty);
+            if given.is_none() && position < arity {
                 [actual, ty] = self.arrow_parts(ty)?;
             }
             self.visit_type(pattern)?;
@@ -265,13 +266,27 @@ impl Theory {
     /// The substitution that takes a function's signature to a call, if the term is a call with
     /// all of its arguments.
     pub fn call_instance(&mut self, call: Term) -> Option<Result<Substitution>> {
-        let Node { op: Op::Call(function), args, ty } = self.node(call) else { return None };
-        let parameters = &self.function(*function).parameters;
-        if parameters.len() != args.len() {
+        let types = self.call_types(call)?;
+        Some(types.map(|types| Substitution { types, terms: self.passed(call).collect() }))
+    }
+
+    /// The types of [`Theory::call_instance`].
+    pub(crate) fn call_types(&mut self, call: Term) -> Option<Result<TypeBindings>> {
+        let &Node { op: Op::Call(function), ref args, ty } = self.node(call) else { return None };
+        if self.function(function).parameters.len() != args.len() {
             return None;
         }
-        let terms = parameters.iter().copied().zip(args.iter().copied()).collect();
-        let types: Vec<_> = args.iter().map(|&arg| self.type_of(arg)).collect();
-        Some(self.type_instance(*function, &types, *ty).map(|types| Substitution { types, terms }))
+        let types =
+            |theory: &Self, at: usize| theory.args(call).get(at).map(|&it| theory.type_of(it));
+        Some(self.type_instance(function, types, ty))
+    }
+
+    /// The parameters of a call, each with its argument. Any other term has none.
+    pub(crate) fn passed(&self, call: Term) -> impl ExactSizeIterator<Item = (Term, Term)> {
+        let parameters = match self.op(call) {
+            Op::Call(function) => &self.function(function).parameters[..],
+            _ => &[],
+        };
+        parameters.iter().copied().zip(self.args(call).iter().copied())
     }
 }

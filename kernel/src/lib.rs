@@ -22,6 +22,7 @@ mod term;
 mod theorem;
 mod theory;
 mod types;
+mod values;
 
 pub use datatype::{
     Constructor, Datatype, DatatypeDeclaration, DatatypeDefinition, Field, Variant,
@@ -99,6 +100,7 @@ impl Theory {
     /// it unfolds.
     pub fn infer(&mut self, rule: Rule) -> Result<Theorem> {
         self.scratch.assumed.clear();
+        self.set_room(self.room.saturating_add(self.scratch.borrowed));
         let clause = match &rule {
             Rule::Assume(axiom) => self.assume(axiom),
             Rule::Instantiate(theorem, substitution) => self.instantiate(*theorem, substitution),

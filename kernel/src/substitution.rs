@@ -1,8 +1,8 @@
 //! Simultaneous substitution of types and terms. Nothing binds, so nothing is captured.
 
 use crate::error::ensure;
+use crate::values::Values;
 use crate::{Error, Node, Op, Result, Term, Theory, TypeBindings};
-use hashbrown::HashMap;
 use std::collections::BTreeMap;
 
 /// Terms for variables.
@@ -22,45 +22,79 @@ impl From<Bindings> for Substitution {
     }
 }
 
+/// The memory that a substitution works in, kept for the next.
+#[derive(Default)]
+pub(crate) struct Workspace {
+    done: Values,
+    pending: Vec<(Term, bool)>,
+    /// A stack too: a term's new arguments are on top when it comes up again.
+    results: Vec<Term>,
+}
+
 impl Theory {
-    pub fn substitute(&mut self, term: Term, substitution: &Substitution) -> Result<Term> {
-        Ok(self.substitute_all(&[term], substitution)?[0])
+    pub fn substitute(&mut self, term: Term, by: &Substitution) -> Result<Term> {
+        self.substituting(&[term], &by.types, pairs(&by.terms), |results| results[0])
     }
 
     pub fn substitute_all(&mut self, terms: &[Term], by: &Substitution) -> Result<Vec<Term>> {
-        self.charge(terms.len() + by.types.len() + by.terms.len())?;
-        for ty in by.types.values() {
+        self.substituting(terms, &by.types, pairs(&by.terms), <[Term]>::to_vec)
+    }
+
+    /// The keys of `bindings` must be distinct. A workspace that an error interrupts is dropped, so
+    /// each walk starts from an empty one.
+    pub(crate) fn substituting<T>(
+        &mut self,
+        terms: &[Term],
+        types: &TypeBindings,
+        bindings: impl ExactSizeIterator<Item = (Term, Term)>,
+        finish: impl FnOnce(&[Term]) -> T,
+    ) -> Result<T> {
+        self.charge(terms.len() + types.len() + bindings.len())?;
+        for ty in types.values() {
             self.types.get(ty.0)?;
         }
-        let mut done = HashMap::with_capacity(by.terms.len() + 16);
-        for (&variable, &value) in &by.terms {
+        let mut workspace = self.scratch.substitution.take().unwrap_or_default();
+        let Workspace { done, pending, results } = &mut *workspace;
+        done.begin()?;
+        for (variable, value) in bindings {
             let &Node { op, ty, .. } = self.checked_node(variable)?;
             ensure(matches!(op, Op::Variable(_)), Error::NotVariable(variable))?;
-            let wanted = self.substitute_type(ty, &by.types)?;
+            let wanted = self.substitute_type(ty, types)?;
             ensure(self.checked_type(value)? == wanted, Error::IllTyped)?;
-            done.insert(variable, value);
+            done.set(variable, value);
         }
-        // `results` is a stack too: a term's new arguments are on top when it comes up again.
-        let mut stack: Vec<_> = terms.iter().rev().map(|&term| (term, false)).collect();
-        let mut results = Vec::new();
-        while let Some((term, expanded)) = stack.pop() {
+        pending.extend(terms.iter().rev().map(|&term| (term, false)));
+        while let Some((term, expanded)) = pending.pop() {
             let node = self.checked_node(term)?;
             if expanded {
-                let (op, ty, first) = (node.op, node.ty, results.len() - node.args.len());
-                let ty = self.substitute_type(ty, &by.types)?;
-                let result = self.term(op, &results[first..], ty)?;
+                let (op, old_type, first) = (node.op, node.ty, results.len() - node.args.len());
+                let has_old_arguments = results[first..] == *node.args;
+                let ty = self.substitute_type(old_type, types)?;
+                let result = if has_old_arguments && ty == old_type {
+                    self.charge(1 + results.len() - first).map(|()| term)?
+                } else {
+                    self.term(op, &results[first..], ty)?
+                };
                 results.truncate(first);
                 results.push(result);
-                done.insert(term, result);
+                done.set(term, result);
             } else if self.is_closed(term) {
                 results.push(term);
-            } else if let Some(&result) = done.get(&term) {
+            } else if let Some(result) = done.get(term) {
                 results.push(result);
             } else {
-                stack.push((term, true));
-                stack.extend(node.args.iter().rev().map(|&arg| (arg, false)));
+                pending.push((term, true));
+                pending.extend(node.args.iter().rev().map(|&arg| (arg, false)));
             }
         }
-        Ok(results)
+        let finished = finish(results);
+        results.clear();
+        done.end();
+        self.scratch.substitution = Some(workspace);
+        Ok(finished)
     }
+}
+
+fn pairs(bindings: &Bindings) -> impl ExactSizeIterator<Item = (Term, Term)> {
+    bindings.iter().map(|(&variable, &value)| (variable, value))
 }

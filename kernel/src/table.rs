@@ -3,10 +3,14 @@
 use crate::error::{Error, Result, ensure};
 use hashbrown::{DefaultHashBuilder, HashTable};
 use std::hash::{BuildHasher, Hash};
+use std::ops::Range;
 use std::sync::Arc;
 
 /// Literals keep their sign in one bit of an index.
 const MAX_ENTRIES: usize = 1 << 31;
+
+/// About what an entry of a table or a map takes, with its share of the index and a small allocation.
+pub(crate) const ENTRY_BYTES: usize = 96;
 
 #[derive(Clone)]
 struct Layer<T> {
@@ -73,11 +77,29 @@ impl<T: Clone> Table<T> {
         Ok(position as u32)
     }
 
+    /// Appends entries, which stay side by side, and gives their positions.
+    pub fn extend(&mut self, entries: &[T]) -> Result<Range<u32>> {
+        let start = self.len();
+        ensure(start + entries.len() <= MAX_ENTRIES, Error::TooLarge)?;
+        self.own.entries.extend_from_slice(entries);
+        Ok(start as u32..self.len() as u32)
+    }
+
+    /// The entries of one `extend`.
+    #[inline]
+    pub fn slice(&self, positions: &Range<u32>) -> &[T] {
+        match (positions.start as usize).checked_sub(self.shared.entries.len()) {
+            None => &self.shared.entries[positions.start as usize..][..positions.len()],
+            Some(offset) => &self.own.entries[offset..][..positions.len()],
+        }
+    }
+
     pub fn hash(&self, key: impl Hash) -> u32 {
         self.hasher.hash_one(key) as u32
     }
 
     /// The hash only narrows the search: `matches` alone decides.
+    #[inline]
     pub fn find(&self, hash: u32, matches: impl Fn(&T) -> bool) -> Option<u32> {
         let found = |slot: &(u32, u32)| slot.0 == hash && self.get(slot.1).is_ok_and(&matches);
         let shared = self.shared.index.find(widen(hash), found);
@@ -129,7 +151,7 @@ impl<T: Clone> Table<(u32, T)> {
     }
 
     /// Checks that `keys` are consecutive, declared and not yet bound, and returns their range.
-    pub fn unbound(&self, keys: &[u32], declared: usize) -> Result<std::ops::Range<u32>> {
+    pub fn unbound(&self, keys: &[u32], declared: usize) -> Result<Range<u32>> {
         let first = *keys.first().ok_or(Error::NotAGroup)?;
         ensure(first as usize + keys.len() <= declared, Error::Foreign)?;
         let range = first..first + keys.len() as u32;

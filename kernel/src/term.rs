@@ -2,7 +2,7 @@
 //! type-checked when they are made.
 
 use crate::error::ensure;
-use crate::table::handle;
+use crate::table::{ENTRY_BYTES, handle};
 use crate::*;
 use dashu_int::ops::BitTest;
 use hashbrown::HashSet;
@@ -13,9 +13,16 @@ pub type Number = dashu_ratio::RBig;
 /// The most bits in a number, numerator and denominator together.
 const MAX_BITS: usize = 1 << 20;
 
+#[inline]
 pub(crate) fn checked_bits(value: &Number) -> Result<usize> {
     let bits = value.numerator().bit_len() + value.denominator().bit_len();
     ensure(bits <= MAX_BITS, Error::TooLarge).map(|()| bits)
+}
+
+/// Refuses a huge number, and gives the work of arithmetic on any other.
+#[inline]
+pub(crate) fn weight(value: &Number) -> Result<usize> {
+    checked_bits(value).map(|bits| 1 + bits / 64 + (bits / 256).pow(2))
 }
 
 handle! {
@@ -101,14 +108,30 @@ impl Theory {
         if let Some(position) = self.terms.find(hash, same) {
             return Ok(Term(position));
         }
-        let types = args.iter().map(|&arg| self.checked_type(arg)).collect::<Result<Vec<_>>>()?;
         self.types.get(ty.0)?;
-        ensure(self.is_well_typed(op, &types, ty)?, Error::IllTyped)?;
+        self.with_types(args, |theory, types| {
+            ensure(theory.is_well_typed(op, types, ty)?, Error::IllTyped)
+        })?;
+        self.occupy(ENTRY_BYTES + size_of_val(args))?;
         let closed = !matches!(op, Op::Variable(_))
             && !self.is_generic(ty)
             && args.iter().all(|&arg| self.is_closed(arg));
         let node = Node { op, args: args.into(), ty };
         self.terms.insert(hash, Entry { node, closed }).map(Term)
+    }
+
+    /// Gives `job` the types of terms that must belong here.
+    pub(crate) fn with_types<T>(
+        &mut self,
+        terms: &[Term],
+        job: impl FnOnce(&mut Self, &[Type]) -> Result<T>,
+    ) -> Result<T> {
+        let mut types = std::mem::take(&mut self.scratch.types);
+        types.clear();
+        for &term in terms {
+            types.push(self.checked_type(term)?);
+        }
+        job(self, &types).inspect(|_| self.scratch.types = types)
     }
 
     fn is_well_typed(&mut self, op: Op, args: &[Type], ty: Type) -> Result<bool> {
@@ -130,8 +153,11 @@ impl Theory {
             (Op::ToReal, [Type::INT]) => ty == Type::REAL,
             (Op::Floor, [Type::REAL]) | (Op::Size, [_]) => ty == Type::INT,
             (Op::Construct(constructor), _) => {
-                self.arity_in(constructor, ty)? == args.len()
-                    && self.field_types(constructor, ty)? == args
+                let mut fits = self.arity_in(constructor, ty)? == args.len();
+                for (field, &given) in (0..).zip(args) {
+                    fits = fits && self.field_type(constructor, field, ty)? == given;
+                }
+                fits
             }
             (Op::Test(constructor), &[of]) => {
                 self.arity_in(constructor, of).map(|_| ty == Type::BOOL)?
@@ -139,7 +165,9 @@ impl Theory {
             (Op::Select(constructor, field), &[of]) => {
                 self.field_type(constructor, field, of)? == ty
             }
-            (Op::Call(function), _) => self.type_instance(function, args, ty).map(|_| true)?,
+            (Op::Call(function), _) => {
+                self.type_instance(function, |_, at| args.get(at).copied(), ty).map(|_| true)?
+            }
             (Op::Apply, &[f, x]) => self.arrow_parts(f)? == [x, ty],
             (Op::Diff, &[f, g]) => f == g && self.arrow_parts(f)?[0] == ty,
             _ => false,
@@ -153,14 +181,14 @@ impl Theory {
 
     pub fn numeral(&mut self, value: Number, ty: Type) -> Result<Term> {
         self.weigh(&value)?;
+        let (known, bits) = (self.numbers.len(), checked_bits(&value)?);
         let numeral = Numeral(self.numbers.intern(value)?);
+        self.occupy((ENTRY_BYTES + bits / 8) * (self.numbers.len() - known))?;
         self.term(Op::Number(numeral), &[], ty)
     }
 
-    /// Refuses a huge number, and pays for arithmetic on any other.
     pub(crate) fn weigh(&mut self, value: &Number) -> Result<()> {
-        let bits = checked_bits(value)?;
-        self.charge(1 + bits / 64 + (bits / 256).pow(2))
+        self.charge(weight(value)?)
     }
 
     #[inline]

@@ -1,9 +1,10 @@
 //! Literals, theorems and the assumptions they rest on.
 
 use crate::error::ensure;
-use crate::table::handle;
+use crate::table::{ENTRY_BYTES, handle};
 use crate::{Error, Op, Result, Rule, Term, Theory, Type};
 use hashbrown::HashSet;
+use std::ops::Range;
 
 /// A Boolean term or its negation. [`Theory::literal`] takes `not` and `false` into the sign, so
 /// that neither needs a rule.
@@ -63,9 +64,10 @@ impl Theorem {
 
 #[derive(Clone)]
 pub(crate) struct Proved {
-    pub clause: Box<[Literal]>,
-    pub assumptions: Box<[Assumption]>,
-    rule: Rule,
+    /// Its place among the theory's literals.
+    clause: Range<u32>,
+    /// Its place among the theory's sets of assumptions. The first is empty.
+    assumptions: u32,
     stamp: u64,
 }
 
@@ -81,17 +83,17 @@ impl Theory {
 
     /// Literals stand in the order that the rule gave them, and may repeat.
     pub fn clause(&self, theorem: Theorem) -> &[Literal] {
-        &self.view(theorem).clause
+        self.literals.slice(&self.view(theorem).clause)
     }
 
     /// In ascending order, each once.
     pub fn assumptions(&self, theorem: Theorem) -> &[Assumption] {
-        &self.view(theorem).assumptions
+        self.assumption_sets.view(self.view(theorem).assumptions)
     }
 
     /// The inference that made a theorem; certificates are written from these.
     pub fn rule(&self, theorem: Theorem) -> &Rule {
-        &self.view(theorem).rule
+        self.rules.view(if self.proved(theorem).is_ok() { theorem.position } else { 0 })
     }
 
     pub fn axiom(&self, assumption: Assumption) -> &Axiom {
@@ -101,7 +103,7 @@ impl Theory {
     /// Whether the theorem is one of this theory, and has no literal but `claim` and `false`.
     pub fn proves(&self, theorem: Theorem, claim: Literal) -> bool {
         let says = |&literal: &Literal| literal == claim || literal == Literal::FALSE;
-        self.proved(theorem).is_ok_and(|proved| proved.clause.iter().all(says))
+        self.proved(theorem).is_ok() && self.clause(theorem).iter().all(says)
     }
 
     /// A foreign theorem reads as the first one, which says `true`.
@@ -117,11 +119,13 @@ impl Theory {
     /// The clause of a theorem that the inference under way relies on, and so takes its
     /// assumptions from.
     pub(crate) fn premise(&mut self, theorem: Theorem) -> Result<&[Literal]> {
-        let proved = self.proved(theorem)?;
-        self.charge(1 + proved.clause.len() + proved.assumptions.len())?;
-        let proved = self.theorems.get(theorem.position)?;
-        self.scratch.assumed.extend_from_slice(&proved.assumptions);
-        Ok(&proved.clause)
+        let Proved { clause, assumptions, .. } = self.proved(theorem)?.clone();
+        let known = self.scratch.assumed.len();
+        self.scratch.assumed.extend_from_slice(self.assumption_sets.view(assumptions));
+        let added = self.scratch.assumed.len() - known;
+        self.charge(1 + clause.len() + added)?;
+        self.borrow(added * size_of::<Assumption>())?;
+        Ok(self.literals.slice(&clause))
     }
 
     /// Relies on a theorem that has no literals but `allowed` and `false`.
@@ -159,8 +163,20 @@ impl Theory {
 
     pub(crate) fn conclude(&mut self, clause: Vec<Literal>, rule: Rule) -> Result<Theorem> {
         self.check_clause(&clause)?;
-        let (assumptions, stamp) = (self.take_assumptions(), self.scratch.stamp);
-        let proved = Proved { clause: clause.into(), assumptions, rule, stamp };
-        Ok(Theorem { position: self.theorems.push(proved)?, stamp })
+        let (mut assumptions, stamp) = (0, self.scratch.stamp);
+        if !self.scratch.assumed.is_empty() {
+            let (set, known) = (self.take_assumptions(), self.assumption_sets.len());
+            let bytes = ENTRY_BYTES + size_of_val(&*set);
+            assumptions = self.assumption_sets.intern(set)?;
+            self.occupy(bytes * (self.assumption_sets.len() - known))?;
+        }
+        self.occupy(size_of::<Proved>() + size_of_val(&*clause))?;
+        let proved = Proved { clause: self.literals.extend(&clause)?, assumptions, stamp };
+        let position = self.theorems.push(proved)?;
+        if self.keeps_rules {
+            self.occupy(2 * ENTRY_BYTES)?;
+            self.rules.push(rule)?;
+        }
+        Ok(Theorem { position, stamp })
     }
 }

@@ -1,7 +1,7 @@
 //! Simple types with variables. Their size is bounded, so code may recurse over them.
 
 use crate::error::ensure;
-use crate::table::handle;
+use crate::table::{ENTRY_BYTES, handle};
 use crate::{Datatype, Error, Result, Theory};
 use std::collections::BTreeMap;
 
@@ -72,7 +72,9 @@ impl Theory {
         }
         ensure(size <= MAX_SIZE && depth <= MAX_DEPTH, Error::TooLarge)?;
         self.charge(1 + shape.arguments().len())?;
-        self.types.intern(TypeEntry { shape, size, depth, generic }).map(Type)
+        let (known, bytes) = (self.types.len(), ENTRY_BYTES + size_of_val(shape.arguments()));
+        let ty = self.types.intern(TypeEntry { shape, size, depth, generic })?;
+        self.occupy(bytes * (self.types.len() - known)).map(|()| Type(ty))
     }
 
     pub fn shape(&self, ty: Type) -> &Shape {
@@ -89,10 +91,13 @@ impl Theory {
         self.charge(self.types.get(ty.0)?.size)
     }
 
+    #[inline]
     pub fn substitute_type(&mut self, ty: Type, bindings: &TypeBindings) -> Result<Type> {
-        if !self.types.get(ty.0)?.generic || bindings.is_empty() {
-            return Ok(ty);
-        }
+        let is_kept = !self.types.get(ty.0)?.generic || bindings.is_empty();
+        if is_kept { Ok(ty) } else { self.substitute_generic(ty, bindings) }
+    }
+
+    fn substitute_generic(&mut self, ty: Type, bindings: &TypeBindings) -> Result<Type> {
         let mut shape = self.shape(ty).clone();
         let arguments = match &mut shape {
             Shape::Variable(variable) => return Ok(bindings.get(variable).copied().unwrap_or(ty)),

@@ -2,7 +2,7 @@
 //! colliding hashes and long computations.
 
 use crate::assembler::assemble;
-use certes_certs::{Fault, Limits, check, statement};
+use certes_certs::{Fault, Limits, check, check_within, statement};
 use certes_kernel::*;
 use std::collections::HashSet;
 
@@ -289,4 +289,75 @@ fn a_long_evaluation_leaves_only_what_its_value_needs() {
     let value = number(&mut theory, 600_000);
     assert_eq!(value.index(), term.index() + 1);
     assert!(theory.args(theory.clause(theorem)[0].atom()).contains(&value));
+}
+
+#[test]
+fn whatever_grows_runs_out_of_room_before_any_amount_of_fuel() {
+    let many = |command: &str| command.repeat(3000);
+    let wide = |prefix: &str| (0..3000).map(|at| format!(" {prefix}{at}")).collect::<String>();
+    let axioms: String =
+        (0..3000).map(|at| format!("(step s (resolve (true) s (assume a{at} true)))")).collect();
+    for proof in [
+        // Frames alone, then terms, then the digits of numbers.
+        "(declare spin () int) (define (assumed spin) (spin spin)) (compute spin)".into(),
+        "(var int n) (declare up (n) int) (define (assumed up) (up (up (+ n 1)))) (compute (up 0))"
+            .into(),
+        format!(
+            "(var int n) (declare up (n) int) (define (assumed up) (up (up (+ n 1)))) (let t 2) {}
+             (compute (up t))",
+            "(let t (* t t))".repeat(16)
+        ),
+        // A polynomial, clauses, and sets of assumptions.
+        format!(
+            "(var int {0}) (let t (+ {0})) (arithmetic (1 (< (* t (+ x0 x1 x2 x3 x4 x5 x6 x7 x8 x9) (+ x0 x1 x2 x3)) t)))",
+            wide("x")
+        ),
+        format!("(var bool {0}) (let t (or {0})) {1}", wide("p"), many("(connective t 3000)")),
+        format!("(step s (resolve (true))) {axioms}"),
+    ] {
+        let limits = Limits { work: Some(u64::MAX), ..Limits::default() };
+        let rejection = check_within(&assemble(&proof), &limits, 8, false).err().unwrap();
+        assert_eq!(rejection.fault, Fault::Limit("--max-memory"), "{}", &proof[..60]);
+    }
+}
+
+#[test]
+fn the_room_of_evaluations_that_leave_nothing_is_used_again() {
+    let file = assemble(&format!(
+        "(var int n) (declare down (n) int)
+         (define (assumed down) (down (if (<= n 0) 0 (down (- n 1))))) {}",
+        "(proved zero (= (down 5000) 0) (compute (down 5000)))".repeat(20)
+    ));
+    assert_eq!(check_within(&file, &Limits::default(), 8, false).unwrap().results.len(), 20);
+}
+
+/// Rules work in memory that the next one uses again. Each is cut short at every point here.
+#[test]
+fn a_rule_that_fails_half_way_leaves_no_value_for_the_next() {
+    let text = "(var int x y) (function add (x y) int (+ x y))";
+    let mut start = check(&assemble(text), &Limits::default()).unwrap().theory;
+    let add = Op::Call(start.functions().last().unwrap());
+    let [x, y] = ["x", "y"].map(|name| start.variable(name, Type::INT).unwrap());
+    let one = start.numeral(1.into(), Type::INT).unwrap();
+    let call = start.term(add, &[one, one], Type::INT).unwrap();
+    let [x_is_y, calls_agree] =
+        [[x, y], [call, x]].map(|sides| start.term(Op::Equal, &sides, Type::BOOL).unwrap());
+    let (same, other) = (start.literal(x_is_y), start.literal(calls_agree));
+    let interrupted = [
+        Rule::Compute { term: call, equations: Vec::new() },
+        Rule::Unfold(call),
+        Rule::Equality { clause: vec![!same, other], congruences: vec![(call, x)] },
+        Rule::Equality { clause: vec![!same, same], congruences: Vec::new() },
+    ];
+    for (rule, fuel) in interrupted.iter().flat_map(|rule| (0..120).map(move |fuel| (rule, fuel))) {
+        let mut theory = start.fork();
+        theory.set_fuel(fuel);
+        _ = theory.infer(rule.clone());
+        theory.set_fuel(u64::MAX);
+        let forged = Rule::Equality { clause: vec![same], congruences: Vec::new() };
+        assert_eq!(theory.infer(forged), Err(Error::NoConflict));
+        assert_eq!(theory.substitute(x_is_y, &Substitution::default()), Ok(x_is_y));
+        let computed = theory.infer(Rule::Compute { term: x_is_y, equations: Vec::new() }).unwrap();
+        assert_eq!(theory.args(theory.clause(computed)[0].atom()), [x_is_y, x_is_y]);
+    }
 }

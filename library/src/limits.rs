@@ -3,7 +3,7 @@
 
 use crate::archive;
 use certes_certs::record::{Attachment, Operator, Record};
-use certes_certs::{Fault, Finding, Limits, check, open};
+use certes_certs::{Fault, Finding, Limits, MEMORY, check_within, open};
 use certes_kernel::Theory;
 
 /// The work that a file may take grows with its size, so a small file with long computations is
@@ -11,6 +11,9 @@ use certes_kernel::Theory;
 const MAX_PADDING: u64 = 8 << 20;
 /// How far a caller's estimate of the work may fall short.
 const ESTIMATE_MARGIN: u64 = 2;
+
+/// More memory than a unit of work takes in any proof that has been measured.
+const BYTES_PER_WORK: u64 = 8;
 
 /// A certificate or an archive, as it is to be written.
 #[derive(Clone, Debug)]
@@ -32,10 +35,11 @@ impl Written {
     ) -> Self {
         let (mut bytes, defaults) =
             (archive(theory, findings, attachments.clone()), Limits::default());
-        if work.saturating_mul(ESTIMATE_MARGIN) <= defaults.fuel(bytes.len()) && is_modest(&bytes) {
+        let allowed = defaults.fuel(bytes.len()).min((MEMORY << 20) / BYTES_PER_WORK);
+        if work.saturating_mul(ESTIMATE_MARGIN) <= allowed && is_modest(&bytes) {
             return Self { bytes, flags: Vec::new() };
         }
-        let (needed, work) = needs(&bytes);
+        let (needed, work, memory) = needs(&bytes);
         let padding =
             work.saturating_sub(defaults.fuel(bytes.len())).div_ceil(Limits::WORK_PER_BYTE);
         if (1..=MAX_PADDING).contains(&padding) {
@@ -47,6 +51,7 @@ impl Written {
             ("--max-bytes", bytes.len() as u64, defaults.bytes),
             ("--max-depth", needed.depth, defaults.depth),
             ("--max-number-bits", needed.number_bits, defaults.number_bits),
+            ("--max-memory", memory, MEMORY),
             ("--max-work", work, defaults.fuel(bytes.len())),
         ];
         let raised = limits.into_iter().filter(|(_, needed, default)| needed > default);
@@ -85,16 +90,19 @@ fn is_modest(file: &[u8]) -> bool {
     terms <= limits.depth
 }
 
-/// Limits under which the file is accepted, and the work that it takes.
-fn needs(file: &[u8]) -> (Limits, u64) {
+/// Limits under which the file is accepted, the work that it takes, and mebibytes that are enough.
+fn needs(file: &[u8]) -> (Limits, u64, u64) {
     let mut limits = Limits { bytes: u64::MAX, work: Some(u64::MAX), ..Limits::default() };
+    let mut memory = MEMORY;
     loop {
-        let limit = match check(file, &limits).map_err(|rejection| rejection.fault) {
-            Ok(checked) => return (limits, u64::MAX - checked.theory.fuel()),
+        let outcome = check_within(file, &limits, memory, false);
+        let limit = match outcome.map_err(|rejection| rejection.fault) {
+            Ok(checked) => return (limits, u64::MAX - checked.theory.fuel(), memory),
             Err(Fault::Limit("--max-depth")) => &mut limits.depth,
             Err(Fault::Limit("--max-number-bits")) => &mut limits.number_bits,
+            Err(Fault::Limit("--max-memory")) => &mut memory,
             // No flag would help, and the checker will say why.
-            Err(_) => return (limits, 0),
+            Err(_) => return (limits, 0, 0),
         };
         *limit = limit.saturating_mul(4);
     }

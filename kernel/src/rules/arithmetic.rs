@@ -63,9 +63,17 @@ impl Theory {
     /// ```
     /// Were all the hypotheses true, each factor would have its sign, and so would the sum.
     pub(crate) fn arithmetic(&mut self, summands: &[Summand]) -> Conclusion {
-        let (mut clause, mut sum, mut sign) = (Vec::new(), Polynomial::new(), Zero);
+        let mut clause = Vec::with_capacity(summands.len());
+        let (mut sum, mut sign) = (Polynomial::new(), Zero);
         for Summand { coefficient, factors } in summands {
             self.weigh(coefficient)?;
+            // Nearly every summand is so, and needs no polynomial of its own.
+            if let [Factor::Hypothesis(only)] = factors[..] {
+                clause.push(!only);
+                let own = self.add_hypothesis(&mut sum, coefficient, only)?;
+                sign = sign.plus(Sign::of(coefficient).times(own));
+                continue;
+            }
             let (mut product, mut product_sign) = (None, Sign::of(coefficient));
             for &factor in factors {
                 if let Factor::Hypothesis(hypothesis) = factor {
@@ -89,7 +97,11 @@ impl Theory {
 
     fn factor(&mut self, factor: Factor) -> Result<(Polynomial, Sign)> {
         let (term, other, sign) = match factor {
-            Factor::Hypothesis(hypothesis) => return self.hypothesis(hypothesis),
+            Factor::Hypothesis(hypothesis) => {
+                let mut value = Polynomial::new();
+                let sign = self.add_hypothesis(&mut value, &Number::ONE, hypothesis)?;
+                return Ok((value, sign));
+            }
             Factor::Square(term) => (term, self.polynomial(term)?, Nonnegative),
             Factor::Term(term) => (term, constant(Number::ONE).into(), Unknown),
         };
@@ -97,27 +109,28 @@ impl Theory {
         Ok((self.multiply(&value, &other)?, sign))
     }
 
+    /// Adds a multiple of a hypothesis's polynomial to `sum`, and gives the sign of that polynomial.
+    ///
     /// The only use of integrality: between integers, `a < b` is `b - a - 1 >= 0`. Cuts and
     /// branches follow from it, by cases on a new inequality.
-    fn hypothesis(&mut self, literal: Literal) -> Result<(Polynomial, Sign)> {
+    fn add_hypothesis(
+        &mut self,
+        sum: &mut Polynomial,
+        scale: &Number,
+        literal: Literal,
+    ) -> Result<Sign> {
         let node = self.checked_node(literal.atom())?;
-        let (low, high, mut sign) = match (node.op, &node.args[..], literal.is_positive()) {
+        let (low, high, sign) = match (node.op, &node.args[..], literal.is_positive()) {
             (Op::Equal, &[a, b], true) => (a, b, Zero),
             (Op::Equal, &[a, b], false) => (a, b, Nonzero),
             (Op::LessEqual, &[a, b], true) | (Op::Less, &[b, a], false) => (a, b, Nonnegative),
             (Op::Less, &[a, b], true) | (Op::LessEqual, &[b, a], false) => (a, b, Positive),
             _ => return Err(Error::NotApplicable(literal.atom())),
         };
-        let mut difference = Polynomial::new();
-        for (scale, side) in [(Number::ONE, high), (Number::NEG_ONE, low)] {
-            let side = self.polynomial(side)?;
-            self.add_multiple(&mut difference, &scale, &[], &side)?;
-        }
-        if sign == Positive && self.type_of(low) == Type::INT {
-            self.add_multiple(&mut difference, &Number::NEG_ONE, &[], &constant(Number::ONE))?;
-            sign = Nonnegative;
-        }
-        Ok((difference, sign))
+        let has_gap = sign == Positive && self.type_of(low) == Type::INT;
+        let (high, low) = (self.polynomial(high)?, self.polynomial(low)?);
+        self.add_difference(sum, scale, [&high, &low], has_gap)?;
+        Ok(if has_gap { Nonnegative } else { sign })
     }
 
     /// `|- a = b \/ a < b \/ b < a`. The order on numbers is total.

@@ -2,25 +2,51 @@
 //! one, so the result is equal to the start whether or not it is a value.
 
 use super::Conclusion;
+use crate::table::ENTRY_BYTES;
+use crate::values::Values;
 use crate::*;
-use dashu_int::ops::{DivEuclid, RemEuclid};
-use hashbrown::{HashMap, HashSet};
+use hashbrown::HashMap;
 
 /// The evaluation of one body.
-#[derive(Default)]
 struct Frame {
-    instance: Substitution,
-    /// What parameters and finished subterms of the body have come to.
-    values: HashMap<Term, Term>,
+    /// What the body is equal to. If it is a call, it gives the parameters their values.
+    redex: Term,
+    body: Term,
+    types: TypeBindings,
+    /// How many of the pending terms are those of the callers.
+    base: usize,
+}
+
+#[derive(Default)]
+struct Machine {
+    /// What the parameters and the finished subterms of the innermost body have come to.
+    values: Values,
     /// Subterms under way, each with the number of its arguments that are done with.
     pending: Vec<(Term, usize)>,
+    /// The given equations, and the values of the redexes so far.
+    known: HashMap<Term, Term>,
+    /// The values of the arguments of the term in hand.
+    arguments: Vec<Term>,
+}
+
+impl Machine {
+    /// Gives the term in hand its value.
+    fn finish(&mut self, value: Term) {
+        if let Some((term, _)) = self.pending.pop() {
+            self.values.set(term, value);
+        }
+    }
+
+    fn bytes(&self) -> usize {
+        32 * (self.values.len() + self.pending.len() + self.known.len())
+    }
 }
 
 enum Move {
     Need(Term),
     Finish(Term),
-    /// Finding the value of this term takes a new frame, which starts at the second term.
-    Enter(Term, Term, Frame),
+    /// Finding the value takes a new frame, whose walk has begun.
+    Enter(Frame),
 }
 
 impl Theory {
@@ -31,55 +57,80 @@ impl Theory {
     /// ```
     /// Arguments are evaluated first, except that `if`, `&&` and `||` skip what cannot matter.
     pub(crate) fn compute(&mut self, term: Term, equations: &[Theorem]) -> Conclusion {
-        let (terms, numbers) = (self.terms.len(), self.numbers.len());
-        let value = self.evaluate(term, equations)?;
+        let (terms, numbers, room) = (self.terms.len(), self.numbers.len(), self.room);
+        let types = self.types.len();
+        // A machine that an error interrupts is dropped, so each starts with no values.
+        let values = std::mem::take(&mut self.scratch.values);
+        let mut machine = Machine { values, ..Machine::default() };
+        let value = self.evaluate(term, equations, &mut machine)?;
         // Only new terms refer to the new terms and numbers, and only the value leaves `evaluate`.
         // So if the value is old they can all go, which pays if they are many.
         if value.index() < terms && self.terms.len() - terms > 4096.max(terms / 64) {
             self.terms.truncate(terms);
             self.numbers.truncate(numbers);
+            if self.types.len() == types {
+                self.set_room(room);
+            }
+        } else {
+            self.scratch.values = machine.values;
         }
         Ok(vec![self.atom(Op::Equal, &[term, value])?])
     }
 
-    /// Of what it makes, it must keep no term anywhere but in the table of terms.
-    fn evaluate(&mut self, term: Term, equations: &[Theorem]) -> Result<Term> {
-        let mut known = HashMap::new();
+    /// Of what it makes, it must keep no term anywhere but in the table of terms and the machine.
+    fn evaluate(
+        &mut self,
+        term: Term,
+        equations: &[Theorem],
+        machine: &mut Machine,
+    ) -> Result<Term> {
         for &equation in equations {
             let &[literal] = self.premise(equation)? else { return Err(Error::NotAnEquation) };
             match (self.op(literal.atom()), self.args(literal.atom())) {
-                (Op::Equal, &[left, right]) if literal.is_positive() => known.insert(left, right),
+                (Op::Equal, &[left, right]) if literal.is_positive() => {
+                    machine.known.insert(left, right)
+                }
                 _ => return Err(Error::NotAnEquation),
             };
         }
-        let mut frame = Frame { pending: vec![(term, 0)], ..Frame::default() };
-        let mut callers: Vec<(Term, Term, Frame)> = Vec::new();
+        let mut frame =
+            Frame { redex: Term::TRUE, body: term, types: TypeBindings::new(), base: 0 };
+        let mut callers = Vec::new();
+        machine.values.begin()?;
+        machine.pending.push((term, 0));
         loop {
             self.charge(4)?;
-            let Some((current, before)) = frame.pending.pop() else {
-                let Some((call, body, caller)) = callers.pop() else { break };
-                known.insert(call, frame.values[&body]);
+            let Some(&(current, before)) = machine.pending[frame.base..].last() else {
+                let value = machine.values.get(frame.body).ok_or(Error::NotApplicable(term))?;
+                machine.values.end();
+                let Some(caller) = callers.pop() else { return Ok(value) };
+                machine.known.insert(frame.redex, value);
                 frame = caller;
+                // The caller's term in hand is the one that came to the redex.
+                machine.finish(value);
                 continue;
             };
-            if frame.values.contains_key(&current) {
+            if machine.values.get(current).is_some() {
+                machine.pending.pop();
                 continue;
             }
             let mut done = before;
-            let next = self.advance(current, &mut done, &frame, &known)?;
+            let next = self.advance(current, &mut done, &frame, machine)?;
             // Arguments are paid for as they are passed, since the last may never be reached.
             self.charge(done - before)?;
             match next {
-                Move::Need(argument) => frame.pending.extend([(current, done), (argument, 0)]),
-                Move::Finish(value) => drop(frame.values.insert(current, value)),
-                Move::Enter(call, body, callee) => {
-                    self.charge(32 + callee.values.len())?;
-                    frame.pending.push((current, done));
-                    callers.push((call, body, std::mem::replace(&mut frame, callee)));
+                Move::Need(argument) => {
+                    machine.pending.pop();
+                    machine.pending.extend([(current, done), (argument, 0)]);
+                }
+                Move::Finish(value) => machine.finish(value),
+                Move::Enter(callee) => {
+                    machine.pending.push((callee.body, 0));
+                    callers.push(std::mem::replace(&mut frame, callee));
                 }
             }
+            self.ensure_room(machine.bytes() + ENTRY_BYTES * callers.len())?;
         }
-        Ok(frame.values[&term])
     }
 
     fn advance(
@@ -87,113 +138,65 @@ impl Theory {
         term: Term,
         done: &mut usize,
         frame: &Frame,
-        known: &HashMap<Term, Term>,
+        machine: &mut Machine,
     ) -> Result<Move> {
+        let Machine { values, pending, known, arguments } = machine;
         let Node { op, args, ty } = self.checked_node(term)?;
-        let (op, ty, value) = (*op, *ty, |arg: &Term| frame.values.get(arg).copied());
-        while let Some(argument) = args.get(*done) {
-            let branch = match (op, value(argument)) {
-                (_, None) => return Ok(Move::Need(*argument)),
+        let (op, ty) = (*op, *ty);
+        if matches!(op, Op::Bool(_) | Op::Number(_)) {
+            return Ok(Move::Finish(known.get(&term).copied().unwrap_or(term)));
+        }
+        while let Some(&argument) = args.get(*done) {
+            let branch = match (op, values.get(argument)) {
+                (_, None) => return Ok(Move::Need(argument)),
                 (Op::And, Some(Term::FALSE)) => return Ok(Move::Finish(Term::FALSE)),
                 (Op::Or, Some(Term::TRUE)) => return Ok(Move::Finish(Term::TRUE)),
                 (Op::If, Some(Term::TRUE)) => args[1],
                 (Op::If, Some(Term::FALSE)) => args[2],
-                (Op::If, _) => return self.substitute(term, &frame.instance).map(Move::Finish),
+                (Op::If, _) => {
+                    return self
+                        .substitute_passed(term, frame.redex, &frame.types)
+                        .map(Move::Finish);
+                }
                 _ => {
                     *done += 1;
                     continue;
                 }
             };
-            return Ok(value(&branch).map_or(Move::Need(branch), Move::Finish));
+            return Ok(values.get(branch).map_or(Move::Need(branch), Move::Finish));
         }
-        let values: Vec<_> = args.iter().map(|arg| frame.values[arg]).collect();
-        let ty = self.substitute_type(ty, &frame.instance.types)?;
-        if let Some(value) = self.fold(op, &values, ty)? {
+        arguments.clear();
+        for &argument in args {
+            arguments.push(values.get(argument).ok_or(Error::NotApplicable(term))?);
+        }
+        let ty = self.substitute_type(ty, &frame.types)?;
+        if let Some(value) = self.fold(op, arguments, ty)? {
             return Ok(Move::Finish(value));
         }
-        let redex = self.term(op, &values, ty)?;
+        let redex = self.term(op, arguments, ty)?;
         if let Some(&value) = known.get(&redex) {
             return Ok(Move::Finish(value));
         }
-        let (body, instance, values) = if let Some((body, instance)) = self.enter(redex)? {
-            let values =
-                instance.terms.iter().map(|(&parameter, &value)| (parameter, value)).collect();
-            (body, instance, values)
+        let (body, types) = if let Some(entered) = self.enter(redex)? {
+            self.charge(32 + arguments.len())?;
+            values.begin()?;
+            self.passed(redex).for_each(|(parameter, value)| values.set(parameter, value));
+            entered
         } else if let Some(reduct) = self.contract(redex)? {
             if matches!(op, Op::Select(..) | Op::Test(_)) {
                 return Ok(Move::Finish(reduct));
             }
-            self.charge(self.args(values[0]).len())?;
+            self.charge(32 + self.args(arguments[0]).len())?;
+            values.begin()?;
             // The reduct is made of values and their parts, which need no second look.
-            let parts = self.args(values[0]).iter().chain(&values);
-            (reduct, Substitution::default(), parts.map(|&part| (part, part)).collect())
+            self.args(arguments[0])
+                .iter()
+                .chain(&*arguments)
+                .for_each(|&part| values.set(part, part));
+            (reduct, TypeBindings::new())
         } else {
             return Ok(Move::Finish(redex));
         };
-        Ok(Move::Enter(redex, body, Frame { instance, values, pending: vec![(body, 0)] }))
-    }
-
-    /// The value of a primitive, where its arguments are literals and it is specified on them.
-    fn fold(&mut self, op: Op, args: &[Term], ty: Type) -> Result<Option<Term>> {
-        let all = |value| args.iter().all(|&arg| arg == value);
-        let truth = match (op, args) {
-            (Op::Not, [Term::TRUE | Term::FALSE]) => Some(all(Term::FALSE)),
-            (Op::And, _) => all(Term::TRUE).then_some(true),
-            (Op::Or, _) => all(Term::FALSE).then_some(false),
-            (Op::Equal, &[a, b]) if a == b => Some(true),
-            (Op::Equal, &[a, b]) => self.clash(a, b)?.then_some(false),
-            _ => return self.fold_numbers(op, args, ty),
-        };
-        Ok(truth.map(Term::from_bool))
-    }
-
-    fn fold_numbers(&mut self, op: Op, args: &[Term], ty: Type) -> Result<Option<Term>> {
-        // Each copy is paid for at once: a sum may repeat one huge number a million times.
-        let mut numbers = Vec::new();
-        for &arg in args {
-            let Some(number) = self.number(arg).cloned() else { return Ok(None) };
-            self.weigh(&number)?;
-            numbers.push(number);
-        }
-        let value = match (op, &numbers[..]) {
-            (Op::LessEqual, [a, b]) => return Ok(Some(Term::from_bool(a <= b))),
-            (Op::Less, [a, b]) => return Ok(Some(Term::from_bool(a < b))),
-            (Op::Add | Op::Multiply, [first, rest @ ..]) => {
-                rest.iter().try_fold(first.clone(), |a, b| {
-                    self.weigh(&a).map(|()| if op == Op::Add { a + b } else { a * b })
-                })?
-            }
-            (Op::Subtract, [a, b]) => a - b,
-            (Op::Negate, [a]) => -a,
-            (Op::Divide | Op::Modulo, [_, b]) if b.is_zero() => return Ok(None),
-            (Op::Divide, [a, b]) if ty == Type::REAL => a / b,
-            (Op::Divide, [a, b]) => a.numerator().div_euclid(b.numerator()).into(),
-            (Op::Modulo, [a, b]) => a.numerator().rem_euclid(b.numerator()).into(),
-            (Op::ToReal, [a]) => a.clone(),
-            (Op::Floor, [a]) => a.floor().into(),
-            _ => return Ok(None),
-        };
-        self.numeral(value, ty).map(Some)
-    }
-
-    /// Whether different literals or constructors stand at one place under equal constructors.
-    /// Nothing else shows terms unequal: different closures may be one function.
-    fn clash(&mut self, a: Term, b: Term) -> Result<bool> {
-        let (mut stack, mut seen) = (vec![(a, b)], HashSet::new());
-        let rigid = |op| matches!(op, Op::Bool(_) | Op::Number(_) | Op::Construct(_));
-        while let Some((a, b)) = stack.pop() {
-            self.charge(1)?;
-            let (left, right) = (self.node(a), self.node(b));
-            if a != b && rigid(left.op) && rigid(right.op) {
-                if left.op != right.op {
-                    return Ok(true);
-                }
-                if seen.insert((a, b)) {
-                    stack.extend(left.args.iter().copied().zip(right.args.iter().copied()).rev());
-                    self.charge(self.args(a).len())?;
-                }
-            }
-        }
-        Ok(false)
+        Ok(Move::Enter(Frame { redex, body, types, base: pending.len() }))
     }
 }

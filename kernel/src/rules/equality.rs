@@ -2,20 +2,19 @@
 
 use super::Conclusion;
 use crate::error::ensure;
+use crate::values::Values;
 use crate::{Error, Literal, Op, Term, Theory};
-use hashbrown::HashMap;
 
 /// Classes of terms known to be equal. A term with no parent stands for its class.
-#[derive(Default)]
 struct Classes {
-    parents: HashMap<Term, Term>,
+    parents: Values,
 }
 
 impl Classes {
     fn find(&mut self, mut term: Term) -> Term {
-        while let Some(&parent) = self.parents.get(&term) {
-            let Some(&grandparent) = self.parents.get(&parent) else { return parent };
-            self.parents.insert(term, grandparent);
+        while let Some(parent) = self.parents.get(term) {
+            let Some(grandparent) = self.parents.get(parent) else { return parent };
+            self.parents.set(term, grandparent);
             term = grandparent;
         }
         term
@@ -28,7 +27,7 @@ impl Classes {
     fn merge(&mut self, a: Term, b: Term) {
         let (a, b) = (self.find(a), self.find(b));
         if a != b {
-            self.parents.insert(a, b);
+            self.parents.set(a, b);
         }
     }
 }
@@ -48,12 +47,12 @@ impl Theory {
         congruences: &[(Term, Term)],
     ) -> Conclusion {
         self.check_clause(clause)?;
-        let (mut classes, mut goals) = (Classes::default(), vec![(Term::TRUE, Term::FALSE)]);
+        let mut classes = Classes { parents: std::mem::take(&mut self.scratch.values) };
+        classes.parents.begin()?;
         for literal in clause {
             classes.merge(literal.atom(), Term::from_bool(!literal.is_positive()));
             match (self.op(literal.atom()), self.args(literal.atom())) {
-                (Op::Equal, &[a, b]) if literal.is_positive() => goals.push((a, b)),
-                (Op::Equal, &[a, b]) => classes.merge(a, b),
+                (Op::Equal, &[a, b]) if !literal.is_positive() => classes.merge(a, b),
                 _ => {}
             }
         }
@@ -66,8 +65,16 @@ impl Theory {
             ensure(congruent, Error::NotCongruent(a, b))?;
             classes.merge(a, b);
         }
-        ensure(goals.into_iter().any(|(a, b)| classes.same(a, b)), Error::NoConflict)?;
-        Ok(clause.to_vec())
+        let conflict = classes.same(Term::TRUE, Term::FALSE)
+            || clause.iter().any(|literal| {
+                match (self.op(literal.atom()), self.args(literal.atom())) {
+                    (Op::Equal, &[a, b]) => literal.is_positive() && classes.same(a, b),
+                    _ => false,
+                }
+            });
+        classes.parents.end();
+        self.scratch.values = classes.parents;
+        ensure(conflict, Error::NoConflict).map(|()| clause.to_vec())
     }
 
     /// ```text

@@ -5,6 +5,7 @@ mod compute;
 mod datatype;
 mod equality;
 mod instance;
+mod primitive;
 mod propositional;
 mod unfold;
 

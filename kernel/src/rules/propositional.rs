@@ -2,7 +2,7 @@
 
 use super::Conclusion;
 use crate::error::ensure;
-use crate::{Error, Literal, Node, Op, Result, Term, Theorem, Theory};
+use crate::{Error, Literal, Node, Op, Term, Theorem, Theory};
 
 impl Theory {
     /// The rows of the truth table of `t`, by number:
@@ -23,15 +23,15 @@ impl Theory {
             return Ok(vec![guard, self.atom(Op::Equal, &[term, branch])?]);
         }
         let t = self.checked_literal(term)?;
-        let operands = match op {
-            Op::And | Op::Or if index < arity => vec![self.args(term)[index]],
-            _ => self.args(term).to_vec(),
-        };
-        let operands = operands.into_iter().map(|operand| self.checked_literal(operand));
-        let operands = operands.collect::<Result<Vec<_>>>()?;
+        if matches!(op, Op::And | Op::Or) && index < arity {
+            let a = self.checked_literal(self.args(term)[index])?;
+            return Ok(if op == Op::And { vec![!t, a] } else { vec![t, !a] });
+        }
+        let mut operands = Vec::with_capacity(arity);
+        for position in 0..arity {
+            operands.push(self.checked_literal(self.args(term)[position])?);
+        }
         Ok(match (op, index, &operands[..]) {
-            (Op::And, _, &[a]) => vec![!t, a],
-            (Op::Or, _, &[a]) => vec![t, !a],
             (Op::And, _, all) if index == arity => {
                 [t].into_iter().chain(all.iter().map(|&a| !a)).collect()
             }
@@ -63,7 +63,8 @@ impl Theory {
         }
         let mut denied = std::mem::take(&mut self.scratch.denied);
         denied.resize(2 * self.terms.len(), false);
-        let mut trail = [&[Literal::FALSE], clause].concat();
+        let mut trail: Vec<Literal> = Vec::with_capacity(1 + clause.len() + premises.len());
+        trail.extend([Literal::FALSE].iter().chain(clause));
         trail.iter().for_each(|literal| denied[literal.index()] = true);
         let mut conflict = trail.iter().any(|&literal| denied[(!literal).index()]);
         for &premise in premises {

@@ -1,7 +1,7 @@
 //! Single steps of computation. `compute` takes the same steps, so the two cannot disagree.
 
 use super::Conclusion;
-use crate::{Error, Op, Result, Shape, Substitution, Term, Theory, Type};
+use crate::{Error, Op, Result, Shape, Term, Theory, Type, TypeBindings};
 
 impl Theory {
     /// ```text
@@ -15,24 +15,36 @@ impl Theory {
     /// Each is the meaning of its operator. The first rests on what the definition rests on.
     pub(crate) fn unfold(&mut self, term: Term) -> Conclusion {
         let reduct = match self.enter(term)? {
-            Some((body, instance)) => self.substitute(body, &instance)?,
+            Some((body, types)) => self.substitute_passed(body, term, &types)?,
             None => self.contract(term)?.ok_or(Error::NotApplicable(term))?,
         };
         Ok(vec![self.atom(Op::Equal, &[term, reduct])?])
     }
 
-    /// The body of a call to a defined function, and the substitution that makes it the call's.
-    pub(super) fn enter(&mut self, call: Term) -> Result<Option<(Term, Substitution)>> {
+    /// The body of a full call to a defined function, and the types that make it the call's.
+    pub(super) fn enter(&mut self, call: Term) -> Result<Option<(Term, TypeBindings)>> {
         let Op::Call(function) = self.checked_node(call)?.op else { return Ok(None) };
         let Some(body) = self.definition(function).map(|definition| definition.body) else {
             return Ok(None);
         };
-        let Some(instance) = self.call_instance(call).transpose()? else { return Ok(None) };
+        let Some(types) = self.call_types(call).transpose()? else { return Ok(None) };
         let assumptions =
             self.group(function).map_or(Box::default(), |group| group.assumptions.clone());
         self.charge(assumptions.len())?;
+        self.borrow(size_of_val(&*assumptions))?;
         self.scratch.assumed.extend(assumptions);
-        Ok(Some((body, instance)))
+        Ok(Some((body, types)))
+    }
+
+    /// A part of a function's body, with a call's arguments for the parameters.
+    pub(super) fn substitute_passed(
+        &mut self,
+        part: Term,
+        call: Term,
+        types: &TypeBindings,
+    ) -> Result<Term> {
+        let bindings: Vec<_> = self.passed(call).collect();
+        self.substituting(&[part], types, bindings.into_iter(), |results| results[0])
     }
 
     /// The step of an operator that takes its first argument apart.
