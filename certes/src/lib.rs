@@ -21,6 +21,7 @@
 //! | To | Call |
 //! |---|---|
 //! | prove or refute the goals of a text | [`Prover::prove`] |
+//! | list the behaviours of a function, or compare two versions | [`Prover::decompose`], [`Prover::compare`] |
 //! | check a certificate's steps | [`Certificate::from_bytes`], [`Certificate::open`] |
 //! | confirm that it is about a source | [`Prover::check`] |
 //! | pin what it says, or compare two | [`lock`], [`diff`] |
@@ -35,6 +36,7 @@ mod diff;
 mod error;
 mod pack;
 mod prover;
+mod regions;
 mod report;
 mod source;
 mod value;
@@ -50,6 +52,7 @@ pub use diff::{Change, Diff, Difference, diff};
 pub use error::Error;
 pub use pack::{Archive, Comments};
 pub use prover::{Options, Prover};
+pub use regions::{Decomposition, Region, Regions};
 pub use report::{Answer, Report, Verdict};
 pub use source::{Location, Message, Source};
 pub use value::Value;

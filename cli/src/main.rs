@@ -5,6 +5,7 @@ mod audit;
 mod certificate;
 mod check;
 mod completions;
+mod decompose;
 mod diff;
 mod export;
 #[cfg(feature = "jupyter")]
@@ -67,6 +68,7 @@ enum Command {
     #[cfg(feature = "server")]
     #[command(hide = true)]
     Search(worker::Memory),
+    Decompose(decompose::Arguments),
     Lower(lower::Arguments),
     Check(check::Arguments),
     Audit(audit::Arguments),
@@ -107,6 +109,7 @@ fn run(command: Command) -> anyhow::Result<Status> {
         Command::Worker(arguments) => worker::run(arguments),
         #[cfg(feature = "server")]
         Command::Search(memory) => worker::search(&memory),
+        Command::Decompose(arguments) => decompose::run(arguments),
         Command::Lower(arguments) => lower::run(arguments),
         Command::Check(arguments) => check::run(arguments),
         Command::Audit(arguments) => audit::run(arguments),

@@ -24,6 +24,7 @@ theorem t x = f x > x [@@auto]   prove by induction, for later proofs to use
 #apply TACTIC, #next             apply a tactic to the goal; apply the next one of its script
 #back, #goals                    take back a step; show every open goal
 #why RULE                        say why a rule does not fire on the goal
+#decompose f                     list the regions of f; or #decompose f top ~basis:[[%id g]] ()
 #trace f, #untrace f             show the calls of f in each evaluation; stop that
 #undo                            take back the last phrase or cell
 #save \"work.iml\"                 write the work so far to work.iml, and its proofs to work.cert

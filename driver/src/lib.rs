@@ -32,6 +32,9 @@ pub mod prelude;
 mod prover;
 pub mod questions;
 mod reader;
+// Public for the command line, the toplevels and `certes`.
+#[doc(hidden)]
+pub mod regions;
 pub mod render;
 mod replaced;
 mod search;

@@ -47,6 +47,9 @@ pub(crate) struct State {
     /// Every phrase so far, the inner before the outer.
     pub phrases: imbl::Vector<Place>,
     pub archives: certes_library::Archives,
+    pub region_requests: imbl::Vector<Result<crate::regions::Request, iml::Diagnostic>>,
+    /// Whether to pass over evaluations, and the goals that nothing can cite.
+    pub skips_queries: bool,
 }
 
 impl State {

@@ -2,6 +2,7 @@
 //! elaborate it.
 
 use crate::ledger::Ledger;
+use crate::regions::Request;
 use crate::workbench::{History, Workbench};
 use crate::{Engine, Language, keys};
 use certes_base::{Counterexample, Directive, Goal, Host, Recursion};
@@ -32,6 +33,7 @@ struct Surveyor {
     goals: Vec<(Place, Goal)>,
     quantifiers: Vec<(Place, Type)>,
     history: History,
+    region_requests: Vec<Request>,
     /// Whether some phrase asked for a counterexample that is not at hand.
     lacks_counterexample: bool,
 }
@@ -47,6 +49,7 @@ impl Survey {
             goals: Vec::new(),
             quantifiers: Vec::new(),
             history: History::default(),
+            region_requests: Vec::new(),
             lacks_counterexample: false,
         };
         let mut scopes = Vec::new();
@@ -83,6 +86,14 @@ impl Survey {
     /// for each application.
     pub fn quantifiers(&self) -> &[(Place, Type)] {
         &self.surveyor.quantifiers
+    }
+
+    /// The request for regions that is written around `offset` in `source`.
+    pub(crate) fn region_request(&self, source: &Arc<Source>, offset: u32) -> Option<Request> {
+        let is_there = |Request { place, .. }: &&Request| {
+            Arc::ptr_eq(&place.source, source) && place.span.range().contains(&(offset as usize))
+        };
+        self.surveyor.region_requests.iter().find(is_there).cloned()
     }
 
     pub(crate) fn engine(&self) -> &Engine {
@@ -160,10 +171,11 @@ impl Driver for Surveyor {
     }
 
     fn notice(&mut self, notice: Notice) {
-        if let Notice::Quantifier(place, domain) = &notice {
-            self.quantifiers.push((place.clone(), *domain));
+        match notice {
+            Notice::Quantifier(place, domain) => self.quantifiers.push((place, domain)),
+            Notice::Decomposition(request) => self.region_requests.extend(request),
+            _ => self.history.notice(notice),
         }
-        self.history.notice(notice);
     }
 
     fn identify(&mut self, path: &Path) -> io::Result<PathBuf> {

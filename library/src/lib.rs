@@ -30,5 +30,5 @@ pub use limits::{Written, limits_warning};
 pub use lock::{AmbiguousLock, lock};
 pub use remarks::{Remark, remarks, set_remarks};
 pub use store::{Pruned, Store, StoreError, write_atomically};
-pub use transfer::transfer;
+pub use transfer::{import_old, transfer};
 pub use twins::look_alike;

@@ -1,5 +1,6 @@
 //! Events as a notebook shows them: values in tables, and proofs as trees that fold.
 
+use certes_driver::regions::Shown;
 use certes_driver::render::{Format, details, discoveries, escape_lines, more};
 use certes_driver::{Admitted, Answer, Event, TraceLine, Verdict};
 use serde_json::{Value, json};
@@ -27,6 +28,15 @@ pub fn bundle(event: &Event) -> Value {
         }
         _ => json!({ "text/plain": text(event, false) }),
     }
+}
+
+/// The page, in a frame that can reach nothing of the notebook's, and the text for where none runs.
+pub fn regions(Shown { text, page }: &Shown) -> Value {
+    let page = page.as_deref().unwrap_or_default().replace('&', "&amp;").replace('"', "&quot;");
+    let style = "width:100%;height:36em;border:1px solid #8884";
+    let frame =
+        format!("<iframe sandbox=\"allow-scripts\" style=\"{style}\" srcdoc=\"{page}\"></iframe>");
+    json!({ "text/plain": text.trim_end(), "text/html": frame + &folded("As text", &code(text)) })
 }
 
 fn verdict(answer: &Answer) -> String {

@@ -7,7 +7,7 @@ use crate::sockets::Outgoing;
 use crate::wire::{PROTOCOL_VERSION, Request, Wire};
 use certes_driver::command::{Command, Commands, Toplevel};
 use certes_driver::questions::{Question, Questions};
-use certes_driver::render::Format;
+use certes_driver::render::{Format, escape_lines};
 use certes_driver::workspace::{Update, Workspace};
 use certes_driver::{Control, Engine, Event, Session, Verdict, complete};
 use certes_frontend::iml::{self, Source};
@@ -66,7 +66,14 @@ pub fn kernel_information() -> Value {
     })
 }
 
-pub fn failure(name: &str, message: &str) -> Value {
+pub fn current(workspace: Option<&Workspace>, notebook: &mut Notebook) -> Session {
+    match workspace {
+        Some(workspace) => workspace.snapshot().session().checkpoint(),
+        None => notebook.session().checkpoint(),
+    }
+}
+
+fn failure(name: &str, message: &str) -> Value {
     json!({ "status": "error", "ename": name, "evalue": message, "traceback": [message] })
 }
 
@@ -148,10 +155,7 @@ impl Shell {
     }
 
     fn session(&mut self) -> Session {
-        match &self.workspace {
-            Some(workspace) => workspace.snapshot().session().checkpoint(),
-            None => self.notebook.session().checkpoint(),
-        }
+        current(self.workspace.as_ref(), &mut self.notebook)
     }
 
     fn complete(&mut self, before: &str) -> Value {
@@ -218,7 +222,7 @@ impl Shell {
         let id = request.metadata["cellId"].as_str().unwrap_or(code);
         let mut changed = |event: Event| print("stderr", display::changed(&event));
         let mut others = |update: Update| print("stdout", update.render(Format::default()));
-        let mut shared = Ok(());
+        let (mut shared, mut requests) = (Ok(()), Vec::new());
         if command.is_some() || question.is_some() {
             self.notebook.remove(id);
             self.notebook.catch_up(control, &mut changed);
@@ -226,7 +230,10 @@ impl Shell {
                 shared = workspace.catch_up(control, &mut others);
                 workspace.snapshot()
             });
-            if !control.is_interrupted() {
+            if let Some(argument) = question.and_then(|it| it.decomposition()) {
+                let mut session = current(self.workspace.as_ref(), &mut self.notebook);
+                requests.push((session.request_of_command(argument), session));
+            } else if !control.is_interrupted() {
                 let work =
                     snapshot.as_mut().map_or(&mut self.notebook as &mut dyn Toplevel, |it| it);
                 let answer = question.map(|it| self.questions.answer(it, work.session(), control));
@@ -266,8 +273,22 @@ impl Shell {
                 }
                 None => self.notebook.run(id, code, control, &mut changed, &mut report),
             }
+            let session = current(self.workspace.as_ref(), &mut self.notebook);
+            requests
+                .extend(session.requests_of(code).into_iter().map(|it| (Ok(it), session.clone())));
         }
-        if control.is_interrupted() {
+        // The cell has had its effect by now, so an interrupt stops only the decomposition.
+        let is_interrupted = control.is_interrupted();
+        for (request, mut session) in requests.into_iter().filter(|_| !is_interrupted) {
+            match request.and_then(|request| session.show_regions(&request, true, control)) {
+                Ok(shown) => show(
+                    "display_data",
+                    json!({ "data": display::regions(&shown), "metadata": {} }),
+                ),
+                Err(error) => fail(failure("Error", &escape_lines(&error))),
+            }
+        }
+        if is_interrupted {
             let effect = if self.workspace.is_some() {
                 "the earlier phrases stand"
             } else {

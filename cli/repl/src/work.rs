@@ -2,7 +2,7 @@
 
 use certes_driver::command::{Command, CommandError, Commands, Toplevel};
 use certes_driver::questions::{Question, Questions};
-use certes_driver::render::Format;
+use certes_driver::render::{Format, escape_lines};
 use certes_driver::workspace::{Update, Workspace};
 use certes_driver::{Control, Engine, Event, Session, Verdict};
 use certes_frontend::iml::{self, Phrase, Source};
@@ -88,10 +88,28 @@ impl Work {
             },
             None => match self.meant_command(text) {
                 Some(command) => writeln!(io::stdout(), "error: unknown name; try {command}")?,
-                None => self.read(&Source::new(crate::INPUT, text))?,
+                None => {
+                    self.read(&Source::new(crate::INPUT, text))?;
+                    self.decompose(text)?;
+                }
             },
         }
         Ok(ControlFlow::Continue(()))
+    }
+
+    /// Runs the requests for regions in a text that has just been read.
+    fn decompose(&mut self, text: &str) -> io::Result<()> {
+        for request in self.session().requests_of(text) {
+            let control = self.new_control();
+            match self.session().show_regions(&request, false, &control) {
+                Ok(shown) => write!(io::stdout(), "{}", shown.text)?,
+                Err(error) => writeln!(io::stdout(), "error: {}", escape_lines(&error))?,
+            }
+            if control.is_interrupted() {
+                break;
+            }
+        }
+        Ok(())
     }
 
     /// For a word that other toplevels obey, and that names nothing here.

@@ -19,7 +19,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 /// Where certificates go when no folder is asked for.
-const DEFAULT_OUT: &str = ".certes/out";
+pub const DEFAULT_OUT: &str = ".certes/out";
 
 const EXAMPLES: &str = "\
 Examples:
@@ -84,7 +84,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
 }
 
 /// A flag that Ctrl-C sets. A second Ctrl-C ends the process.
-fn on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
+pub fn on_interrupt() -> anyhow::Result<Arc<AtomicBool>> {
     let flag = Arc::<AtomicBool>::default();
     for &signal in TERM_SIGNALS {
         let status = Status::Interrupted as i32;

@@ -14,7 +14,7 @@ use crate::{Control, Session};
 use stepper::Stepper;
 
 pub(crate) const NAMES: &[&str] =
-    &["apply", "back", "goals", "more", "next", "rules", "step", "why"];
+    &["apply", "back", "decompose", "goals", "more", "next", "rules", "step", "why"];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Question<'a> {
@@ -30,6 +30,11 @@ impl<'a> Question<'a> {
         let may_go_on = matches!(name, "step" | "apply") && !argument.contains("\n#");
         (NAMES.contains(&name) && (may_go_on || !text.contains('\n')))
             .then_some(Self { name, argument: argument.trim() })
+    }
+
+    /// What follows `#decompose`, for an interface that can show regions as more than text.
+    pub fn decomposition(&self) -> Option<&'a str> {
+        (self.name == "decompose").then_some(self.argument)
     }
 }
 
@@ -65,6 +70,11 @@ impl Questions {
         match (name, argument) {
             ("step", _) => {
                 return self.stepper.insert(start(session, argument, control)?).current();
+            }
+            ("decompose", _) => {
+                let mut session = session.checkpoint();
+                let request = session.request_of_command(argument)?;
+                return Ok(session.show_regions(&request, false, control)?.text.trim_end().into());
             }
             ("rules", "") => return Err("`#rules` needs a function: #rules List.length".into()),
             ("why", "") => return Err("`#why` needs a rule: #why List.len_append".into()),

@@ -3,6 +3,8 @@
 use super::stepper::{listed, marked_goals, then_markers};
 use super::theorems;
 use super::written::Phrase;
+use crate::regions::{Regions, Request, in_a_line};
+use crate::workbench::Workbench;
 use crate::{Control, Survey};
 use certes_advice::stepping::MARKER;
 use certes_frontend::iml::{Source, Span};
@@ -11,6 +13,8 @@ use std::time::Duration;
 
 /// For each run of a script. The editor waits meanwhile.
 const PATIENCE: Duration = Duration::from_secs(1);
+const REGIONS_PATIENCE: Duration = Duration::from_secs(5);
+const MAX_REGIONS: usize = 20;
 const MAX_GOALS: usize = 4;
 const MAX_LINES: usize = 80;
 
@@ -19,12 +23,12 @@ const MAX_LINES: usize = 80;
 pub struct About {
     /// IML, with its headings as comments.
     pub text: String,
-    /// The tactic at the place, if there is one.
+    /// The tactic or the request for regions at the place, if there is one.
     pub tactic: Option<Span>,
 }
 
 /// On a tactic: the goals before and after it, and if `name` is a theorem's, what that does to them
-/// as a rule. Elsewhere: the theorems about `name`.
+/// as a rule. On `[@@decomp]`: the regions. Elsewhere: the theorems about `name`.
 pub fn at(
     survey: &mut Survey,
     source: &Arc<Source>,
@@ -33,6 +37,12 @@ pub fn at(
 ) -> Option<About> {
     let engine = survey.engine().clone();
     let (mut workbench, place) = survey.workbench(source, offset)?;
+    if let Some(request) = survey.region_request(source, offset) {
+        return Some(About {
+            text: regions(workbench, &request),
+            tactic: Some(request.place.span),
+        });
+    }
     let in_script = place.and_then(|place| {
         let phrase = Phrase::new(place.text());
         let tactic = phrase.script.as_ref()?.0.tactic_at(offset - place.span.start, 0)?;
@@ -72,6 +82,21 @@ pub fn at(
     }
     let tactic = Span { start: start + span.start, end: start + span.end };
     Some(About { text: shortened(parts.join("\n")), tactic: Some(tactic) })
+}
+
+/// Theorems and termination are taken for granted here, so what that assumes is not listed.
+fn regions(Workbench { theory, background, .. }: Workbench, request: &Request) -> String {
+    let mut regions =
+        Regions::new(theory, background.lessons().cloned().collect(), Some(REGIONS_PATIENCE));
+    match regions.run(request, None, &Control::default(), &mut drop) {
+        Ok(mut decompositions) => {
+            decompositions.iter_mut().for_each(|decomposition| decomposition.assumes.clear());
+            decompositions.iter().map(|it| it.text(MAX_REGIONS)).collect()
+        }
+        Err(failure) => {
+            format!("(* {}; or run `certes decompose` *)", in_a_line(failure.diagnostic))
+        }
+    }
 }
 
 fn shortened(mut text: String) -> String {

@@ -84,7 +84,7 @@ impl Reader<'_> {
         }
         let claim_key = self.state.ledger.claim_key(goal.claim);
         let is_citable = matches!(goal.kind, GoalKind::Theorem | GoalKind::Axiom);
-        if !is_citable && self.is_assumed(&self.phrase) {
+        if !is_citable && (self.state.skips_queries || self.is_assumed(&self.phrase)) {
             return;
         }
         let stand_in = match is_citable.then(|| self.state.ledger.stand_in(&goal, claim_key)) {

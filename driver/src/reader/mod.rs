@@ -207,7 +207,7 @@ impl Host for Reader<'_> {
     }
 
     fn evaluate(&mut self, term: Term) {
-        if self.phrase.origin == Origin::Main {
+        if self.phrase.origin == Origin::Main && !self.state.skips_queries {
             let theory = self.theory().fork();
             let ty = show_type(&theory, theory.type_of(term));
             let (timeout, traced) = (self.timeout(&Hints::default()), self.state.traced.clone());

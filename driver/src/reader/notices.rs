@@ -49,6 +49,7 @@ impl Reader<'_> {
             Notice::Expected(verdict) => self.announced.expected = Some(verdict),
             Notice::Trace(function) => drop(self.state.traced.insert(function)),
             Notice::Untrace(function) => drop(self.state.traced.remove(&function)),
+            Notice::Decomposition(request) => self.state.region_requests.push_back(request),
             Notice::UntraceAll => self.state.traced.clear(),
             _ => {}
         }

@@ -8,6 +8,9 @@
 
 mod check;
 pub(crate) mod components;
+// Public for `certes-regions` only: it grows with the language of requests.
+#[doc(hidden)]
+pub mod decomposition;
 mod driver;
 mod elaborate;
 mod environment;

@@ -273,10 +273,10 @@ let two = f one"#;
 
 #[test]
 fn an_unsupported_request_gets_one_warning() {
-    let text = "let f x = x [@@decomp top ~prune:true ()] let g x = x [@@decomp top ()]
+    let text = "let f x = x [@@plugin top ~prune:true ()] let g x = x [@@plugin top ()]
                 [@@@frobnicate `A] let h = 1 [@@ocaml.doc \"h\"] [@@no_extract]";
     let recorder = accepted(text);
-    let expected = ["attribute `decomp`", "directive `frobnicate`"];
+    let expected = ["attribute `plugin`", "directive `frobnicate`"];
     assert_eq!(
         warnings(&recorder),
         expected.map(|it| format!("the {it} is not supported, and is ignored"))

@@ -74,6 +74,7 @@ impl Run<'_> {
                         _ => return Err(Error::new(directive.span, "expected `true` or `false`")),
                     };
             }
+            "decomp" => {}
             "trace" => self.trace(directive, Notice::Trace),
             "untrace" => self.trace(directive, Notice::Untrace),
             "untrace_all" => self.driver.notice(Notice::UntraceAll),

@@ -3,6 +3,7 @@
 
 mod builtins;
 mod datatype;
+mod decomposition;
 mod definition;
 mod describe;
 mod directive;
@@ -154,7 +155,7 @@ impl<'a> Run<'a> {
 
     fn item(&mut self, item: &Item) {
         let place = self.source.place(item.span);
-        let mut is_program = self.is_program(item);
+        let mut is_program = self.request_classic_regions(item) || self.is_program(item);
         let mut outcome;
         if is_program {
             outcome = self.skip(item);
@@ -190,6 +191,9 @@ impl<'a> Run<'a> {
             }
         };
         self.bind(&defined, item.span, true);
+        if error.is_none() && !is_program {
+            self.request_regions(item);
+        }
         if self.structure.is_none() {
             self.compare_top_level(&defined, &place);
         }

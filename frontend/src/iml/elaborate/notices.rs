@@ -3,9 +3,10 @@
 
 use super::{Elaborator, Run};
 use crate::iml::check::{Caveats, similar};
+use crate::iml::decomposition::Request;
 use crate::iml::error::{Error, Result};
 use crate::iml::script::hints;
-use crate::iml::source::Place;
+use crate::iml::source::{Diagnostic, Place};
 use crate::iml::syntax::ast::{Attribute, Command, GoalItem};
 use certes_kernel::{Function, Type};
 
@@ -25,6 +26,9 @@ pub enum Notice {
     Internal(Function),
     /// The `forall` or `exists` at this place is over this type.
     Quantifier(Place, Type),
+    /// A request for regions, or why it cannot be run.
+    #[doc(hidden)]
+    Decomposition(std::result::Result<Request, Diagnostic>),
     Trace(Function),
     Untrace(Function),
     UntraceAll,

@@ -1,6 +1,7 @@
 //! Proof scripts. A script is an expression, so it is interpreted here, and what is left is a tree
 //! of tactics over kernel terms.
 
+pub mod decomposition;
 mod extension;
 pub mod hints;
 pub mod invariant;

@@ -67,9 +67,22 @@ impl Parser<'_> {
             payload = Some(self.expression()?);
             self.expect("]")?;
         } else {
+            if &*name.name == "decomp" {
+                payload = self.optional_payload();
+            }
             self.skip_to_closing_bracket()?;
         }
         Ok(Attribute { name, payload, span: self.since(start) })
+    }
+
+    /// A payload that proofs do not need, so that a fault in it must not refuse the phrase.
+    fn optional_payload(&mut self) -> Option<Expr> {
+        let start = self.position;
+        let payload = self.expression().ok().filter(|_| self.at("]"));
+        if payload.is_none() {
+            self.position = start;
+        }
+        payload
     }
 
     /// `#name argument`, which ends with its line.
