@@ -66,14 +66,14 @@ pub fn kernel_information() -> Value {
     })
 }
 
-pub fn current(workspace: Option<&Workspace>, notebook: &mut Notebook) -> Session {
+fn current(workspace: Option<&Workspace>, notebook: &mut Notebook) -> Session {
     match workspace {
         Some(workspace) => workspace.snapshot().session().checkpoint(),
         None => notebook.session().checkpoint(),
     }
 }
 
-fn failure(name: &str, message: &str) -> Value {
+pub fn failure(name: &str, message: &str) -> Value {
     json!({ "status": "error", "ename": name, "evalue": message, "traceback": [message] })
 }
 

@@ -71,8 +71,15 @@ fn structural_parameter(theory: &Theory, function: Function) -> Option<usize> {
 fn is_encoding(theory: &Theory, function: Function) -> bool {
     let module = theory.function(function).name.split_once('.').map_or("", |(module, _)| module);
     let width = module.strip_prefix("Int").or(module.strip_prefix("UInt"));
+    // `Int32.compare` and `Int32.max` branch as a user's function would. `Int32.div` only guards
+    // an unspecified result.
+    let is_plain = || {
+        let body = Vec::from_iter(theory.definition(function).map(|definition| definition.body));
+        let is_operation = |it| words::of_function(theory, it).is_some();
+        theory.subterms(&body).into_iter().filter_map(|it| theory.callee(it)).all(is_operation)
+    };
     SEALED_MODULES.contains(&module)
-        || width.is_some_and(|width| width.parse::<u32>().is_ok())
+        || width.is_some_and(|width| width.parse::<u32>().is_ok()) && !is_plain()
         || words::of_function(theory, function).is_some()
         || quantifiers::of_function(theory, function).is_some()
 }
