@@ -6,9 +6,12 @@ use crate::graph::NodeId;
 use crate::rational::Rational;
 use crate::sat::Variable;
 use crate::solver::Solver;
-use certes_kernel::Theory;
+use certes_kernel::{Term, Theory};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
+
+/// So many equal arguments are more likely to be an accident of the values than to be forced.
+const MANY_PAIRS: usize = 32;
 
 /// What a node stands for in the model.
 #[derive(Clone, PartialEq, Eq, Hash)]
@@ -45,6 +48,21 @@ impl Solver {
             .fold(false, |progress, atom| self.split_equation(theory, atom) | progress)
     }
 
+    /// Gives values of their own to those of the terms that are free to move, which takes no atom.
+    pub(crate) fn spread(
+        &mut self,
+        theory: &mut Theory,
+        terms: impl Iterator<Item = Term>,
+        values: &[Rational],
+    ) -> bool {
+        let numbers = self.graph.ids().map(|id| &self.graph[id]).filter(|it| it.ty.is_numeric());
+        let mut taken =
+            numbers.map(|it| self.arithmetic.evaluate(theory, it.term, values)).collect();
+        let moved = terms.filter(|&term| self.arithmetic.move_apart(term, &mut taken)).count();
+        self.sat.work += (self.graph.len() + moved * moved / 16) as u64;
+        moved > 0
+    }
+
     /// Proposes that arguments are equal, where they have one value and their applications do not.
     pub(crate) fn combine(&mut self, theory: &mut Theory, values: &[Rational]) -> bool {
         let graph = &self.graph;
@@ -65,6 +83,9 @@ impl Solver {
             }
         }
         self.sat.work += 4 * table.len() as u64;
+        if pairs.len() >= MANY_PAIRS && self.spread(theory, pairs.iter().map(|it| it.1), values) {
+            return true;
+        }
         let before = self.sat.variable_count();
         for (a, b) in pairs {
             let equation = self.equation(theory, a.min(b), a.max(b));

@@ -1,14 +1,15 @@
 //! Following the clauses that another solver has logged on its way to a contradiction. None is
-//! believed. A learned clause is derived by unit propagation, or by a short search where the log
+//! believed. A learned clause is derived by propagation, or by a short search where the log
 //! has a gap. A theory lemma is proved alone, and only if the contradiction turns out to need it.
 
 use crate::Failure;
 use crate::clauses::is_gate;
 use crate::proof::{ClauseId, Justification};
 use crate::sat::{Reason, Signed, Variable};
+use crate::search::Stop;
 use crate::solver::{Refutation, Solver};
 use certes_base::Budget;
-use certes_kernel::{Literal, Theory};
+use certes_kernel::{Literal, Op, Theory};
 use rustc_hash::{FxBuildHasher, FxHashMap};
 use std::collections::VecDeque;
 use std::hash::BuildHasher;
@@ -140,6 +141,9 @@ impl Follower<'_> {
         } else {
             self.solver.settle(self.theory, self.budget)?;
         }
+        if role == Role::Explanation && !self.is_about_bounds(literals) {
+            return Ok(());
+        }
         let is_tautology = literals.windows(2).any(|pair| pair[0] == !pair[1]);
         let is_satisfied = literals.iter().any(|&literal| self.solver.sat.is_true(literal));
         if is_tautology || is_satisfied || self.solver.contradiction.is_some() {
@@ -161,6 +165,13 @@ impl Follower<'_> {
             self.sweep()?;
         }
         Ok(())
+    }
+
+    /// Z3 explains each equality once in a conflict, and leaves it out of the later explanations. So
+    /// only those of bounds are taken up. The solver's own graph propagates equalities as well.
+    fn is_about_bounds(&self, literals: &[Signed]) -> bool {
+        let mut atoms = literals.iter().map(|&literal| self.solver.sat.literal(literal).atom());
+        atoms.all(|atom| matches!(self.theory.op(atom), Op::Less | Op::LessEqual))
     }
 
     /// Z3 also logs as lemmas some units and some clauses over connectives that are not valid, so
@@ -190,7 +201,7 @@ impl Follower<'_> {
                 solver.sat.assign(!literal, Reason::Decision);
             }
         }
-        let Err(conflict) = solver.sat.propagate() else {
+        let Err(Stop::Conflict(conflict)) = solver.propagate(self.theory, self.budget) else {
             solver.backtrack(0);
             return self.bridge(literals);
         };
@@ -202,7 +213,7 @@ impl Follower<'_> {
         Ok(clause)
     }
 
-    /// Searches for what unit propagation did not find. Z3 logs no lemma that it uses only to shorten
+    /// Searches for what propagation did not find. Z3 logs no lemma that it uses only to shorten
     /// a clause, or before its first decision.
     fn bridge(&mut self, literals: &[Signed]) -> Result<Option<ClauseId>, Failure> {
         let (solver, budget) = (&mut *self.solver, self.budget);

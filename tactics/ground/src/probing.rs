@@ -23,6 +23,8 @@ const FOCUS_SIZE: usize = 96;
 /// A claim about one link of a chain.
 struct Probe {
     claim: Literal,
+    /// The fact that it is an instance of, negated.
+    source: Literal,
     link: Term,
     /// The conditional that gives the link its value.
     step: Term,
@@ -34,12 +36,15 @@ pub(crate) struct Probes {
     pending: Option<Vec<Probe>>,
     /// The work of the probes that failed.
     wasted: u64,
+    /// The work of earlier turns that ran out.
+    pub earlier: u64,
     is_running: bool,
 }
 
 impl Solver {
     /// Tries instances while that wastes little of the work `spent`. There must be no decision.
     pub(crate) fn probe(&mut self, theory: &mut Theory, spent: u64, budget: &Budget) {
+        let spent = spent + self.probes.earlier;
         if spent < PATIENCE || self.probes.is_running || self.meaning != Meaning::All {
             return;
         }
@@ -60,6 +65,8 @@ impl Solver {
                 break;
             }
             self.probes.wasted += before - budget.work_left();
+            // The next link of this claim would have built on this one, so other claims go first.
+            pending.sort_by_key(|other| other.source != instance.source);
         }
         (self.probes.pending, self.probes.is_running) = (Some(pending), false);
     }
@@ -107,6 +114,8 @@ impl Solver {
             .filter_map(|fact| Some((subject(theory, fact.atom())?, fact)))
             .collect();
         claims.retain(|claim| theory.op(claim.0) == Op::If || steps.contains_key(&claim.0));
+        // What the search has found out by itself is seldom what the goal asks.
+        claims.retain(|claim| self.is_shared.contains_key(&claim.1.atom()));
         claims.sort_unstable();
         let mut instances = Vec::new();
         for (subject, fact) in claims.into_iter().rev().take(MAX_CLAIMS) {
@@ -125,7 +134,7 @@ impl Solver {
                 let claim = theory.term_of(!fact);
                 let instance = replace(theory, claim, &mut FxHashMap::from_iter([(subject, link)]));
                 let step = steps.get(&link).copied().unwrap_or(link);
-                instances.push(Probe { claim: theory.literal(instance), link, step });
+                instances.push(Probe { claim: theory.literal(instance), source: fact, link, step });
             }
         }
         instances.sort_by_key(|instance| std::cmp::Reverse(instance.link));

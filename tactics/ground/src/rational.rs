@@ -61,6 +61,14 @@ impl Rational {
     }
 
     #[inline]
+    pub fn as_i64(&self) -> Option<i64> {
+        match self {
+            Small(whole, UNIT) => Some(*whole),
+            _ => None,
+        }
+    }
+
+    #[inline]
     pub fn is_zero(&self) -> bool {
         matches!(self, Small(0, _))
     }

@@ -2,6 +2,7 @@
 
 use crate::Failure;
 use crate::arithmetic::Mended;
+use crate::clauses::Logic;
 use crate::encoding::Instance;
 use crate::graph::Request;
 use crate::proof::ClauseId;
@@ -60,8 +61,10 @@ impl Solver {
             let step = self.propagate(theory, budget).and_then(|()| {
                 if conflicts_left == 0 {
                     restarts += 1;
+                    self.graph.wants_all_shortcuts = true;
                     conflicts_left = RESTART_INTERVAL * luby(restarts);
                     self.backtrack(0);
+                    self.review_differences(theory, budget)?;
                     self.bound_conditionals(theory);
                     self.probe(theory, work - budget.work_left(), budget);
                     return if self.sat.log.is_full() { Err(Exhausted.into()) } else { Ok(None) };
@@ -83,6 +86,15 @@ impl Solver {
                 }
             }
         }
+    }
+
+    fn review_differences(&mut self, theory: &mut Theory, budget: &Budget) -> Result<(), Stop> {
+        self.sat.work += self.graph.len() as u64 / 8;
+        let is_alone = self.logic() == Logic::Differences;
+        if is_alone {
+            self.propagate(theory, budget)?;
+        }
+        Ok(self.arithmetic.review_differences(&mut self.sat, is_alone)?)
     }
 
     /// Takes the next assumption or decision. Returns a clause if an assumption is false.
@@ -145,7 +157,7 @@ impl Solver {
     }
 
     /// Runs to a fixed point, the cheapest reasoning first.
-    fn propagate(&mut self, theory: &mut Theory, budget: &Budget) -> Result<(), Stop> {
+    pub(crate) fn propagate(&mut self, theory: &mut Theory, budget: &Budget) -> Result<(), Stop> {
         loop {
             budget.spend(1 + std::mem::take(&mut self.sat.work))?;
             self.sat.propagate()?;
@@ -165,7 +177,9 @@ impl Solver {
             if !self.sat.is_quiet() || self.serve_requests(theory) {
                 continue;
             }
-            self.arithmetic.check(&mut self.sat, budget)?;
+            if !self.arithmetic.keeps_distances() {
+                self.arithmetic.check(&mut self.sat, budget)?;
+            }
             if self.sat.is_quiet() {
                 return Ok(());
             }
@@ -200,6 +214,9 @@ impl Solver {
     /// Every atom has a value. Adds what the assignment overlooks, or ends the search.
     fn check_complete(&mut self, theory: &mut Theory, budget: &Budget) -> Result<(), Stop> {
         self.sat.work += (self.graph.len() + self.sat.variable_count() / 4) as u64;
+        if self.arithmetic.keeps_distances() {
+            self.arithmetic.check(&mut self.sat, budget)?;
+        }
         self.check_acyclicity()?;
         if self.split_datatypes(theory) | self.unfold_sizes(theory) | self.apply_closures(theory) {
             return Ok(());

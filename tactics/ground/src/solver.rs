@@ -135,7 +135,12 @@ impl Solver {
         budget: &Budget,
     ) -> Result<Refutation, Failure> {
         let assumptions: Vec<_> = assumptions.iter().map(|&literal| self.signed(literal)).collect();
+        let work = budget.work_left();
         let outcome = self.search(theory, &assumptions, budget);
+        self.probes.earlier = match outcome {
+            Err(Failure::Exhausted) => self.probes.earlier + (work - budget.work_left()),
+            _ => 0,
+        };
         self.backtrack(0);
 
         Ok(self.trim(outcome?))

@@ -1,6 +1,7 @@
 //! Arithmetic atoms as bounds on the columns of a simplex. A column is a monomial, or a sum of
 //! monomials with whole, coprime coefficients; bounds on integer columns are rounded.
 
+mod differences;
 mod diophantine;
 mod form;
 mod integer;
@@ -17,6 +18,7 @@ use crate::rational::Rational;
 use crate::sat::{Sat, Signed, Variable};
 use certes_base::Build;
 use certes_kernel::{Literal, Number, Op, Rule, Term, Theory, Type};
+use differences::Differences;
 use form::{Column, Extended, Form, make_primitive};
 use rustc_hash::{FxHashMap, FxHashSet};
 use simplex::Simplex;
@@ -55,6 +57,8 @@ pub(crate) struct Arithmetic {
     /// Equations whose column is fixed at their value, but which are not known to be true.
     pub pinned: Vec<Variable>,
     simplex: Simplex<Signed>,
+    /// While there are distances, the simplex is checked only on complete assignments.
+    differences: Option<Differences>,
     columns: Vec<ColumnInfo>,
     monomials: FxHashMap<Factors, Column>,
     sums: FxHashMap<Form, Column>,
@@ -186,7 +190,7 @@ impl Arithmetic {
 
     /// The value to try first for an atom: the one that the simplex already satisfies.
     pub fn phase(&self, variable: Variable) -> Option<bool> {
-        let atom = &self.atoms[self.atom_index(variable)?];
+        let atom = &self.atoms[self.atom_index(variable).filter(|_| !self.keeps_distances())?];
         let (upper, bound) = &atom.bounds[Side::Upper as usize];
         let value = self.simplex.value(atom.column);
         match atom.op {
@@ -196,13 +200,19 @@ impl Arithmetic {
         }
     }
 
+    pub fn keeps_distances(&self) -> bool {
+        self.differences.is_some()
+    }
+
     pub fn open_level(&mut self) {
+        self.differences.iter_mut().for_each(Differences::open_level);
         self.levels.push([self.simplex.checkpoint(), self.implications.len(), self.attached]);
     }
 
     pub fn backtrack(&mut self, level: usize) {
         let [checkpoint, implications, attached] = self.levels[level];
         self.levels.truncate(level);
+        self.differences.iter_mut().for_each(|differences| differences.backtrack(level));
         self.simplex.restore(checkpoint);
         self.implications.truncate(implications);
         self.attached = attached;
@@ -230,6 +240,28 @@ impl Arithmetic {
             }
             _ => value(&[term]),
         }
+    }
+
+    /// Moves an unknown that no row mentions to a whole value within its bounds that is not taken.
+    pub fn move_apart(&mut self, unknown: Term, taken: &mut FxHashSet<Rational>) -> bool {
+        let Some(&column) = self.monomials.get(&[unknown][..]) else { return false };
+        if self.simplex.rows_with(column).next().is_some() {
+            return false;
+        }
+        let [lower, upper] = Side::BOTH.map(|side| self.simplex.bound(column, side));
+        let (mut value, step) = match (lower, upper) {
+            (Some(lower), _) => (lower.value.ceiling(), Rational::ONE),
+            (None, Some(upper)) => (upper.value.floor(), Rational::MINUS_ONE),
+            (None, None) => (Extended::default(), Rational::ONE),
+        };
+        while taken.contains(&value.real) {
+            value.real += &step;
+        }
+        if upper.is_some_and(|upper| upper.value < value) {
+            return false;
+        }
+        self.simplex.shift(column, &value.minus(self.simplex.value(column)));
+        taken.insert(value.real)
     }
 
     pub fn violated_disequations(&self, sat: &Sat, values: &[Rational]) -> Vec<Variable> {

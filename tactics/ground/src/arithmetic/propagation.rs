@@ -49,7 +49,7 @@ impl Arithmetic {
                 Err(multiples) => return Err(sat.log.record_farkas(&multiples)),
             }
         }
-        Ok(())
+        self.assert_difference(sat, literal)
     }
 
     /// Denies the literals on a column that its bound shuts out: of one atom, or of all.

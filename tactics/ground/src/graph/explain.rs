@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 /// How often conflicts pass between two nodes before they get an atom.
 const SHORTCUT_THRESHOLD: u32 = 8;
 
-/// The shortest path that is worth new atoms.
+/// The shortest path that is worth new atoms in a short search, or between numbers.
 const LONG_PATH: usize = 6;
 
 /// Why two nodes were merged.
@@ -163,7 +163,9 @@ impl Graph {
                     if self.take_shortcut(sat, [here, further], before) {
                         at += 2;
                         continue;
-                    } else if last >= LONG_PATH {
+                    } else if last >= LONG_PATH
+                        || (self.wants_all_shortcuts && !self[here].ty.is_numeric())
+                    {
                         self.count_crossing([here, next, further]);
                     }
                 }

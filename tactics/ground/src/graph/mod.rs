@@ -87,6 +87,8 @@ struct Level {
 pub(crate) struct Graph {
     pub requests: Vec<Request>,
     pub equations: Vec<Equation>,
+    /// Whether the search has lasted long enough for new atoms to pay even on short paths.
+    pub wants_all_shortcuts: bool,
     nodes: Vec<Node>,
     roots: Vec<NodeId>,
     classes: Vec<Class>,

@@ -38,6 +38,11 @@ impl Span {
         Self { start, end: arena.len() as u32 }
     }
 
+    /// The entries from `start` to the end of the arena.
+    pub fn since<T>(arena: &[T], start: usize) -> Self {
+        Self { start: start as u32, end: arena.len() as u32 }
+    }
+
     #[inline]
     pub fn range(self) -> std::ops::Range<usize> {
         self.start as usize..self.end as usize

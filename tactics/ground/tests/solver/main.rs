@@ -3,6 +3,7 @@
 mod differential;
 mod digits;
 mod examples;
+mod following;
 mod language;
 mod model;
 mod nonlinear;
