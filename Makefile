@@ -7,7 +7,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
-.PHONY: bench-advice bench-loops bench-rewritten bench-why3 fuzz mutants
+.PHONY: bench-advice bench-hard bench-loops bench-rewritten bench-why3 fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 .PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
 
@@ -81,6 +81,11 @@ $(if $(SMT),,$(error usage: make bench-smt SMT=DIR))
 endif
 bench-smt: build
 	python3 scripts/benchmarks/smt.py "$(SMT)" --bin "$(RELEASE)" \
+	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
+
+# Certes beside plain Z3, on generated schedules and random 3-SAT.
+bench-hard: build
+	python3 scripts/benchmarks/hard.py --bin "$(RELEASE)" \
 	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
 
 # Certes beside Z3's Spacer, on the transition systems in a folder.

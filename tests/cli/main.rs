@@ -12,6 +12,7 @@ mod prove;
 mod random_programs;
 mod random_words;
 mod report;
+mod routes;
 mod scripts;
 mod smt;
 

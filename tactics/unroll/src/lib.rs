@@ -21,6 +21,7 @@ mod solvers;
 mod z3;
 
 pub use self::z3::horn::{HornAnswer, HornClause, solve_horn};
+pub use self::z3::logs_clauses;
 pub use digits::{by_digits, may_have_digits};
 pub use lower::lower;
 pub use normalizer::Normalizer;

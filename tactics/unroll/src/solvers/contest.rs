@@ -17,10 +17,15 @@ const VARISAT_ALLOWANCE: u64 = 200_000_000;
 const SHORTEST_TURN: u64 = 2_000_000;
 /// A turn is this fraction of those before it, which bounds the wait for a loser's last turn.
 const TURN_DIVISOR: u64 = 4;
+/// Z3's turns are this much shorter, since its answer has yet to be replayed.
+const HANDICAP: u64 = 2;
+/// And this much on difference constraints. It logs clauses only with its simplex,
+/// which the ground solver's table of distances outruns.
+const HANDICAP_ON_DIFFERENCES: u64 = 8;
 /// Z3's own tactics see the formula whole, and may simplify it away. They start afresh each time, so
 /// they get a turn only when the contest has lasted this many times as long as at their last.
 const TACTICS_PERIOD: u64 = 4;
-const TACTICS_DIVISOR: u64 = 8;
+const TACTICS_DIVISOR: u64 = 4;
 
 impl Solvers {
     /// None leaves the formula to the solvers that take it as it grows.
@@ -79,12 +84,14 @@ impl Solvers {
             return Ok(None);
         }
         self.has_logged = true;
-        let (mut total, mut next_for_tactics) = (0, SHORTEST_TURN * TACTICS_PERIOD);
+        let is_outmatched = logged.logic() == Logic::Differences && !self.is_z3_alone;
+        let handicap = if is_outmatched { HANDICAP_ON_DIFFERENCES } else { HANDICAP };
+        let (mut total, mut next_for_tactics) = (0, SHORTEST_TURN * TACTICS_PERIOD * handicap);
         loop {
             let turn = SHORTEST_TURN.max(total / TURN_DIVISOR).min(budget.work_left() / 2 + 1);
             total += turn;
             if self.means.has_free_core {
-                logged.begin_turn(turn)?;
+                logged.begin_turn(turn / handicap + 1)?;
             }
             if !self.is_z3_alone {
                 match budget.limited(turn, || self.check_ground(theory, facts, &[], budget)) {
@@ -94,7 +101,7 @@ impl Solvers {
                 }
             }
             if !self.means.has_free_core {
-                logged.begin_turn(turn)?;
+                logged.begin_turn(turn / handicap + 1)?;
             }
             match logged.end_turn(theory, budget)? {
                 Outcome::Paused => {}
@@ -111,7 +118,7 @@ impl Solvers {
             }
             if !is_unsatisfiable && total >= next_for_tactics {
                 next_for_tactics = total.saturating_mul(TACTICS_PERIOD);
-                let allowance = total / TACTICS_DIVISOR;
+                let allowance = total / TACTICS_DIVISOR / handicap;
                 match budget.limited(allowance, || self.check_z3(theory, facts, &[], budget)) {
                     Ok(Answer::Satisfiable) => return Ok(Some(Answer::Satisfiable)),
                     answer => is_unsatisfiable = matches!(answer, Ok(Answer::Unsatisfiable(_))),

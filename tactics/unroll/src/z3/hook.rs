@@ -36,6 +36,7 @@ fn register() -> Option<Register> {
     }
 }
 
+/// Whether the Z3 in use can log its clauses.
 pub fn is_available() -> bool {
     register().is_some()
 }

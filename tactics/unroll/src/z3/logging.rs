@@ -17,7 +17,7 @@ use z3_sys::Z3_ast;
 /// Z3's own count of resources runs a hundred times faster on some problems than on others, so work
 /// is measured by the log. The count only ends a turn in which Z3 logs little.
 const WORK_PER_LITERAL: u64 = 8;
-const RESOURCES_PER_WORK: u64 = 8;
+const RESOURCES_PER_WORK: u64 = 2;
 /// The most literals in a log.
 const LONGEST_LOG: usize = 1 << 27;
 
@@ -124,6 +124,8 @@ impl Search {
             (c"ctrl_c", Setting::Flag(false)),
             // Clauses have no structure by which to tell what is relevant.
             (c"smt.relevancy", Setting::Number(0)),
+            // Chains of equalities with alternatives have short proofs only with new atoms.
+            (c"smt.dack.eq", Setting::Flag(true)),
         ];
         let hook = Hook::new(Recorder::default(), &settings)?;
         let positive = |&literal: &Literal| if literal.is_positive() { literal } else { !literal };

@@ -1,9 +1,10 @@
 //! Random formulas over all the linear theories at once. Z3 reads the same text on its own; each of
-//! its verdicts must be matched with a certified one. `SEEDS=START..END` chooses other formulas.
+//! its verdicts must be matched with a certified one, and each unsat must also be replayed from Z3's
+//! proof. `SEEDS=START..END` chooses other formulas.
 
 use crate::problem::{Problem, Verdict, on_large_stack};
 use certes_base::Budget;
-use certes_unroll::Route;
+use certes_unroll::{Decider, Route};
 use fastrand::Rng;
 use z3::{SatResult, Solver};
 
@@ -106,16 +107,28 @@ fn every_verdict_of_z3_is_certified() {
                 _ => Verdict::Refuted,
             };
             unsatisfiable += u64::from(expected == Verdict::Proved);
-            let through_z3 = [Route::Core, Route::Hints].get(seed as usize % 16).copied();
-            for route in through_z3.into_iter().chain([Route::Cheapest]) {
+            let mut routes = vec![(Route::Cheapest, false)];
+            match seed % 16 {
+                0 => routes.push((Route::Core, false)),
+                1 => routes.push((Route::Hints, true)),
+                _ => {}
+            }
+            if expected == Verdict::Proved || seed % 16 == 2 {
+                routes.push((Route::Hints, false));
+            }
+            for (route, is_without_log) in routes {
                 let mut problem =
                     Problem::read(&format!("{DECLARATIONS} {assertions} (check-sat)"));
-                problem.options.route = route;
+                (problem.options.route, problem.means.is_without_log) = (route, is_without_log);
                 let budget = Budget::unlimited();
-                let verdict = budget.limited(100_000_000, || problem.solve(&budget));
-                if verdict != expected {
+                let (verdict, decider) =
+                    budget.limited(100_000_000, || problem.solve_with_decider(&budget));
+                let must_be_logged = (route, is_without_log) == (Route::Hints, false)
+                    && expected == Verdict::Proved
+                    && certes_unroll::logs_clauses();
+                if verdict != expected || (must_be_logged && decider != Decider::Z3Log) {
                     failures.push(format!(
-                        "seed {seed} by {route:?}: {verdict:?}, not {expected:?}\n{assertions}"
+                        "seed {seed} on {route:?}: {verdict:?} by {decider:?}, not {expected:?}\n{assertions}"
                     ));
                 }
             }

@@ -5,7 +5,7 @@ use certes_base::{
 };
 use certes_frontend::iml::{Driver, Origin, Place, Report, Source};
 use certes_kernel::{Axiom, Definition, Rule, Term, Termination, Theory};
-use certes_unroll::{Lemma, Options, Unrolled, unroll};
+use certes_unroll::{Decider, Lemma, Means, Options, Unrolled, unroll_with};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Verdict {
@@ -20,6 +20,7 @@ pub enum Verdict {
 pub struct Problem {
     pub theory: Theory,
     pub options: Options,
+    pub means: Means,
     claim: Option<Term>,
 }
 
@@ -36,8 +37,13 @@ impl Problem {
     }
 
     pub fn solve(&mut self, budget: &Budget) -> Verdict {
+        self.solve_with_decider(budget).0
+    }
+
+    pub fn solve_with_decider(&mut self, budget: &Budget) -> (Verdict, Decider) {
         let (claim, theory) = (self.claim(), &mut self.theory);
-        match unroll(theory, claim, &self.options, budget) {
+        let (unrolled, decider) = unroll_with(theory, claim, &self.options, self.means, budget);
+        let verdict = match unrolled {
             Unrolled::Proved(theorem) => {
                 assert!(theory.proves(theorem, theory.literal(claim)));
                 Verdict::Proved
@@ -48,14 +54,16 @@ impl Problem {
             },
             Unrolled::Bounded(steps) => Verdict::Bounded(steps),
             Unrolled::Unknown(reason) => Verdict::Unknown(reason),
-        }
+        };
+        (verdict, decider)
     }
 }
 
-pub fn on_large_stack(job: impl FnOnce() + Send) {
+pub fn on_large_stack<T: Send>(job: impl FnOnce() -> T + Send) -> T {
     std::thread::scope(|scope| {
-        std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job).unwrap();
-    });
+        let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, job);
+        thread.unwrap().join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
 }
 
 impl Host for Problem {
