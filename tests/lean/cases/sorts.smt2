@@ -1,0 +1,20 @@
+; Opaque sorts, with and without parameters, inside datatypes.
+(declare-sort Key 0)
+(declare-sort Bag 1)
+(declare-datatypes ((Chain 0)) (((End) (Link (key Key) (next Chain)))))
+(declare-datatypes ((Store 0)) (((Empty) (Store (keys (Bag Key)) (rest Store)))))
+(declare-fun add (Key (Bag Key)) (Bag Key))
+(declare-fun has (Key (Bag Key)) Bool)
+(define-fun-rec holds ((k Key) (c Chain)) Bool
+  (ite ((_ is End) c) false (or (= k (key c)) (holds k (next c)))))
+(define-fun-rec stored ((k Key) (s Store)) Bool
+  (ite ((_ is Empty) s) false (or (has k (keys s)) (stored k (rest s)))))
+(assert (forall ((k Key) (b (Bag Key))) (has k (add k b))))
+(declare-const k Key)
+(declare-const c Chain)
+(declare-const s Store)
+(assert (or (not (holds k (Link k c)))
+            (not (stored k (Store (add k (keys s)) s)))
+            (= s (Store (keys s) s))
+            (= c (Link k c))))
+(check-sat)
