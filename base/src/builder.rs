@@ -151,11 +151,13 @@ pub trait Build {
         self.build(Op::Call(function), &parameters, result)
     }
 
-    /// The body of a defined function at a call with all its arguments.
+    /// The body of a defined function at a call with all its arguments. An operation on words
+    /// gives none: the solver knows its meaning, and its body would only bury that.
     fn unfolded(&mut self, call: Term) -> Option<Term> {
         let theory = self.theory();
         let Op::Call(function) = theory.op(call) else { return None };
-        let body = theory.definition(function)?.body;
+        let is_open = crate::words::of_function(theory, function).is_none();
+        let body = theory.definition(function).filter(|_| is_open)?.body;
         let instance = theory.call_instance(call)?.ok()?;
         theory.substitute(body, &instance).ok()
     }

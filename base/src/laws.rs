@@ -1,7 +1,7 @@
 //! Rewrites at the top of a term that hold in every context. Each simplifier decides when to apply
 //! them, and how to prove them.
 
-use crate::{Build, Inspect};
+use crate::{Build, Inspect, words};
 use certes_kernel::{Op, Term, Theory, Type};
 
 /// An `if` whose branches are the same, or of which one is `true` or `false`, without the `if`.
@@ -22,8 +22,12 @@ pub fn conditional(theory: &mut Theory, [condition, then, otherwise]: [Term; 3])
 /// An equation between two constructions as equations between their fields, and one with a constant
 /// constructor as a test.
 pub fn construction_equation(theory: &mut Theory, left: Term, right: Term) -> Option<Term> {
+    let are_constant_words = [left, right].iter().all(|&it| words::constant(theory, it).is_some());
     Some(match (theory.op(left), theory.op(right)) {
         (Op::Construct(first), Op::Construct(second)) if first != second => Term::FALSE,
+        (Op::Construct(_), Op::Construct(_)) if are_constant_words => {
+            Term::from_bool(left == right)
+        }
         (Op::Construct(_), Op::Construct(_)) => {
             let fields = theory.arguments(left).into_iter().zip(theory.arguments(right));
             let equations: Vec<_> = fields.map(|(left, right)| theory.equal(left, right)).collect();

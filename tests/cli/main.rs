@@ -2,6 +2,7 @@
 
 mod audits;
 mod binders;
+mod bitvectors;
 mod continuous_integration;
 mod failures;
 mod fixtures;

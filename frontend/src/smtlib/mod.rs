@@ -6,6 +6,7 @@
 mod applications;
 mod assertions;
 mod assumptions;
+mod bitvectors;
 mod datatypes;
 mod definitions;
 mod dialects;
@@ -26,7 +27,7 @@ mod tests;
 use crate::iml::error::{Error, Result, Span};
 use crate::iml::{Diagnostic, Driver, Omission, Origin, Place, Report, Skipped, Source};
 use assertions::Assertion;
-use certes_base::{Build, Directive, escape};
+use certes_base::{Build, Directive, escape, words};
 use certes_kernel::{Function, Term, Theory, Type};
 #[doc(hidden)]
 pub use dialogue::{Client, Satisfiability, Solver, converse};
@@ -100,6 +101,7 @@ struct Reader<'a, 'd> {
     definitions: quantifiers::Definitions,
     /// The latest function and the latest datatype of each name, whether or not it was popped.
     defined: FxHashMap<(&'a str, bool), replacement::Defined>,
+    word_operations: FxHashMap<(words::Word, words::Operation), Function>,
     assert_count: usize,
     /// The type of a numeral, which the logic decides.
     numerals: Type,
@@ -171,6 +173,7 @@ impl<'a, 'd> Reader<'a, 'd> {
             lambdas: FxHashMap::default(),
             definitions: quantifiers::Definitions::default(),
             defined: FxHashMap::default(),
+            word_operations: FxHashMap::default(),
             assert_count: 0,
             numerals: Type::INT,
             has_ordered_sorts: false,

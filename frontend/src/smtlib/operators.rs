@@ -57,6 +57,9 @@ impl<'a> Reader<'a, '_> {
             ("as-array", [function], []) => self.term(function, Context::default()),
             ("store", [], [array, index, value]) => self.store(array, index, value, context),
             ("const", [], [value]) => self.constant_array(at, value, context),
+            _ if super::bitvectors::is_operator(name) => self
+                .bit_vector_operator(at, name, indices, arguments)?
+                .ok_or_else(|| unknown(at, name, arguments.len())),
             _ => self.arithmetic(at, name, indices, arguments, context),
         }
     }
@@ -283,11 +286,7 @@ impl<'a> Reader<'a, '_> {
 
 fn unknown(at: &Expression, name: &str, arguments: usize) -> Error {
     let starts = |prefixes: &[&str]| prefixes.iter().any(|prefix| name.starts_with(prefix));
-    if starts(&["bv", "int2bv", "int_to_bv", "nat2bv", "rotate_", "zero_extend", "sign_extend"])
-        || matches!(name, "concat" | "extract")
-    {
-        at.unsupported("bit-vectors")
-    } else if starts(&["fp.", "to_fp"]) || matches!(name, "fp" | "NaN" | "+oo" | "-oo") {
+    if starts(&["fp.", "to_fp"]) || matches!(name, "fp" | "NaN" | "+oo" | "-oo") {
         at.unsupported("floating-point numbers")
     } else if starts(&["str.", "re.", "seq."]) {
         at.unsupported("strings and sequences")

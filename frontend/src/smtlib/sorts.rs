@@ -30,7 +30,7 @@ impl<'a> Reader<'a, '_> {
             (_, "=>" | "->" | "Array", [domains @ .., range]) if !domains.is_empty() => {
                 self.arrow(domains, *range).at(sort.span)
             }
-            (_, "BitVec", _) => Err(sort.unsupported("bit-vectors")),
+            (_, "BitVec", _) => self.bit_vector_sort(sort),
             (_, "String" | "RegLan" | "Seq", _) => Err(sort.unsupported("strings and sequences")),
             _ if name.starts_with("Float") || name == "RoundingMode" => {
                 Err(sort.unsupported("floating-point numbers"))

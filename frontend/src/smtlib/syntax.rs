@@ -33,8 +33,9 @@ impl<'a> Expression<'a> {
     }
 
     pub fn unsupported(&self, feature: &str) -> Error {
-        self.error(format!("{feature} are not supported"))
-            .help("Certes reads Booleans, integers, reals, datatypes, arrays and functions")
+        self.error(format!("{feature} are not supported")).help(
+            "Certes reads Booleans, integers, reals, bit-vectors, datatypes, arrays and functions",
+        )
     }
 
     pub fn as_symbol(&self) -> Option<&'a str> {
@@ -147,7 +148,12 @@ impl<'a> Parser<'a> {
                 b'"' => self.string(here)?,
                 _ => self.word(start)?,
             };
-            self.items.push(Expression { span: Span::new(start, self.position), form });
+            let expression = Expression { span: Span::new(start, self.position), form };
+            if expression.as_symbol().is_some_and(certes_base::words::is_reserved) {
+                let message = "this name belongs to the definitions of bit-vectors";
+                return Err(expression.error(message).help("give it another name"));
+            }
+            self.items.push(expression);
         }
         match self.open.first() {
             Some(&(start, _)) => Err(unclosed(Span::new(start, start + 1), '(', ')')),

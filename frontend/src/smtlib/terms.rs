@@ -42,7 +42,7 @@ impl<'a> Reader<'a, '_> {
         match (&term.form, construct) {
             (Form::Number(digits), _) => self.number(term, digits, context.expected),
             (Form::String, _) => Err(term.unsupported("strings")),
-            (Form::BitVector, _) => Err(term.unsupported("bit-vectors")),
+            (Form::BitVector, _) => self.bit_vector(term),
             (Form::Keyword(_), _) => Err(term.expected("a term")),
             (_, Some(("let", [bindings, body]))) => self.let_in(bindings, body, context),
             (_, Some(("match", [subject, rest @ ..]))) if !rest.is_empty() => {

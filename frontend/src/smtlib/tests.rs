@@ -191,7 +191,7 @@ fn nothing_is_answered_without_a_refused_assertion() {
 
 #[test]
 fn errors_name_the_feature() {
-    assert_refused("(declare-const x (_ BitVec 8))", "bit-vectors");
+    assert_refused("(declare-const x String)", "strings");
     assert_refused("(declare-const x Float32)", "floating-point");
     assert_refused("(assert (= \"a\"\"b\" \"\"))", "strings");
     let nested = "(define-fun-rec f (par (a) (((x a)) Int)) (f (cons x nil)))";

@@ -2,7 +2,9 @@
 
 use crate::rational::Rational;
 use crate::solver::Solver;
+use certes_base::words;
 use certes_kernel::{Literal, Number, Term, Theory};
+use rustc_hash::FxHashMap;
 
 #[derive(Clone, Debug)]
 struct Entry {
@@ -44,7 +46,8 @@ impl Assignment {
         self.entry(term).map(|entry| entry.representative)
     }
 
-    /// A member of the term's class that is a constructor application, `true` or `false`.
+    /// A member of the term's class that is a constructor application, `true` or `false`. For a
+    /// word it is its value, which need not be a member.
     pub fn constructor(&self, term: Term) -> Option<Term> {
         self.entry(term)?.constructor
     }
@@ -62,8 +65,16 @@ impl Assignment {
 impl Solver {
     pub(crate) fn assignment(&self, theory: &mut Theory, values: &[Rational]) -> Assignment {
         let graph = &self.graph;
+        let mut first_with_value = FxHashMap::default();
         let entry = |id| {
             let term = graph[id].term;
+            if let Some((word, value)) =
+                words::of_type(theory, graph[id].ty).zip(self.words.values.get(&term))
+            {
+                let value = words::value(theory, word, value);
+                let representative = *first_with_value.entry(value).or_insert(term);
+                return Entry { term, representative, constructor: Some(value), number: None };
+            }
             let is_numeric = graph[id].ty.is_numeric();
             Entry {
                 term,

@@ -59,6 +59,7 @@ impl Solver {
             theory.op(*side) == Op::If
                 && self.is_shared.get(side) == Some(&false)
                 && self.graph.find(*side).is_none()
+                && !crate::words::is_word(theory, *side)
         };
         let Some(position) = sides.iter().rposition(is_private) else { return false };
         self.is_shared.extend(sides.iter().map(|&side| (side, true)));

@@ -4,8 +4,10 @@ use crate::encoding::Instance;
 use crate::graph::NodeId;
 use crate::sat::Conflict;
 use crate::solver::Solver;
+use crate::words::is_word;
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Theory, Type};
+use certes_words::is_about_words;
 use rustc_hash::FxHashMap;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -76,6 +78,9 @@ impl Solver {
         let (mut progress, mut finite) = (false, FxHashMap::default());
         for id in self.graph.ids() {
             let (op, ty, term) = (self.graph[id].op, self.graph[id].ty, self.graph[id].term);
+            if self.words.is_present && is_about_words(theory, term) {
+                continue;
+            }
             if let Op::Select(constructor, _) | Op::Test(constructor) = op
                 && let subject = self.graph[id].children[0]
                 && self.graph.constructor(subject).is_none()
@@ -90,6 +95,7 @@ impl Solver {
             }
             if self.graph.root(id) == id
                 && self.graph.constructor(id).is_none()
+                && !is_word(theory, term)
                 && is_finite(theory, ty, &mut finite)
             {
                 progress |= self.instantiate(theory, Instance::Exhaustive(term));

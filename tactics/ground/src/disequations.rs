@@ -21,12 +21,12 @@ pub(crate) struct Disequations {
     spreads_left: u32,
 }
 
-/// The sides of `not (a = b)`, unless they are Boolean.
+/// The sides of `not (a = b)`, unless they are Boolean or words, whose classes may share a value.
 fn sides(theory: &Theory, term: Term) -> Option<[Term; 2]> {
     let literal = theory.literal(term);
     match (theory.op(literal.atom()), theory.args(literal.atom())) {
         (Op::Equal, &[a, b]) if !literal.is_positive() && theory.type_of(a) != Type::BOOL => {
-            Some([a, b])
+            Some([a, b]).filter(|_| !crate::words::is_word(theory, a))
         }
         _ => None,
     }

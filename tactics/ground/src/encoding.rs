@@ -6,6 +6,7 @@ use crate::graph::NodeId;
 use crate::proof::{Justification, hypothesis};
 use crate::sat::{Signed, Variable};
 use crate::solver::{Meaning, Solver};
+use crate::words::is_word;
 use certes_base::{Build, Inspect, with_fuel};
 use certes_kernel::*;
 use smallvec::SmallVec;
@@ -123,6 +124,10 @@ impl Solver {
                 }
             }
             Op::LessEqual | Op::Less => self.define_comparison(theory, this, term),
+            // The bits of a word are the business of its circuit, and too many for the graph.
+            Op::Select(..) if is_word(theory, theory.args(term)[0]) => {
+                self.node(theory, theory.args(term)[0]);
+            }
             _ => drop(self.node(theory, term)),
         }
     }
@@ -183,6 +188,7 @@ impl Solver {
             return node;
         }
         let (op, ty) = (theory.op(term), theory.type_of(term));
+        self.words.is_present |= is_word(theory, term);
         let is_application =
             matches!(op, Op::Construct(_) | Op::Test(_) | Op::Select(..) | Op::Size)
                 || matches!(

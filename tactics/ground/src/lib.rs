@@ -1,4 +1,4 @@
-//! The certifying ground solver: CDCL(T) over equality, datatypes, functions and arithmetic.
+//! The certifying ground solver: CDCL(T) over equality, datatypes, functions, arithmetic and words.
 //! Variables are constants and calls are uninterpreted. Search logs why each clause holds, and only
 //! the part of the log that a refutation needs becomes kernel steps.
 
@@ -44,6 +44,7 @@ mod rational;
 mod sat;
 mod search;
 mod solver;
+mod words;
 
 pub use assignment::Assignment;
 pub use bitwise::BitLaws;

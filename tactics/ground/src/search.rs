@@ -221,7 +221,9 @@ impl Solver {
         if self.split_datatypes(theory) | self.unfold_sizes(theory) | self.apply_closures(theory) {
             return Ok(());
         }
-        if self.is_partial {
+        if self.check_words(theory, budget)? {
+            return Ok(());
+        } else if self.is_partial {
             return Err(Stop::Failure(Failure::Incomplete));
         }
         let mut values = self.arithmetic.concrete_values();
@@ -246,6 +248,9 @@ impl Solver {
             if self.reconcile(theory, &values) {
                 return Ok(());
             }
+        }
+        if self.confirm_words(theory, &values, budget)? {
+            return Ok(());
         }
         Err(Stop::Failure(Failure::Satisfiable(self.assignment(theory, &values))))
     }

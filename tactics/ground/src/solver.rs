@@ -10,6 +10,7 @@ use crate::graph::Graph;
 use crate::probing::Probes;
 use crate::proof::{ClauseId, Justification, Premise};
 use crate::sat::{Sat, Variable};
+use crate::words::Words;
 use certes_base::Budget;
 use certes_kernel::{Literal, Term, Theorem, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -29,6 +30,7 @@ pub struct Solver {
     pub(crate) lifted: FxHashMap<Term, Variable>,
     pub(crate) envelopes: Envelopes,
     pub(crate) probes: Probes,
+    pub(crate) words: Words,
     /// How many variables have been given their meaning.
     pub(crate) defined: usize,
     /// How much of the trail the theories have seen.
@@ -86,6 +88,7 @@ impl Solver {
             lifted: FxHashMap::default(),
             envelopes: Envelopes::default(),
             probes: Probes::default(),
+            words: Words::default(),
             defined: 1,
             asserted: 0,
             instances: FxHashSet::default(),

@@ -5,6 +5,7 @@ mod axioms;
 mod digits;
 mod evaluate;
 mod finite_maps;
+mod integers;
 mod invariant;
 mod obligations;
 mod script;
@@ -27,6 +28,7 @@ use certes_kernel::{Op, Term, Theory};
 use digits::Digits;
 use evaluate::Evaluate;
 use finite_maps::FiniteMaps;
+use integers::Integers;
 use invariant::Invariants;
 pub(crate) use obligations::Obligations;
 use script::{Scripted, UnrolledInduction};
@@ -47,6 +49,7 @@ const AXIOMS: Row = row(&Axioms).after(100 * K).share(2);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
 const DIGITS: Row = row(&Digits).after(100 * K).share(4).limit(60 * M);
 const FINITE_MAPS: Row = row(&FiniteMaps).limit(20 * M);
+const INTEGERS: Row = row(&Integers).after(500 * K).share(2).limit(20 * M);
 const EXPLORATION: Row = row(&Traces::Exploration).limit(40 * M);
 const MODEL_CHECKING: Row = row(&Traces::BoundedModelChecking).limit(12 * M);
 
@@ -64,6 +67,7 @@ const VERIFY: Plan = Plan {
         row(&Invariants::OfBoundedRuns).after(100 * K),
         DIGITS,
         FINITE_MAPS,
+        INTEGERS,
         SIMPLIFY.after(2 * M).share(4),
         row(&Search::All).after(2 * M),
     ],
@@ -81,6 +85,7 @@ const BLAST: Plan = Plan {
         AXIOMS,
         EXPLORATION.after(300 * K),
         DIGITS,
+        INTEGERS,
         row(&Unroll::AsHinted).after(M).share(3),
         SIMPLIFY.after(8 * M).share(1),
     ],
@@ -97,6 +102,7 @@ const AUTO: Plan = Plan {
         EXPLORATION.after(200 * K).share(12),
         DIGITS,
         FINITE_MAPS,
+        INTEGERS,
         row(&UnrolledInduction).after(200 * K).share(2),
         row(&Search::All).after(300 * K).share(3),
         row(&Unroll::Steps(400)).after(M).share(2).limit(3 * M),
@@ -110,6 +116,7 @@ const AUTO_WITHOUT_RECURSION: Plan = Plan {
         row(&Unroll::AsHinted),
         AXIOMS,
         DIGITS,
+        INTEGERS,
         row(&Waterfall).after(2 * M).share(2),
         row(&UnrolledInduction).after(4 * M).share(1),
         row(&Search::All).after(4 * M).share(1),

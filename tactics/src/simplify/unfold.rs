@@ -5,7 +5,7 @@ use super::Simplifier;
 use crate::prover::Prover;
 use crate::recursion::Pattern;
 use crate::sequent::{is_construction, sides};
-use certes_base::{Inspect, is_value, with_fuel};
+use certes_base::{Inspect, is_value, with_fuel, words};
 use certes_kernel::{Op, Rule, Term, Theorem};
 
 const EVALUATION_FUEL: u64 = 400_000;
@@ -63,6 +63,7 @@ impl Simplifier<'_, '_> {
             return Some(self.proceed(result));
         }
         let open = !self.prover.context.disabled.contains(&function)
+            && words::of_function(self.prover.theory, function).is_none()
             && self
                 .prover
                 .pattern(function)

@@ -3,7 +3,7 @@
 use crate::facts::{Fact, transport};
 use crate::simplify::Simplifier;
 use crate::{Result, Stop, Unrolled};
-use certes_base::{Budget, Inspect, Model};
+use certes_base::{Budget, Inspect, Model, words};
 use certes_ground::{Decided, Failure, decide_by_digits};
 use certes_kernel::{Function, Op, Rule, Term, Theory, Type};
 
@@ -13,6 +13,7 @@ const HALVING: u64 = 4_000_000;
 /// Whether the claim or a definition beneath it divides integers.
 pub fn may_have_digits(theory: &Theory, claim: Term) -> bool {
     let functions = theory.reachable_functions(&[claim]).into_iter();
+    let functions = functions.filter(|&function| words::of_function(theory, function).is_none());
     let bodies = functions.filter_map(|function| Some(theory.definition(function)?.body));
     let divides = |term| {
         matches!(theory.op(term), Op::Divide | Op::Modulo) && theory.type_of(term) == Type::INT

@@ -1,7 +1,7 @@
 //! A large model is opened a layer at a time. Most claims about one need only its top few
 //! definitions, and what lies beneath those can swamp a solver.
 
-use certes_base::Inspect;
+use certes_base::{Inspect, words};
 use certes_kernel::{Function, Op, Term, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -46,7 +46,9 @@ pub fn layers(theory: &Theory, claim: Term) -> Vec<Vec<Function>> {
 /// The number of terms in a definition and in those beneath it, counted up to just past [`LIGHT`].
 fn weight(theory: &Theory, function: Function, known: &mut FxHashMap<Function, usize>) -> usize {
     let Some(definition) = theory.definition(function) else { return 0 };
-    if theory.is_recursive(function) {
+    if words::of_function(theory, function).is_some() {
+        return 0;
+    } else if theory.is_recursive(function) {
         return LIGHT + 1;
     } else if let Some(&weight) = known.get(&function) {
         return weight;

@@ -9,6 +9,7 @@ mod conditions;
 mod digits;
 mod facts;
 mod functions;
+mod integers;
 mod layers;
 mod lemmas;
 mod lower;
@@ -23,6 +24,7 @@ mod z3;
 pub use self::z3::horn::{HornAnswer, HornClause, solve_horn};
 pub use self::z3::logs_clauses;
 pub use digits::{by_digits, may_have_digits};
+pub use integers::{by_integers, may_suit_integers};
 pub use lower::lower;
 pub use normalizer::Normalizer;
 
@@ -173,6 +175,7 @@ enum Stop {
     Irrational,
     Spurious,
     Unreplayed,
+    Words,
 }
 
 type Result<T> = std::result::Result<T, Stop>;
@@ -201,6 +204,10 @@ impl std::fmt::Display for Stop {
             Self::Spurious => write!(
                 out,
                 "the solver's model is no counterexample once the functions that it saw folded are evaluated"
+            ),
+            Self::Words => write!(
+                out,
+                "its words need too large a circuit, or are mixed with arithmetic that is too hard"
             ),
             Self::Unreplayed => write!(out, "Z3 answered unsat, and the replay did not succeed"),
         }

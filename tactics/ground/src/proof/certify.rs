@@ -52,6 +52,7 @@ impl Solver {
 
 impl Certifier<'_> {
     fn run(&mut self, refutation: &Refutation, budget: &Budget) -> Result<Theorem, Error> {
+        self.solver.prove_gates(self.theory, refutation, budget)?;
         let carriers = refutation.steps.iter().filter(|step| self.carries(step)).count();
         let release = match self.carried.len() > MOST_CARRIED && carriers > MOST_CARRIED {
             true => Some(self.bundle()?),

@@ -90,6 +90,12 @@ pub(crate) enum Justification {
         conditional: Term,
         branch: u32,
     },
+    /// One direction of the equivalence between an atom about words and its gate in a circuit.
+    Gate {
+        atom: Term,
+        circuit: u32,
+        row: u32,
+    },
     Equality(Span),
     Farkas(Span),
     Cycle(Box<Cycle>),

@@ -7,3 +7,4 @@ mod following;
 mod language;
 mod model;
 mod nonlinear;
+mod words;

@@ -2,7 +2,7 @@
 
 use crate::terms::fields;
 use crate::workbench::Workbench;
-use certes_base::{Build, Inspect};
+use certes_base::{Build, Inspect, words};
 use certes_ground::Assignment;
 use certes_kernel::{Literal, Op, Term, Theorem, Type};
 use certes_refute::Value;
@@ -44,6 +44,9 @@ fn value(bench: &mut Workbench, known: (&Assignment, &Chosen), term: Term, depth
     } else if ty.is_numeric() {
         let number = assignment.number(term).or_else(|| bench.theory.number(term).cloned());
         return number.map_or(Value::Int(0), Value::from_number);
+    } else if words::of_type(bench.theory, ty).is_some() {
+        let known = words::constant(bench.theory, assignment.constructor(term).unwrap_or(term));
+        return known.map_or_else(|| bench.least(term), |(word, it)| Value::word(word, &it.into()));
     }
     let built =
         assignment.constructor(term).map(|it| (bench.theory.op(it), bench.theory.arguments(it)));

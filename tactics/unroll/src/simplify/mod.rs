@@ -8,7 +8,7 @@ mod rules;
 pub use rules::split_offset;
 
 use crate::Result;
-use certes_base::{Budget, Build, Inspect, is_value, with_fuel};
+use certes_base::{Budget, Build, Inspect, is_value, with_fuel, words};
 use certes_ground::BitLaws;
 use certes_kernel::{Function, Number, Op, Rule, Term, Theorem, Theory};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -86,7 +86,7 @@ impl<'a> Simplifier<'a> {
     pub fn is_expandable(&self, theory: &Theory, term: Term) -> bool {
         let is_open =
             |callee| theory.definition(callee).is_some() && !self.disabled.contains(&callee);
-        theory.callee(term).is_some_and(is_open)
+        theory.callee(term).is_some_and(is_open) && words::of_call(theory, term).is_none()
     }
 
     fn normal(&mut self, theory: &mut Theory, term: Term) -> Result<Term> {

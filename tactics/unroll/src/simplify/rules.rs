@@ -1,7 +1,7 @@
 //! Single rewrites at the top of a term whose arguments are normal.
 
 use super::Reason;
-use certes_base::{Build, Inspect, laws};
+use certes_base::{Build, Inspect, laws, words};
 use certes_kernel::{Number, Op, Rule, Shape, Term, Theory, Type};
 
 /// How many records deep a function is looked for.
@@ -36,9 +36,11 @@ pub fn rewrite(theory: &mut Theory, term: Term) -> Option<(Term, Reason)> {
     }
 }
 
-/// Arithmetic on literals.
+/// Arithmetic on literals, or an equation between them.
 fn fold(theory: &mut Theory, term: Term) -> Option<(Term, Reason)> {
-    if !theory.args(term).iter().all(|&argument| theory.number(argument).is_some()) {
+    let is_literal =
+        |&it: &Term| theory.number(it).is_some() || words::constant(theory, it).is_some();
+    if !theory.args(term).iter().all(is_literal) {
         return None;
     }
     let theorem = theory.infer(Rule::Compute { term, equations: Vec::new() }).ok()?;

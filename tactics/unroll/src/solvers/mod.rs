@@ -82,6 +82,9 @@ impl Solvers {
         assumptions: &[Literal],
         budget: &Budget,
     ) -> Result<Answer> {
+        if let Some(answer) = self.check_words(theory, facts, assumptions, budget) {
+            return answer;
+        }
         self.has_logged = false;
         // With no call blocked, the first check is likely to be the only one.
         if std::mem::take(&mut self.is_first_check)
@@ -118,6 +121,26 @@ impl Solvers {
                 answer => return answer,
             }
         }
+    }
+
+    /// Only the ground solver knows the operations on words.
+    fn check_words(
+        &mut self,
+        theory: &mut Theory,
+        facts: &[Fact],
+        assumptions: &[Literal],
+        budget: &Budget,
+    ) -> Option<Result<Answer>> {
+        self.tell_ground(theory, facts);
+        if !self.ground.mentions_words(theory) {
+            return None;
+        }
+        Some(self.check_ground(theory, facts, assumptions, budget).map_err(
+            |failure| match failure {
+                Failure::Incomplete => Stop::Words,
+                _ => Stop::Exhausted,
+            },
+        ))
     }
 
     /// Whether the ground solver finds a contradiction, with no assumption and no help from Z3.
