@@ -148,7 +148,7 @@ impl Printer<'_> {
     }
 }
 
-fn variable(number: u32) -> String {
+pub(crate) fn variable(number: u32) -> String {
     match char::from_digit(number.saturating_add(10), 36) {
         Some(letter) => format!("'{letter}"),
         None => format!("'t{number}"),

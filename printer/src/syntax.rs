@@ -81,6 +81,8 @@ pub struct Node {
     pub must_be_named: bool,
     /// For a variable: without its type, a field or a constructor would be taken for another.
     pub needs_type: bool,
+    /// For the variable of a quantifier, its type.
+    pub domain: Option<String>,
 }
 
 impl Node {

@@ -22,6 +22,15 @@ fn proving(text: &str) -> String {
     run.stdout + &run.stderr
 }
 
+/// The audit page of a file, without its tags.
+fn report(name: &str, text: &str) -> String {
+    let project = Project::new(&[(name, text)]);
+    project.run(&format!("prove {name} --out ."));
+    project.run("audit a.cert --out page.html");
+    let page = fs::read_to_string(project.path("page.html")).unwrap();
+    page.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect()
+}
+
 #[track_caller]
 fn assert_has(text: &str, part: &str) {
     assert!(text.contains(part), "`{part}` is not in\n{text}");
@@ -110,10 +119,17 @@ fn a_users_own_quantifier_is_noted() {
 fn the_report_shows_quantifiers_with_their_types_and_without_patterns() {
     let script = "(declare-fun f (Real) Real)
         (prove (let ((p (forall ((x Real)) (! (< (f x) 0.0) :pattern ((f x)))))) (or p (not p))))";
-    let project = Project::new(&[("a.smt2", script)]);
-    project.run("prove a.smt2 --out .");
-    project.run("audit a.cert --out page.html");
-    let page = fs::read_to_string(project.path("page.html")).unwrap();
-    let text: String = page.split('<').filter_map(|part| Some(part.split_once('>')?.1)).collect();
-    assert_has(&text, "forall (fun (x : real) -&gt; f x &lt;. 0.0)");
+    assert_has(&report("a.smt2", script), "forall (fun (x : real) -&gt; f x &lt;. 0.0)");
+}
+
+#[test]
+fn the_report_shows_a_type_that_no_variable_in_sight_has() {
+    let text = "let single (_ : 'k) (_ : 'v) =
+          forall (fun (_ : bool) -> forall (fun (x : 'v) -> forall (fun y -> x = y)))
+        verify (single 0 ())";
+    let shown = report("a.iml", text).split_whitespace().collect::<Vec<_>>().join(" ");
+    assert_has(
+        &shown,
+        "(_ : bool) -&gt; forall (fun (x : 'b) -&gt; forall (fun (y : 'b) -&gt; x = y)))",
+    );
 }

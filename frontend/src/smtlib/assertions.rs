@@ -64,12 +64,15 @@ impl<'a> Reader<'a, '_> {
 
     fn axiom(&mut self, at: &Expression<'a>, claim: Term, prefix: Prefix) -> Result<Assertion> {
         let Prefix { variables, patterns, .. } = prefix;
-        // The survey makes constants of all that an axiom mentions. A variable left over would be
-        // taken as universal.
-        if self.theory().variables(&[claim]).iter().any(|variable| !variables.contains(variable)) {
+        // The survey makes constants of all that an axiom mentions. A variable or a declared sort
+        // that is left over would be taken as universal.
+        let (theory, declared) = (&*self.driver.theory(), self.declared_sorts.len() as u32);
+        if theory.variables(&[claim]).iter().any(|variable| !variables.contains(variable))
+            || quantifiers::hidden_types(theory, &[], claim).iter().any(|&index| index < declared)
+        {
             return Err(at
-                .error("this universal assertion mentions a variable of another command")
-                .help("declare that variable with `declare-const`"));
+                .error("this axiom uses a name that `:named` gave inside a definition")
+                .help("give the name with `define-fun` instead"));
         }
         let mut parameters = variables.clone();
         for index in quantifiers::hidden_types(self.theory(), &variables, claim) {

@@ -2,7 +2,8 @@
 
 use crate::iml::{Driver, Origin, Place, Report, Source};
 use certes_base::{Counterexample, Directive, Goal, Host, Inspect, Recursion, STACK_BYTES, show};
-use certes_kernel::{Definition, Term, Termination, Theory};
+use certes_base::{Trigger, quantifiers};
+use certes_kernel::{Definition, Op, Term, Termination, Theory};
 
 /// Writes down what it is told, and takes termination on trust.
 #[derive(Default)]
@@ -10,6 +11,7 @@ struct Recorder {
     theory: Theory,
     events: Vec<String>,
     claims: Vec<Term>,
+    triggers: Vec<Trigger>,
 }
 
 impl Host for Recorder {
@@ -33,6 +35,7 @@ impl Host for Recorder {
     }
 
     fn state(&mut self, goal: Goal) {
+        self.triggers.extend(goal.classes.triggers);
         self.claims.push(goal.claim);
         let mark = if goal.hints.proof_only { " (proof only)" } else { "" };
         self.events.push(format!("{}{mark}: {}", goal.name, show(&self.theory, goal.claim)));
@@ -222,4 +225,77 @@ fn a_character_that_poses_as_another_is_named() {
     assert_refused("(assert (< \u{2013}1 0))", "a typographic dash (U+2013)");
     let quoted = read("(declare-const |x\u{a0}y| Int) (declare-const α Int) (check-sat)");
     assert!(quoted.len() == 1 && quoted[0].starts_with("check-sat"), "{quoted:?}");
+}
+
+const PREDICATES: &str = "(declare-fun p (Int) Bool) (declare-fun r (Int Int) Bool)";
+
+fn read_over_predicates(script: &str) -> Vec<String> {
+    read(&format!("{PREDICATES} {script}"))
+}
+
+#[test]
+fn only_the_outermost_quantifiers_of_one_kind_are_implicit() {
+    let axiom = read_over_predicates("(assert (forall ((x Int)) (exists ((y Int)) (r x y))))");
+    assert_eq!(axiom, ["assert:1: exists (fun y -> r x y)"]);
+    let goal = read_over_predicates("(prove (exists ((x Int)) (forall ((y Int)) (r x y))))");
+    assert_eq!(goal, ["prove: exists (fun x -> forall (fun y -> r x y))"]);
+    let both = "(assert (and (forall ((x Int)) (p x)) (exists ((y Int)) (r y y)))) (check-sat)";
+    assert_eq!(read_over_predicates(both), ["check-sat: not (forall (fun x -> p x) && r y y)"]);
+}
+
+#[test]
+fn a_witness_does_not_leave_its_par() {
+    let script = "(assert (par (a) (exists ((x a)) (= x x))))";
+    assert_eq!(read(script), ["assert:1: exists (fun x -> x = x)"]);
+}
+
+#[test]
+fn a_name_stands_for_a_formula_with_its_quantifiers() {
+    let script = "(assert (not (! (exists ((x Int)) (p x)) :named some))) (prove some)";
+    assert_eq!(read_over_predicates(script)[1], "prove: exists (fun x -> p x)");
+}
+
+#[test]
+fn an_axiom_is_never_about_every_sort_in_place_of_one() {
+    let script = "(declare-sort U 0)
+        (define-fun f () Bool (! (forall ((x U) (y U)) (= x y)) :named single))
+        (assert (forall ((n Int)) single))";
+    assert_refused(script, "`:named` gave inside a definition");
+}
+
+#[test]
+fn patterns_are_passed_on_unless_they_are_of_no_use() {
+    let script = "(assert (forall ((x Int) (y Int)) (! (r x y)
+        :pattern ((p x) (p y)) :pattern (r y x) :pattern () :pattern ((q x)) :pattern (x))))
+        (prove (exists ((x Int)) (! (p x) :pattern ((r x 0)))))";
+    let mut recorder = Recorder::default();
+    super::read(&Source::new("test.smt2", format!("{PREDICATES} {script}")), &mut recorder);
+    let theory = &recorder.theory;
+    let shown = |triggers: &[Trigger]| -> Vec<Vec<String>> {
+        triggers.iter().map(|it| it.iter().map(|&term| show(theory, term)).collect()).collect()
+    };
+    assert_eq!(shown(&recorder.triggers), [vec!["p x", "p y"], vec!["r y x"]]);
+    let (_, predicate) = quantifiers::view(theory, recorder.claims[1]).unwrap();
+    let Op::Call(lambda) = theory.op(predicate) else { panic!("the predicate is a closure") };
+    let (inner, body) = quantifiers::patterns(theory, theory.definition(lambda).unwrap().body);
+    assert_eq!((shown(&inner), show(theory, body)), (vec![vec!["r x 0".into()]], "p x".into()));
+}
+
+#[test]
+fn an_overloaded_name_needs_one_meaning_that_fits() {
+    let twice = "(declare-fun f (Int) Int) (declare-fun f (Int) Bool)";
+    assert_eq!(read(&format!("{twice} (prove (f (f 1)))")), ["prove: f_1 (f 1)"]);
+    assert_refused(&format!("{twice} (prove (= (f 1) (f 2)))"), "several declarations of `f`");
+    assert_refused(&format!("{twice} (prove (f true))"), "no declaration of `f`");
+    let (open, close) = ("(g ".repeat(200), ")".repeat(200));
+    let deep =
+        format!("(declare-fun g (Int) Int) (declare-fun g (Bool) Bool) (prove {open}true{close})");
+    assert!(read(&deep)[0].starts_with("prove: g_1 (g_1"));
+}
+
+#[test]
+fn a_scripts_own_list_wins_over_z3s() {
+    let own = "(declare-datatype List (par (T) ((empty) (more (rest (List T))))))";
+    assert_refused(&format!("{own} (declare-const l (List Int)) (prove (= l nil))"), "`nil`");
+    assert_refused(&own.replace("(rest (List T))", "(rest (List T)) (x Nope)"), "`Nope`");
 }

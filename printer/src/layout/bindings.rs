@@ -104,6 +104,7 @@ impl<'a> Layout<'a> {
             Form::Free => Pattern(self.names.of(id), Level::Atom),
             _ => self.pattern(id, &[]),
         };
+        let ty = ty.or(node.domain.clone());
         match ty.or_else(|| node.needs_type.then(|| self.spelling.annotation(node.ty))) {
             Some(ty) => format!("({} : {ty})", pattern.within(Level::Cons)),
             None => pattern.within(Level::Atom),
@@ -121,13 +122,15 @@ impl<'a> Layout<'a> {
         let children = &self.syntax[id].children;
         let captured = &children[..children.len() - 1];
         let (outside, outer_mentions) = (self.names.mark(), std::mem::take(&mut self.mentions));
+        let is_quantified = parameters.iter().any(|&it| self.syntax[it].domain.is_some());
         let parameters: Vec<_> = parameters.iter().map(|&it| self.parameter(it, None)).collect();
         let mut body = self.child_block(id, captured.len(), context);
         self.mentions.retain(|mentioned| captured.contains(mentioned));
         let is_in_order = self.mentions == captured;
         self.mentions = outer_mentions;
         let mentions: Vec<_> = captured.iter().map(|&outer| self.mention(outer)).collect();
-        if !is_in_order {
+        // A quantifier is used by its instances, so it need not read back as the very same closure.
+        if !is_in_order && !is_quantified {
             // A lambda captures variables in the order in which it first mentions them.
             let mentions = self.arena.intersperse(mentions, ", ").parens();
             body = (self.text("let _ = ") + mentions + " in" + self.arena.line() + body).group();

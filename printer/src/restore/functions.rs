@@ -5,9 +5,10 @@
 //! about one says nothing of the other. So whatever is captured keeps a name.
 
 use super::{Restorer, Scope};
-use crate::syntax::{Form, Id};
+use crate::syntax::{Form, Id, Level};
 use certes_base::{Inspect, names, quantifiers};
-use certes_kernel::{Function, Op, Term, Type};
+use certes_kernel::{Function, Op, Shape, Term, Type, TypeBindings};
+use std::collections::BTreeMap;
 
 impl Restorer<'_> {
     pub(super) fn application(&mut self, term: Term) -> Id {
@@ -72,29 +73,57 @@ impl Restorer<'_> {
 
     /// What a quantifier says depends on the type of its variable, which its body may not show.
     fn show_domain(&mut self, predicate: Id, domain: Type) {
-        if let Form::Lambda(parameters) = &self.syntax[predicate].form
-            && !self.theory.is_generic(domain)
-        {
+        if let Form::Lambda(parameters) = &self.syntax[predicate].form {
             let variable = parameters[0];
-            (self.syntax[variable].ty, self.syntax[variable].needs_type) = (domain, true);
+            self.syntax[variable].domain = Some(self.type_text(domain, Level::Open));
         }
+    }
+
+    /// A type of the current scope, as the whole text knows it.
+    fn type_text(&self, ty: Type, context: Level) -> String {
+        let variable = |number| match &self.type_texts {
+            Some(texts) => texts.get(&number).map_or("_".into(), String::clone),
+            None => crate::phrases::variable(number),
+        };
+        self.spelling.ty(ty, context, &variable)
+    }
+
+    /// What a lambda's type variables are in a closure. A local function has many uses, and gets none.
+    fn type_texts_in(&self, closure: Term, function: Function) -> BTreeMap<u32, String> {
+        let (theory, mut instance) = (self.theory, TypeBindings::new());
+        if theory.callee(closure).is_none() {
+            let mut types: Vec<_> =
+                theory.args(closure).iter().map(|&it| theory.type_of(it)).collect();
+            let mut rest = theory.type_of(closure);
+            while let &Shape::Arrow([domain, range]) = theory.shape(rest) {
+                types.push(domain);
+                rest = range;
+            }
+            for (&parameter, ty) in theory.function(function).parameters.iter().zip(types) {
+                theory.match_type(theory.type_of(parameter), ty, &mut instance);
+            }
+        }
+        instance.into_iter().map(|(number, ty)| (number, self.type_text(ty, Level::Atom))).collect()
     }
 
     fn lambda(&mut self, call: Term, function: Function, body: Term, mut given: Vec<Id>) -> Id {
         let theory = self.theory;
-        let (captured, own) = theory.function(function).parameters.split_at(given.len());
+        let (all, own) = theory.function(function).parameters.split_at(given.len());
+        let is_shown =
+            |it: &Term| !self.variable_name(*it).starts_with(quantifiers::TYPE_PARAMETER);
+        let captured: Vec<_>;
+        (captured, given) = all.iter().copied().zip(given).filter(|(it, _)| is_shown(it)).unzip();
         let is_exact = self.syntax.shares;
         if is_exact {
             for position in 0..given.len() {
                 let (earlier, name) = (&given[..position], self.variable_name(captured[position]));
-                if !name.starts_with(quantifiers::TYPE_PARAMETER) {
-                    given[position] = self.capturable(given[position], earlier, name);
-                }
+                given[position] = self.capturable(given[position], earlier, name);
             }
         }
         self.scopes += 1;
         let outer_scope = std::mem::replace(&mut self.scope, Scope(self.scopes));
-        let outer_captured = std::mem::replace(&mut self.captured, captured.to_vec());
+        let outer_captured = std::mem::replace(&mut self.captured, captured.clone());
+        let outer_types = self.type_texts.replace(self.type_texts_in(call, function));
         let (parameters, body) = self.under_binder(|this| {
             for (&parameter, &outer) in captured.iter().zip(&given) {
                 let ty = theory.type_of(parameter);
@@ -110,7 +139,7 @@ impl Restorer<'_> {
             }
             (parameters, this.term(body))
         });
-        (self.scope, self.captured) = (outer_scope, outer_captured);
+        (self.scope, self.captured, self.type_texts) = (outer_scope, outer_captured, outer_types);
         if !is_exact {
             given.clear();
         }

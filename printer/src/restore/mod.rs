@@ -11,7 +11,7 @@ use crate::syntax::{Form, Id, Level, Node, Syntax};
 use certes_base::Inspect;
 use certes_kernel::{Constructor, Function, Op, Term, Theory, Type};
 use rustc_hash::FxHashMap;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 /// The top of the text, or the body of one lambda. Two scopes share no node: a lambda that used a
 /// `let` from outside would capture it, and so become another function.
@@ -34,6 +34,8 @@ pub struct Restorer<'a> {
     local_functions: FxHashMap<(Scope, Function), Id>,
     /// The parameters of the innermost lambda that stand for what it captures.
     captured: Vec<Term>,
+    /// Inside a lambda, what each of its type variables is outside all lambdas.
+    type_texts: Option<BTreeMap<u32, String>>,
 }
 
 impl<'a> Restorer<'a> {
@@ -50,6 +52,7 @@ impl<'a> Restorer<'a> {
             selections: FxHashMap::default(),
             local_functions: FxHashMap::default(),
             captured: Vec::new(),
+            type_texts: None,
         }
     }
 
@@ -96,7 +99,8 @@ impl<'a> Restorer<'a> {
         let inherited = children.iter().flat_map(|child| &self.dependencies[child.0]);
         let dependencies = inherited.copied().filter(|&it| it < self.binders.len()).collect();
         self.dependencies.push(dependencies);
-        let node = Node { form, children, ty, hint: None, must_be_named: false, needs_type: false };
+        let (hint, domain, must_be_named, needs_type) = Default::default();
+        let node = Node { form, children, ty, hint, must_be_named, needs_type, domain };
         self.syntax.nodes.push(node);
         Id(self.syntax.nodes.len() - 1)
     }

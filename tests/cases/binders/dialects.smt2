@@ -64,3 +64,9 @@
 (declare-fun same (A) A)
 (assert (forall ((x A)) (= (same x) x))) ; expect: assumed
 (prove (and (= (same 1) 1) (same true))) ; expect: proved assuming
+
+; Overloaded names in axioms.
+(declare-fun weight (Int) Int)
+(declare-fun weight (Bool) Int)
+(assert (forall ((n Int) (b Bool)) (< (weight b) (weight n)))) ; expect: assumed
+(prove (distinct (weight 1) (weight true))) ; expect: proved assuming
