@@ -127,7 +127,7 @@ module Machine_word = struct
   end
 
   module Signed (N : Native) = struct
-    module Common = Make (N)
+    open struct module Common = Make (N) end
     include (Common : module type of struct include Common end with module Infix := Common.Infix)
 
     let minus_one = neg one

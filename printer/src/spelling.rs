@@ -58,12 +58,21 @@ impl<'a> Spelling<'a> {
         &name[shared.map(|(module, _)| module.len()).sum()..]
     }
 
+    fn written(&self, function: Function) -> &'a str {
+        match self.theory.function(function).name.as_str() {
+            name @ (names::LAND | names::LOR | names::LXOR | names::LSL | names::ASR) => {
+                unqualified(name)
+            }
+            name => self.relative(name),
+        }
+    }
+
     pub fn function(&self, function: Function) -> String {
         let operation = words::of_function(self.theory, function);
         if let Some(name) = operation.and_then(|(word, operation)| operation.iml_name(word)) {
             return name;
         }
-        let name = self.relative(&self.theory.function(function).name);
+        let name = self.written(function);
         match unqualified(name) {
             last if is_operator(last) => escape(&format!("{}( {last} )", qualifier(name))),
             _ => escape(name),
@@ -76,10 +85,7 @@ impl<'a> Spelling<'a> {
             "List.append" => "@",
             "String.append" => "^",
             "Ordinal.<<" => "<<",
-            name @ (names::LAND | names::LOR | names::LXOR | names::LSL | names::ASR) => {
-                unqualified(name)
-            }
-            _ => self.relative(&self.theory.function(function).name),
+            _ => self.written(function),
         };
         let level = match name {
             "==>" | "<==" | "<==>" | "&&" | "&" | "||" => return None,

@@ -27,6 +27,65 @@ fn is_printed_as_written(reader: &mut Reader, name: &str, text: &str) {
 }
 
 #[test]
+fn words_and_bit_operations_come_back_as_they_were_written() {
+    with_model("", |reader| {
+        let mix = "
+let mix (a : int32) (b : uint8) : int64 =
+  if a = -1l || b = 255u8 then Int64.of_int32 (Int32.shift_left a 3)
+  else Int64.add (UInt8.to_int64 b) (-7L)";
+        is_printed_as_written(reader, "mix", mix);
+        let pack = "
+let pack (l : int list) (n : int) : int =
+  List.fold_left ( lxor ) n l land 255 lor n lsl 8";
+        is_printed_as_written(reader, "pack", pack);
+        let claim =
+            reader.claim("verify (fun a -> Int32.Total.shift_left a 3l = Int32.Total.div a 0l)");
+        assert_eq!(show(reader.theory(), claim), "Int32.shift_left a 3 = Int32.Total.div a 0l");
+    });
+}
+
+/// A checkpoint can be pasted into a file only if each name in it means that very function.
+#[test]
+fn the_names_of_word_operations_are_the_preludes() {
+    use certes_base::words::{self, Operation::*, Word};
+    with_model("", |reader| {
+        for word in Word::IN_IML {
+            let plain = [
+                Not,
+                And,
+                Or,
+                Xor,
+                Negate,
+                Add,
+                Subtract,
+                Multiply,
+                Divide,
+                Remainder,
+                SignedDivide,
+                SignedRemainder,
+                ShiftLeft,
+                ShiftRight,
+                SignedShiftRight,
+                Less,
+                SignedLess,
+                ToNatural,
+                ToSigned,
+                OfInteger,
+            ];
+            let others = Word::IN_IML.into_iter().filter(|&to| to != word);
+            let conversions = others.map(|to| words::Operation::conversion(word, to));
+            for operation in plain.into_iter().chain(conversions) {
+                let Some(name) = operation.iml_name(word) else { continue };
+                let claim = reader.claim(&format!("verify (fun f -> f = {name})"));
+                let function = words::function(reader.theory(), word, operation);
+                let closure = reader.theory().args(claim)[1];
+                assert_eq!(reader.theory().op(closure), Op::Call(function), "{name}");
+            }
+        }
+    });
+}
+
+#[test]
 fn definitions_come_back_as_they_were_written() {
     with_model(SHOP, |reader| {
         let step = r#"

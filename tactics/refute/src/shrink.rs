@@ -25,6 +25,8 @@ const MAX_PAIRED_STEPS: usize = 60;
 const ODD_MAP_COST: usize = 20;
 /// How many of a sort's smallest values are tried in each place.
 const SMALL_VALUES: usize = 6;
+/// Amounts are moved between so many words.
+const MAX_TRANSFERS: usize = 6;
 /// Only so many bits of a wide word are cleared.
 const MAX_SHRUNK_BITS: usize = 128;
 
@@ -137,7 +139,12 @@ impl Tree {
             (Value::Bool(truth), _) => Number::from(u8::from(*truth)),
             (_, Some(number)) => {
                 let height = number.numerator().unsigned_abs() + number.denominator();
-                Number::from(height * 2u8 + u8::from(number < Number::ZERO))
+                let height = height * 2u8 + u8::from(number < Number::ZERO);
+                match self.idiom {
+                    // This rises ever more slowly, so an uneven pair costs less than an even one.
+                    Some(Idiom::Word(_)) => Number::ONE - Number::from_parts(IBig::ONE, height),
+                    _ => height.into(),
+                }
             }
             (value, _) => value.constructor().unwrap_or(0).into(),
         };
@@ -186,10 +193,8 @@ fn replacements(library: &Library, node: &Tree) -> Vec<Tree> {
             std::iter::successors(Some(&whole / 2), |gap: &IBig| (!gap.is_zero()).then(|| gap / 2));
         values.extend(gaps.take(64).map(|gap| Value::from_number((&whole - gap).into())));
     }
-    if let Some(word) = sorts.word(node.sort) {
-        values.extend(smaller_words(word, &node.value));
-    }
     match (node.idiom, &node.parts[..]) {
+        (Some(Idiom::Word(word)), _) => values.extend(smaller_words(word, &node.value)),
         (Some(Idiom::Character), _) => {
             let bits = |letter: u8| {
                 [7, 6, 5, 4, 3, 2, 1, 0].map(|place| Value::Bool(letter >> place & 1 == 1))
@@ -276,7 +281,10 @@ impl Evaluator {
             Shrinker { evaluator: self, subject, budget, best: witness, roots: Vec::new() };
         budget.limited(WORK, || {
             if shrinker.adopt(shrinker.best.clone(), usize::MAX).is_some() {
-                while !budget.is_exhausted() && (shrinker.sweep() || shrinker.step_in_pairs()) {}
+                while !budget.is_exhausted()
+                    && (shrinker.sweep() || shrinker.transfer() || shrinker.step_in_pairs())
+                {
+                }
             }
         });
         shrinker.best
@@ -347,6 +355,35 @@ impl Shrinker<'_> {
             }
         }
         progress
+    }
+
+    /// Makes one word small and has another make up for it, so that their sum stays, or their
+    /// difference.
+    fn transfer(&mut self) -> bool {
+        let nodes = self.roots.iter().flat_map(Tree::nodes).enumerate();
+        let words = nodes.filter(|(_, node)| matches!(node.idiom, Some(Idiom::Word(_))));
+        let words: Vec<_> =
+            words.take(MAX_TRANSFERS).map(|(at, node)| (at, node.clone())).collect();
+        for (first, second) in
+            words.iter().flat_map(|it| words.iter().map(move |other| (it, other)))
+        {
+            let Some(Idiom::Word(word)) = first.1.idiom else { continue };
+            if first.0 == second.0 || first.1.sort != second.1.sort {
+                continue;
+            }
+            let step = |(position, old): &(usize, Tree), number: IBig| {
+                let new = Tree { value: Value::word(word, &number), ..old.clone() };
+                Step { old: old.clone(), new, position: Some(*position) }
+            };
+            for (small, sign) in [(0, 1), (0, -1), (1, 1), (1, -1)] {
+                let amount = (first.1.value.whole() - small) * sign;
+                let halfway = take(&step(first, small.into()), &self.roots);
+                if self.attempt(&take(&step(second, second.1.value.whole() + amount), &halfway)) {
+                    return true;
+                }
+            }
+        }
+        false
     }
 
     /// The later step is taken first, so that the earlier one's position stands.

@@ -51,6 +51,8 @@ pub(crate) enum Idiom {
     Map,
     /// Eight Booleans. Letters are the easiest to read.
     Character,
+    /// One small word and one at the end of the range say more than two in the middle.
+    Word(Word),
 }
 
 #[derive(Clone)]
@@ -219,6 +221,9 @@ impl Sorts {
     }
 
     pub fn idiom(&self, sort: Sort) -> Option<Idiom> {
+        if let Some(word) = self.word(sort) {
+            return Some(Idiom::Word(word));
+        }
         let [only] = self.alternatives(sort) else { return None };
         match only.fields[..] {
             [default, function] if self.arrow(function)?.1 == default => Some(Idiom::Map),

@@ -2,8 +2,9 @@
 //! by bit, such as `a land (b lor c) = (a land b) lor (a land c)`, with no bounds on the variables.
 
 use super::{BitLaws, callee, calls_in, unfoldings};
+use crate::{Decided, decide_by_digits};
 use certes_base::{Budget, Build, Inspect, replace};
-use certes_kernel::{Bindings, Op, Rule, Term, Theorem, Theory, Type};
+use certes_kernel::{Bindings, Literal, Op, Rule, Term, Theorem, Theory, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The solver takes cases on the last bit of each variable, and on where each call ends.
@@ -11,9 +12,24 @@ const MAX_VARIABLES: usize = 6;
 const MAX_CALLS: usize = 24;
 
 impl BitLaws {
-    /// Whether the terms hold a call of `land`, `lor` or `lxor`.
-    pub fn apply_to(theory: &Theory, roots: &[Term]) -> bool {
-        !calls_in(theory, roots).is_empty()
+    /// Proves a clause with bit operations on its digits, or else by induction on them. Each way gets
+    /// so much work.
+    pub fn decide(
+        &mut self,
+        theory: &mut Theory,
+        clause: &[Literal],
+        work: u64,
+        budget: &Budget,
+    ) -> Option<Theorem> {
+        let atoms: Vec<_> = clause.iter().map(|literal| literal.atom()).collect();
+        if calls_in(theory, &atoms).is_empty() {
+            return None;
+        }
+        let claim = theory.disjunction(clause);
+        match budget.limited(work, || decide_by_digits(theory, claim, &mut |_, _| None, budget)) {
+            Ok(Decided::Proved(theorem)) => Some(theorem),
+            _ => budget.limited(work, || self.prove_by_halving(theory, claim, budget)),
+        }
     }
 
     /// Proves a formula with bit operations from its instance at the halves of its integers. A field,
@@ -24,7 +40,7 @@ impl BitLaws {
         formula: Term,
         budget: &Budget,
     ) -> Option<Theorem> {
-        if !Self::apply_to(theory, &[formula]) {
+        if calls_in(theory, &[formula]).is_empty() {
             return None;
         }
         let (mut variables, mut meanings) = (FxHashMap::default(), Bindings::new());

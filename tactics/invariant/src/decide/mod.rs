@@ -14,7 +14,7 @@ pub use lemmas::{InstanceId, Lemmas};
 
 use crate::workbench::Workbench;
 use certes_base::Build;
-use certes_ground::{Failure, Refutation, Solver};
+use certes_ground::{BitLaws, Failure, Refutation, Solver};
 use certes_kernel::{Literal, Rule, Term, Theorem};
 use certes_refute::Value;
 use values::Refuted;
@@ -138,6 +138,11 @@ pub fn decide(
             return Answer::Fails(values);
         }
         if guess == 0 {
+            let laws = &mut BitLaws::default();
+            if let Some(theorem) = laws.decide(bench.theory, &query.normal, work, bench.budget) {
+                let facts = vec![Fact::Proved(theorem)];
+                return Answer::Holds(Evidence { clause: clause.to_vec(), facts });
+            }
             let claim = bench.theory.disjunction(&query.normal);
             let work = if calls.is_empty() { work } else { UNROLLING_WORK };
             match values::unroll(bench, claim, variables, work) {

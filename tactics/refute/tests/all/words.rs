@@ -93,3 +93,24 @@ fn a_word_can_be_taken_apart_and_put_together() {
         agree(&mut theory, term, &[variable], &mut Generator::new(2));
     }
 }
+
+#[test]
+fn an_overflow_shrinks_to_the_end_of_the_range() {
+    let (mut theory, word) = (Theory::new(), Word::signed(32));
+    let ty = words::ty(&mut theory, word);
+    let [a, b] = ["a", "b"].map(|name| theory.var(name, ty));
+    let zero = words::literal(&mut theory, word, &IBig::ZERO);
+    let sum = words::call(&mut theory, word, Operation::Add, &[a, b]);
+    let [first, second, wraps] =
+        [a, b, sum].map(|it| words::call(&mut theory, word, Operation::SignedLess, &[it, zero]));
+    let stays = theory.not(wraps);
+    let claim = theory.or(&[first, second, stays]);
+    let mut model = certes_base::Model::default();
+    for (variable, number) in [(a, 1_234_567_890), (b, 1_987_654_321)] {
+        model.values.terms.insert(variable, words::value(&mut theory, word, &number.into()));
+    }
+    let model = certes_refute::shrink(&mut theory, claim, model, &Budget::unlimited());
+    let mut shown = [a, b].map(|it| certes_base::show(&theory, model.values.terms[&it]));
+    shown.sort();
+    assert_eq!(shown, ["1l", "2147483647l"]);
+}
