@@ -5,6 +5,7 @@ from pathlib import Path
 
 import nbformat
 import pytest
+import zmq
 from conftest import CERTES, CHECKER, FIB, PATIENCE, ROOT
 from jupyter_client.manager import start_new_kernel
 from nbclient import NotebookClient
@@ -140,3 +141,37 @@ def test_a_notebook_shares_a_workspace_with_a_toplevel(server, request):
         pass
     assert "verify: refuted" in message["content"]["data"]["text/plain"]
     assert kernel.run("CX.x") == "- : int = 7"
+
+
+def test_history_expressions_and_completeness_are_as_the_protocol_says(kernel):
+    def execute(code, **options):
+        return kernel.client.execute(code, reply=True, timeout=PATIENCE, **options)["content"]
+
+    assert execute("let a = 1")["execution_count"] == 1
+    asked = {"sum": "a + b", "wrong": "a + true"}
+    reply = execute("let b = 2", store_history=False, user_expressions=asked)
+    assert reply["execution_count"] == 1
+    assert reply["user_expressions"]["sum"]["data"] == {"text/plain": "3"}
+    assert reply["user_expressions"]["wrong"]["status"] == "error"
+    assert execute("let c = 3")["execution_count"] == 2
+    for code, status in [
+        ("let = ) 1", "invalid"),
+        ("let x =", "incomplete"),
+        ("#help", "complete"),
+    ]:
+        kernel.client.is_complete(code)
+        assert kernel.client.get_shell_msg(timeout=PATIENCE)["content"]["status"] == status
+
+
+def test_a_client_that_stops_reading_holds_up_no_other(kernel):
+    stalled = kernel.client.context.socket(zmq.SUB)
+    for option, value in [(zmq.RCVHWM, 1), (zmq.RCVBUF, 4096), (zmq.LINGER, 0)]:
+        stalled.setsockopt(option, value)
+    stalled.subscribe(b"")
+    stalled.connect(f"tcp://{kernel.manager.ip}:{kernel.manager.iopub_port}")
+    while not stalled.poll(10):
+        kernel.run("eval 0")
+    # Each cell is broadcast back, and together they are more than the system's buffers hold.
+    for number in range(12):
+        assert f"= {number}" in kernel.run(f"(* {'x' * 1_000_000} *) eval {number}", "same")
+    stalled.close()

@@ -6,6 +6,7 @@ mod display;
 mod feed;
 mod install;
 mod notebook;
+mod relay;
 mod shell;
 mod sockets;
 mod wire;

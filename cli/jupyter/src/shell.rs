@@ -77,6 +77,20 @@ pub fn failure(name: &str, message: &str) -> Value {
     json!({ "status": "error", "ename": name, "evalue": message, "traceback": [message] })
 }
 
+fn completeness(code: &str) -> &'static str {
+    let phrases = iml::parse(&Source::new("", code));
+    let is_wrong = |phrase: &iml::Phrase| phrase.is_malformed() && !phrase.is_unfinished();
+    if Command::parse(code).is_some() || Question::parse(code).is_some() {
+        "complete"
+    } else if phrases.iter().any(is_wrong) {
+        "invalid"
+    } else if phrases.last().is_some_and(iml::Phrase::is_unfinished) {
+        "incomplete"
+    } else {
+        "complete"
+    }
+}
+
 impl Shell {
     pub fn new(
         engine: &Engine,
@@ -140,11 +154,7 @@ impl Shell {
                 let data = found.as_ref().map_or(json!({}), |text| json!({ "text/plain": text }));
                 json!({ "status": "ok", "found": found.is_some(), "data": data, "metadata": {} })
             }
-            "is_complete_request" => {
-                let phrases = iml::parse(&Source::new("", code));
-                let is_unfinished = phrases.last().is_some_and(iml::Phrase::is_unfinished);
-                json!({ "status": if is_unfinished { "incomplete" } else { "complete" }, "indent": "" })
-            }
+            "is_complete_request" => json!({ "status": completeness(code), "indent": "" }),
             "comm_info_request" => json!({ "status": "ok", "comms": {} }),
             "history_request" => json!({ "status": "ok", "history": [] }),
             "shutdown_request" => {
@@ -173,14 +183,20 @@ impl Shell {
         let control = Control::default();
         self.running.lock().iter_mut().for_each(|running| **running = control.clone());
         if request.content["silent"] != true {
-            self.count += 1;
+            self.count += u64::from(request.content["store_history"] != false);
             let input = json!({ "code": code, "execution_count": self.count });
             self.out.broadcast("execute_input", request, input);
         }
         let deleted = request.metadata["deletedCells"].as_array().into_iter().flatten();
         deleted.filter_map(Value::as_str).for_each(|id| self.notebook.remove(id));
         let mut reply = match self.run(request, code, &control) {
-            Ok(()) => json!({ "status": "ok", "user_expressions": {} }),
+            Ok(()) => {
+                let asked = request.content["user_expressions"].as_object().into_iter().flatten();
+                let evaluate = |(name, text): (&String, &Value)| {
+                    (name.clone(), self.evaluate(text.as_str().unwrap_or_default(), &control))
+                };
+                json!({ "status": "ok", "user_expressions": Value::Object(asked.map(evaluate).collect()) })
+            }
             Err(failure) => failure,
         };
         if let Some(workspace) =
@@ -193,6 +209,25 @@ impl Shell {
         }
         reply["execution_count"] = self.count.into();
         reply
+    }
+
+    /// The value of one of a request's `user_expressions`, which changes nothing.
+    fn evaluate(&mut self, expression: &str, control: &Control) -> Value {
+        let mut outcome = None;
+        let mut report = |event| match event {
+            Event::Value(value) => {
+                let data = json!({ "text/plain": value.text });
+                outcome.get_or_insert(json!({ "status": "ok", "data": data, "metadata": {} }));
+            }
+            Event::Answer(answer) => {
+                outcome =
+                    answer.error.map(|error| failure("Error", &error.message)).or(outcome.take());
+            }
+            _ => {}
+        };
+        let source = Source::new("<expression>", format!("eval ({expression}\n)"));
+        self.session().read(&source, control, &mut report);
+        outcome.unwrap_or_else(|| failure("Error", "this is no expression"))
     }
 
     /// Gives the first failure, once it has been shown.

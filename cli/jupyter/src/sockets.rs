@@ -1,21 +1,26 @@
 //! The kernel's five sockets. Requests that may take long go to the shell's thread.
 
-use crate::Error;
 use crate::shell::{Shell, kernel_information};
 use crate::wire::{Request, Wire};
+use crate::{Error, relay};
 use certes_driver::workspace::Workspace;
 use certes_driver::{Control, Engine};
 use serde::Deserialize;
 use serde_json::json;
+use std::net::Ipv4Addr;
 use std::path::Path;
 use std::sync::{Arc, Mutex, mpsc};
 use std::time::Duration;
+use tokio::net::TcpListener;
 use tokio::sync::mpsc::unbounded_channel;
 use zeromq::prelude::*;
-use zeromq::{PubSocket, RepSocket, RouterSocket, ZmqMessage};
+use zeromq::{Endpoint, PubSocket, RepSocket, RouterSocket, ZmqMessage};
 
 /// How often the kernel looks whether the Jupyter that started it is still there.
 const ORPHAN_INTERVAL: Duration = Duration::from_secs(1);
+
+/// The time that the last reply gets to pass the relay.
+const LINGER: Duration = Duration::from_millis(50);
 
 #[derive(Deserialize)]
 struct Connection {
@@ -45,7 +50,11 @@ pub fn run(engine: &Engine, workspace: Option<Workspace>, file: &Path) -> Result
         return Err(Error::Connection("only tcp and hmac-sha256 are supported".into()));
     }
     let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
-    runtime.block_on(serve(engine, workspace, connection))
+    runtime.block_on(async {
+        serve(engine, workspace, connection).await?;
+        tokio::time::sleep(LINGER).await;
+        Ok(())
+    })
 }
 
 async fn serve(
@@ -117,7 +126,11 @@ fn command(wire: &Wire, request: &Request, running: &Mutex<Control>) -> ZmqMessa
 impl Connection {
     async fn bind<S: Socket>(&self, port: u16) -> Result<S, Error> {
         let mut socket = S::new();
-        socket.bind(&format!("tcp://{}:{port}", self.ip)).await?;
+        let Endpoint::Tcp(_, inner) = socket.bind("tcp://127.0.0.1:0").await? else {
+            return Err(Error::Connection("only tcp is supported".into()));
+        };
+        let listener = TcpListener::bind((self.ip.trim_matches(['[', ']']), port)).await?;
+        tokio::spawn(relay::serve(listener, (Ipv4Addr::LOCALHOST, inner).into()));
         Ok(socket)
     }
 }

@@ -53,6 +53,11 @@ impl Phrase {
         self.source.place(self.item.span)
     }
 
+    /// Whether it has a syntax error.
+    pub fn is_malformed(&self) -> bool {
+        matches!(self.item.kind, ItemKind::Malformed(..))
+    }
+
     /// Whether the text ended before the phrase did.
     pub fn is_unfinished(&self) -> bool {
         matches!(&self.item.kind, ItemKind::Malformed(error, _) if error.cause == Cause::EndOfInput)
