@@ -22,6 +22,13 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let settings = Settings { remember: true, ..arguments.proving.settings() };
-    certes_lsp::run(&arguments.proving.engine(settings)?)?;
-    Ok(Status::Success)
+    let outcome = certes_lsp::run(&arguments.proving.engine(settings)?);
+    // The protocol has one code for every end that no `shutdown` came before.
+    Ok(outcome.map_or_else(
+        |error| {
+            crate::complain(&error.into());
+            Status::Failure
+        },
+        |()| Status::Success,
+    ))
 }

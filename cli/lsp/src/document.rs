@@ -78,13 +78,14 @@ impl Document {
     /// Elaborates the text now, and starts proving it.
     pub fn check(&mut self, engine: &Engine, uri: &Uri, progress: &Sender<Progress>) {
         std::mem::take(&mut self.control).interrupt();
-        let pairs = self.text.bytes().zip(self.source.text().bytes());
+        let text = positions::with_line_feeds(&self.text);
+        let pairs = text.bytes().zip(self.source.text().bytes());
         let unchanged = pairs.take_while(|(new, old)| new == old).count() as u32;
         self.marks.retain(|_, shown| {
             shown.mark.label.is_some() && shown.mark.subject.span.end < unchanged
         });
         self.marks.values_mut().for_each(|shown| shown.is_confirmed = false);
-        self.source = Source::new(self.source.path(), self.text.as_str());
+        self.source = Source::new(self.source.path(), text);
         self.is_stale = false;
         self.start_proving(engine, uri, progress);
         // Proving reports a phrase that makes the frontend panic; only navigation is lost.

@@ -3,6 +3,7 @@
 #![forbid(unsafe_code)]
 
 mod document;
+mod mailbox;
 mod marks;
 mod navigation;
 mod positions;
@@ -39,7 +40,7 @@ pub fn run(engine: &Engine) -> Result<(), Error> {
     connection.initialize_finish(id, reply)?;
     let refreshes_hints =
         parameters["capabilities"]["workspace"]["inlayHint"]["refreshSupport"] == true;
-    server::Server::new(engine, connection, refreshes_hints).run()?;
+    server::Server::new(engine, mailbox::Mailbox::new(connection)?, refreshes_hints).run()?;
     Ok(threads.join()?)
 }
 

@@ -2,7 +2,9 @@
 
 use certes_frontend::iml::Span;
 use lsp_types::{Position, Range, Uri};
-use percent_encoding::{AsciiSet, NON_ALPHANUMERIC, percent_decode_str, utf8_percent_encode};
+use percent_encoding::{
+    AsciiSet, NON_ALPHANUMERIC, percent_decode_str, percent_encode, utf8_percent_encode,
+};
 use std::path::{Path, PathBuf};
 
 const ESCAPED: &AsciiSet = &NON_ALPHANUMERIC.remove(b'/').remove(b'-').remove(b'.').remove(b'_');
@@ -14,7 +16,8 @@ pub struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub fn new(text: &'a str) -> Self {
-        let starts = text.match_indices('\n').map(|(newline, _)| newline + 1);
+        let ends = text.match_indices(['\r', '\n']).map(|(end, _)| end);
+        let starts = ends.filter(|&end| !text[end..].starts_with("\r\n")).map(|end| end + 1);
         Self { text, starts: std::iter::once(0).chain(starts).collect() }
     }
 
@@ -41,6 +44,19 @@ impl<'a> Lines<'a> {
         }
         offset
     }
+}
+
+/// The text with a line feed for each carriage return that ends a line alone. No offset changes.
+pub fn with_line_feeds(text: &str) -> String {
+    let lines: Vec<_> = text.split("\r\n").map(|line| line.replace('\r', "\n")).collect();
+    lines.join("\r\n")
+}
+
+/// Some editors leave characters such as `[` in a URI as they are. None if it needs no mending.
+pub fn mended_uri(uri: &str) -> Option<String> {
+    let (scheme, rest) = uri.split_once(':').filter(|_| uri.parse::<Uri>().is_err())?;
+    let rest: Vec<_> = percent_decode_str(rest).collect();
+    Some(format!("{scheme}:{}", percent_encode(&rest, ESCAPED)))
 }
 
 /// A document that is no file, such as `untitled:1`, imports from the working directory.

@@ -2,9 +2,10 @@
 
 use crate::Error;
 use crate::document::{Document, Progress, Step};
+use crate::mailbox::Mailbox;
 use certes_driver::{Engine, Totals};
 use crossbeam_channel::{Receiver, Sender, select_biased};
-use lsp_server::{Connection, ErrorCode, Message, Notification, Request, Response};
+use lsp_server::{ErrorCode, Message, Notification, Request, Response};
 use lsp_types::notification;
 use lsp_types::request::{self, Request as _};
 use lsp_types::*;
@@ -15,9 +16,12 @@ use std::time::Duration;
 /// Verdicts that come this close together are published as one.
 const BATCH: Duration = Duration::from_millis(20);
 
+/// An edit waits so long for the next, which is then elaborated with it.
+const BURST: Duration = Duration::from_millis(10);
+
 pub struct Server {
     engine: Engine,
-    connection: Connection,
+    mailbox: Mailbox,
     /// Whether the editor can be told to ask for inlay hints again.
     refreshes_hints: bool,
     /// By the text of the URI.
@@ -27,10 +31,10 @@ pub struct Server {
 }
 
 impl Server {
-    pub fn new(engine: &Engine, connection: Connection, refreshes_hints: bool) -> Self {
+    pub fn new(engine: &Engine, mailbox: Mailbox, refreshes_hints: bool) -> Self {
         Self {
             engine: engine.clone(),
-            connection,
+            mailbox,
             refreshes_hints,
             documents: BTreeMap::new(),
             progress: crossbeam_channel::unbounded(),
@@ -40,33 +44,46 @@ impl Server {
 
     pub fn run(mut self) -> Result<(), Error> {
         loop {
-            // Edits that have piled up are applied together.
-            if self.connection.receiver.is_empty() {
-                self.check_stale();
-            }
-            select_biased! {
-                recv(self.connection.receiver) -> message => match message {
-                    Ok(Message::Request(request)) if request.method == request::Shutdown::METHOD => {
-                        return self.shut_down(request);
-                    }
-                    Ok(Message::Request(request)) => self.request(request),
-                    Ok(Message::Notification(notification)) => self.notification(notification),
-                    Ok(Message::Response(_)) => {}
-                    Err(_) => return Err(Error::Abandoned),
-                },
-                recv(self.progress.1) -> first => self.record(first.ok()),
+            match self.mailbox.next() {
+                Some(Message::Request(request)) if request.method == request::Shutdown::METHOD => {
+                    return self.shut_down(request);
+                }
+                Some(Message::Request(request)) => self.request(request),
+                Some(Message::Notification(notification)) => self.notification(notification),
+                Some(Message::Response(_)) => {}
+                None => self.wait()?,
             }
         }
+    }
+
+    /// With no message left, catches up with the edits, or else with the verdicts.
+    fn wait(&mut self) -> Result<(), Error> {
+        let is_stale = self.documents.values().any(|(_, document)| document.is_stale);
+        let pause =
+            if is_stale { crossbeam_channel::after(BURST) } else { crossbeam_channel::never() };
+        select_biased! {
+            recv(self.mailbox.arrivals) -> message => {
+                self.mailbox.accept(message.map_err(|_| Error::Abandoned)?);
+            }
+            recv(pause) -> _ => self.check_stale(),
+            recv(self.progress.1) -> first => self.record(first.ok()),
+        }
+        Ok(())
     }
 
     /// The connection closes at `exit`, which answers to earlier requests may still precede.
     fn shut_down(mut self, request: Request) -> Result<(), Error> {
         self.documents.clear();
-        self.send(Response::new_ok(request.id, ()));
-        for message in &self.connection.receiver {
+        self.mailbox.send(Response::new_ok(request.id, ()));
+        while let Some(message) = self.mailbox.next().or_else(|| self.mailbox.arrivals.recv().ok())
+        {
             if let Message::Request(late) = message {
                 let code = ErrorCode::InvalidRequest as i32;
-                self.send(Response::new_err(late.id, code, "the server has shut down".into()));
+                self.mailbox.send(Response::new_err(
+                    late.id,
+                    code,
+                    "the server has shut down".into(),
+                ));
             }
         }
         Ok(())
@@ -115,7 +132,7 @@ impl Server {
         if self.refreshes_hints && !names.is_empty() {
             self.requests_sent += 1;
             let method = request::InlayHintRefreshRequest::METHOD.into();
-            self.send(Request::new(self.requests_sent.into(), method, ()));
+            self.mailbox.send(Request::new(self.requests_sent.into(), method, ()));
         }
     }
 
@@ -145,6 +162,19 @@ impl Server {
 
     fn request(&mut self, request: Request) {
         use request::*;
+        // An editor asks these by itself after each edit, and asks again.
+        let routine =
+            [InlayHintRequest::METHOD, CodeActionRequest::METHOD, DocumentSymbolRequest::METHOD];
+        let refusal = if self.mailbox.is_cancelled(&request) {
+            Some((ErrorCode::RequestCanceled, "the request was cancelled"))
+        } else if routine.contains(&&*request.method) && self.mailbox.is_outdated(&request) {
+            Some((ErrorCode::ContentModified, "the document has changed"))
+        } else {
+            None
+        };
+        if let Some((code, message)) = refusal {
+            return self.mailbox.send(Response::new_err(request.id, code as i32, message.into()));
+        }
         self.check_stale();
         let response = match request.method.as_str() {
             HoverRequest::METHOD => self
@@ -174,7 +204,7 @@ impl Server {
                 Response::new_err(request.id, ErrorCode::MethodNotFound as i32, message)
             }
         };
-        self.send(response);
+        self.mailbox.send(response);
     }
 
     /// A question about a document that is not open has no answer.
@@ -191,12 +221,7 @@ impl Server {
     }
 
     fn notify<N: notification::Notification>(&self, parameters: N::Params) {
-        self.send(Notification::new(N::METHOD.into(), parameters));
-    }
-
-    /// If the editor has gone, the next read says so.
-    fn send(&self, message: impl Into<Message>) {
-        let _ = self.connection.sender.send(message.into());
+        self.mailbox.send(Notification::new(N::METHOD.into(), parameters));
     }
 }
 
