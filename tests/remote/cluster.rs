@@ -20,7 +20,7 @@ pub struct Server {
 
 pub struct Nats {
     pub process: Process,
-    address: String,
+    pub address: String,
 }
 
 impl Site {
@@ -60,23 +60,30 @@ impl Site {
         *server = self.serve_at(server.address(), &server.options);
     }
 
-    pub fn nats(&self) -> Nats {
-        self.nats_at("-1")
+    pub fn erase_nats(&self) {
+        std::fs::remove_dir_all(self.path("nats")).unwrap();
     }
 
-    fn nats_at(&self, port: &str) -> Nats {
+    pub fn nats(&self) -> Nats {
+        self.nats_at("-1", &[])
+    }
+
+    pub fn nats_at(&self, port: &str, options: &[&str]) -> Nats {
         // Debian puts it where an ordinary user's PATH does not look.
         let debian = Path::new("/usr/sbin/nats-server");
         let mut command =
             Command::new(if debian.exists() { debian } else { "nats-server".as_ref() });
-        command.args(["-js", "-a", "127.0.0.1", "-p", port, "-sd"]).arg(self.path("nats"));
+        command
+            .args(["-js", "-a", "127.0.0.1", "-p", port, "-sd"])
+            .arg(self.path("nats"))
+            .args(options);
         let process = Process::start(command);
         process.after("Server is ready");
         Nats { address: process.after("Listening for client connections on "), process }
     }
 
     pub fn revive_nats(&self, nats: &mut Nats) {
-        *nats = self.nats_at(nats.address.rsplit(':').next().unwrap());
+        *nats = self.nats_at(nats.address.rsplit(':').next().unwrap(), &[]);
     }
 
     pub fn worker(&self, nats: &Nats) -> Process {

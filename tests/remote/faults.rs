@@ -74,6 +74,41 @@ fn killing_nats_loses_no_goal() {
 }
 
 #[test]
+fn health_follows_a_nats_that_hangs_or_comes_back_empty() {
+    let site = Site::new();
+    let mut nats = site.nats();
+    let (server, _worker) = (site.serve(&nats.option()), site.worker(&nats));
+    let api = server.api();
+    let health = |status| {
+        eventually(
+            || format!("health {status}"),
+            || (api.get("/health").status == status).then_some(()),
+        )
+    };
+    nats.process.signal("STOP");
+    health(503);
+    nats.process.signal("CONT");
+    health(200);
+    nats.process.kill();
+    health(503);
+    site.erase_nats();
+    site.revive_nats(&mut nats);
+    health(200);
+    let id = api.accepted(&problems(&truths(1))[0]);
+    assert_eq!(api.answer(&id)["verdict"], "proved");
+}
+
+#[test]
+fn nats_may_be_one_of_several_and_have_any_password() {
+    let site = Site::new();
+    let mut gone = site.nats();
+    gone.process.kill();
+    let nats = site.nats_at("-1", &["--user", "ada", "--pass", "p@ss/w:rd%"]);
+    let list = format!("nats://ada:p%40ss%2Fw%3Ard%25@{},nats://{}", gone.address, nats.address);
+    assert_eq!(site.serve(&format!("--nats {list}")).api().get("/health").status, 200);
+}
+
+#[test]
 fn killing_a_server_that_stands_alone_loses_no_goal() {
     let site = Site::new();
     let mut server = site.serve("-j 1");

@@ -71,6 +71,10 @@ impl Process {
     }
 
     /// `kill -9`, of this process only. Its children have to go by themselves.
+    pub fn signal(&self, name: &str) {
+        signal(name, &self.child.id().to_string());
+    }
+
     pub fn kill(&mut self) {
         self.stop();
         eventually(|| "its children to end".into(), || self.reader.is_finished().then_some(()));

@@ -1,30 +1,30 @@
 //! The backend of many machines, on NATS JetStream: a work-queue stream with a subject for each
 //! goal, key-value buckets for results and workspaces, and an object store.
 
+mod address;
 mod setup;
+mod watch;
 
-use super::{Backend, BackendError, Depth, Enqueued, Lease, RETENTION, Result, Signals, Topic};
+use super::{Backend, BackendError, Depth, Enqueued, Lease, Result, Signals, Topic};
 use crate::Limits;
 use crate::protocol::{GoalId, WorkspaceName, now};
 use async_nats::Client;
 use async_nats::connection::State;
-use async_nats::jetstream::consumer::PullConsumer;
 use async_nats::jetstream::context::PublishErrorKind;
 use async_nats::jetstream::message::PublishMessage;
-use async_nats::jetstream::object_store::{GetErrorKind, ObjectStore};
-use async_nats::jetstream::stream::{LastRawMessageErrorKind, Stream};
+use async_nats::jetstream::object_store::GetErrorKind;
+use async_nats::jetstream::stream::LastRawMessageErrorKind;
 use async_nats::jetstream::{self, AckKind, Context, kv};
 use async_trait::async_trait;
 use certes_certs::Hash;
 use futures_util::StreamExt;
-use setup::{connect, open_bucket, open_objects, open_queue};
+use setup::{Streams, connect};
 use std::error::Error;
 use std::time::Duration;
 use tokio::io::AsyncReadExt;
+use watch::Watch;
 
 const CONSUMER: &str = "workers";
-const RESULTS: &str = "certes-results";
-const WORKSPACES: &str = "certes-workspaces";
 const GOAL_PREFIX: &str = "certes.goals.";
 const SIGNAL_PREFIX: &str = "certes.signals.";
 
@@ -45,11 +45,8 @@ const STORED: u8 = 1;
 pub(crate) struct Nats {
     client: Client,
     context: Context,
-    queue: Stream,
-    consumer: PullConsumer,
-    results: kv::Store,
-    workspaces: kv::Store,
-    objects: ObjectStore,
+    streams: Streams,
+    watch: Watch,
     signals: Signals,
 }
 
@@ -58,7 +55,7 @@ fn failed(error: impl std::fmt::Display) -> BackendError {
 }
 
 impl Nats {
-    /// Makes whatever is missing. A server gives its limits, and a worker takes what it finds.
+    /// A server gives its limits, and a worker none.
     pub async fn connect(url: &str, limits: Option<&Limits>) -> Result<Self> {
         let client = connect(url).await?;
         let mut context = jetstream::new(client.clone());
@@ -67,18 +64,17 @@ impl Nats {
         client.request("$JS.API.INFO", Default::default()).await.map_err(|error| {
             BackendError(format!("NATS has no JetStream ({error}); start it as `nats-server -js`"))
         })?;
-        let (queue, consumer) = open_queue(&context, limits).await?;
-        let results = open_bucket(&context, RESULTS, RETENTION).await?;
-        let workspaces = open_bucket(&context, WORKSPACES, Duration::ZERO).await?;
-        let objects = open_objects(&context).await?;
+        let streams = setup::open(&context, limits).await?;
+        let watch = Watch::start(&client, &context, &streams, limits.copied());
         let topics = if limits.is_some() { "*" } else { Topic::CANCELLATIONS };
         let signals = relay_signals(&client, topics).await?;
-        Ok(Self { client, context, queue, consumer, results, workspaces, objects, signals })
+        Ok(Self { client, context, streams, watch, signals })
     }
 
     /// Without this, a request would wait out its timeout.
     fn connected(&self) -> Result<&Self> {
-        self.is_healthy().then_some(self).ok_or(BackendError("NATS is out of reach".into()))
+        let is_connected = self.client.connection_state() == State::Connected;
+        is_connected.then_some(self).ok_or(BackendError("NATS is out of reach".into()))
     }
 
     async fn wrap(&self, content: &[u8]) -> Result<Vec<u8>> {
@@ -102,7 +98,7 @@ impl Nats {
     /// The goal's sequence number, if it is in the queue.
     async fn sequence(&self, id: GoalId) -> Result<Option<u64>> {
         let subject = format!("{GOAL_PREFIX}{id}");
-        match self.connected()?.queue.get_last_raw_message_by_subject(&subject).await {
+        match self.connected()?.streams.queue.get_last_raw_message_by_subject(&subject).await {
             Ok(message) => Ok(Some(message.sequence)),
             Err(error) if error.kind() == LastRawMessageErrorKind::NoMessageFound => Ok(None),
             Err(error) => Err(failed(error)),
@@ -148,7 +144,7 @@ impl Backend for Nats {
 
     async fn dequeue(&self, id: GoalId) -> Result<bool> {
         let Some(sequence) = self.sequence(id).await? else { return Ok(false) };
-        match self.queue.delete_message(sequence).await {
+        match self.streams.queue.delete_message(sequence).await {
             // A worker or another client may have got there first.
             Err(error) if self.sequence(id).await? == Some(sequence) => Err(failed(error)),
             _ => Ok(true),
@@ -156,7 +152,8 @@ impl Backend for Nats {
     }
 
     async fn take(&self) -> Result<Option<Box<dyn Lease>>> {
-        let batch = self.connected()?.consumer.batch().max_messages(1).expires(PULL_TIMEOUT);
+        let batch =
+            self.connected()?.streams.consumer.batch().max_messages(1).expires(PULL_TIMEOUT);
         let mut batch = batch.messages().await.map_err(failed)?;
         let next = tokio::time::timeout(PULL_TIMEOUT + RECONNECT_DELAY, batch.next()).await;
         let Ok(Some(message)) = next else { return Ok(None) };
@@ -170,28 +167,29 @@ impl Backend for Nats {
     }
 
     async fn depth(&self) -> Result<Depth> {
-        let queued = self.connected()?.queue.get_info().await.map_err(failed)?.state.messages;
-        let consumer = self.queue.consumer_info(CONSUMER).await.map_err(failed)?;
+        let queued =
+            self.connected()?.streams.queue.get_info().await.map_err(failed)?.state.messages;
+        let consumer = self.streams.queue.consumer_info(CONSUMER).await.map_err(failed)?;
         let running = queued.min(consumer.num_ack_pending as u64);
         Ok(Depth { waiting: queued - running, running })
     }
 
     async fn result(&self, key: &str) -> Result<Option<Vec<u8>>> {
-        let payload = self.connected()?.results.get(key).await.map_err(failed)?;
+        let payload = self.connected()?.streams.results.get(key).await.map_err(failed)?;
         self.unwrap(&payload.unwrap_or_default()).await
     }
 
     async fn put_result(&self, key: &str, result: &[u8]) -> Result<()> {
         let payload = self.connected()?.wrap(result).await?;
-        self.results.put(key, payload.into()).await.map(drop).map_err(failed)
+        self.streams.results.put(key, payload.into()).await.map(drop).map_err(failed)
     }
 
     async fn remove_result(&self, key: &str) -> Result<()> {
-        self.connected()?.results.delete(key).await.map_err(failed)
+        self.connected()?.streams.results.delete(key).await.map_err(failed)
     }
 
     async fn object(&self, hash: Hash) -> Result<Option<Vec<u8>>> {
-        let mut object = match self.connected()?.objects.get(hash.to_string()).await {
+        let mut object = match self.connected()?.streams.objects.get(hash.to_string()).await {
             Err(error) if error.kind() == GetErrorKind::NotFound => return Ok(None),
             found => found.map_err(failed)?,
         };
@@ -209,16 +207,18 @@ impl Backend for Nats {
         let hash = blake3::hash(content);
         let name = hash.to_string();
         // Writing it again would take the old chunks from under a reader.
-        let written = self.connected()?.objects.info(&name).await.ok().and_then(|it| it.modified);
+        let written =
+            self.connected()?.streams.objects.info(&name).await.ok().and_then(|it| it.modified);
         let age = written.map(|time| now().saturating_sub(time.unix_timestamp().unsigned_abs()));
         if age.is_none_or(|age| age > OBJECT_REFRESH.as_secs()) {
-            self.objects.put(name.as_str(), &mut content).await.map_err(failed)?;
+            self.streams.objects.put(name.as_str(), &mut content).await.map_err(failed)?;
         }
         Ok(hash)
     }
 
     async fn entry(&self, workspace: &WorkspaceName, position: u64) -> Result<Option<Vec<u8>>> {
-        let entry = self.connected()?.workspaces.get(format!("{workspace}.{position}")).await;
+        let entry =
+            self.connected()?.streams.workspaces.get(format!("{workspace}.{position}")).await;
         Ok(entry.map_err(failed)?.map(Vec::from))
     }
 
@@ -229,7 +229,7 @@ impl Backend for Nats {
         entry: &[u8],
     ) -> Result<bool> {
         let key = format!("{workspace}.{position}");
-        match self.connected()?.workspaces.create(key, entry.to_vec().into()).await {
+        match self.connected()?.streams.workspaces.create(key, entry.to_vec().into()).await {
             Ok(_) => Ok(true),
             Err(error) if error.kind() == kv::CreateErrorKind::AlreadyExists => Ok(false),
             Err(error) => Err(failed(error)),
@@ -245,7 +245,7 @@ impl Backend for Nats {
     }
 
     fn is_healthy(&self) -> bool {
-        self.client.connection_state() == State::Connected
+        self.connected().is_ok() && self.watch.is_sound()
     }
 }
 
@@ -272,7 +272,7 @@ impl Lease for Delivery {
     }
 
     async fn renew(&self) {
-        if self.nats.is_healthy() {
+        if self.nats.connected().is_ok() {
             // If it is lost, the worst is that a second worker proves the goal too.
             let _ = self.message.ack_with(AckKind::Progress).await;
         }

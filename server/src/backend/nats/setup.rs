@@ -1,5 +1,6 @@
 //! Connecting to NATS, and making the streams that it lacks.
 
+use super::address::{self, Address};
 use super::{CONSUMER, GOAL_PREFIX, OBJECT_REFRESH, RECONNECT_DELAY, failed};
 use crate::backend::{BackendError, RETENTION, Result};
 use crate::{Limits, log};
@@ -7,25 +8,23 @@ use async_nats::jetstream::consumer::{PullConsumer, pull};
 use async_nats::jetstream::object_store::{self, ObjectStore};
 use async_nats::jetstream::stream::{self, Stream};
 use async_nats::jetstream::{Context, kv};
-use async_nats::{Client, ConnectOptions, Event, ServerAddr};
+use async_nats::{Client, ConnectOptions, Event};
 use std::time::Duration;
 
 const QUEUE: &str = "certes-queue";
+const RESULTS: &str = "certes-results";
+const WORKSPACES: &str = "certes-workspaces";
 const OBJECTS: &str = "certes-objects";
 
 pub(super) async fn connect(url: &str) -> Result<Client> {
-    // No message repeats the URL, which may hold a password.
-    let address: ServerAddr = url.parse().map_err(|_| {
-        BackendError("the address of NATS is not a URL such as nats://127.0.0.1:4222".into())
-    })?;
-    let options = match (address.username(), address.password()) {
-        (Some(user), Some(password)) => {
-            ConnectOptions::with_user_and_password(user.into(), password.into())
-        }
-        (Some(token), None) => ConnectOptions::with_token(token.into()),
-        (None, _) => ConnectOptions::new(),
+    let Address { servers, credentials } = address::parse(url)?;
+    let options = match credentials {
+        Some((user, Some(password))) => ConnectOptions::with_user_and_password(user, password),
+        Some((token, None)) => ConnectOptions::with_token(token),
+        None => ConnectOptions::new(),
     };
-    let place = format!("{}:{}", address.host(), address.port());
+    let places = servers.iter().map(|server| format!("{}:{}", server.host(), server.port()));
+    let place = Vec::from_iter(places).join(", ");
     let delay = |attempts| if attempts > 1 { RECONNECT_DELAY } else { Duration::ZERO };
     let report = |event| async move {
         if matches!(event, Event::Connected | Event::Disconnected) {
@@ -33,14 +32,29 @@ pub(super) async fn connect(url: &str) -> Result<Client> {
         }
     };
     let options = options.name("certes").reconnect_delay_callback(delay).event_callback(report);
-    let client = options.connect(address).await;
+    let client = options.connect(servers).await;
     client.map_err(|error| BackendError(format!("cannot connect to NATS at {place}: {error}")))
 }
 
-pub(super) async fn open_queue(
-    context: &Context,
-    given: Option<&Limits>,
-) -> Result<(Stream, PullConsumer)> {
+#[derive(Clone)]
+pub(super) struct Streams {
+    pub queue: Stream,
+    pub consumer: PullConsumer,
+    pub results: kv::Store,
+    pub workspaces: kv::Store,
+    pub objects: ObjectStore,
+}
+
+/// Makes whatever is missing. A server gives its limits, and a worker takes what it finds.
+pub(super) async fn open(context: &Context, limits: Option<&Limits>) -> Result<Streams> {
+    let results = open_bucket(context, RESULTS, RETENTION).await?;
+    let workspaces = open_bucket(context, WORKSPACES, Duration::ZERO).await?;
+    let objects = open_objects(context).await?;
+    let (queue, consumer) = open_queue(context, limits).await?;
+    Ok(Streams { queue, consumer, results, workspaces, objects })
+}
+
+async fn open_queue(context: &Context, given: Option<&Limits>) -> Result<(Stream, PullConsumer)> {
     let limits = given.copied().unwrap_or_default();
     let max_messages = limits.queue_length.try_into().unwrap_or(i64::MAX);
     let config = stream::Config {
@@ -72,11 +86,7 @@ pub(super) async fn open_queue(
 
 /// `Context::create_key_value` first asks for the account's limits, and cannot read them as
 /// nats-server 2.9 gives them. So this makes the stream that it would make.
-pub(super) async fn open_bucket(
-    context: &Context,
-    name: &str,
-    max_age: Duration,
-) -> Result<kv::Store> {
+async fn open_bucket(context: &Context, name: &str, max_age: Duration) -> Result<kv::Store> {
     let config = stream::Config {
         name: format!("KV_{name}"),
         subjects: vec![format!("$KV.{name}.>")],
@@ -92,7 +102,7 @@ pub(super) async fn open_bucket(
     context.get_key_value(name).await.map_err(failed)
 }
 
-pub(super) async fn open_objects(context: &Context) -> Result<ObjectStore> {
+async fn open_objects(context: &Context) -> Result<ObjectStore> {
     if let Ok(objects) = context.get_object_store(OBJECTS).await {
         return Ok(objects);
     }
