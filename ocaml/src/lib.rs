@@ -7,6 +7,7 @@
 
 mod counterexample;
 mod expressions;
+mod keywords;
 mod literals;
 mod locals;
 mod patterns;

@@ -234,3 +234,17 @@ fn failures_say_where_and_what_to_do() {
         assert!(failed.stderr.contains("List.hd [] has no value"), "{}", failed.stderr);
     }
 }
+
+#[test]
+fn a_name_that_later_ocaml_reserves_is_exported_as_another() {
+    let text = "(* an open {quote| in prose *)
+        type 'effect t = { effect : 'effect; effect_ : int }
+        let make ~effect () = { effect; effect_ = 1 }
+        let effect = \"effect\"
+        let () = print_string (make ~effect:effect ()).effect [@@program]";
+    let exported = Project::new(&[("a.iml", text)]).run("export --ocaml a.iml").stdout;
+    assert!(exported.contains("let make ~effect__ () = { effect__; effect_ = "), "{exported}");
+    if has_ocaml() {
+        assert_eq!(printed(&[("a.iml", text)]), "effect");
+    }
+}

@@ -108,7 +108,10 @@ pub fn export_with_domains(
             .map(|(_, name, body)| format!("module {name} = struct\n{body}end\n\n")),
     );
     let Exporter { packages, has_programs, errors, .. } = exporter;
-    Ok((Export { text: text + &model, packages, has_programs }, errors))
+    Ok((
+        Export { text: crate::keywords::without_keywords(text + &model), packages, has_programs },
+        errors,
+    ))
 }
 
 #[derive(Clone, Copy)]
