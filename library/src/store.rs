@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, SystemTime};
 
 const EXTENSION: &str = "proof";
+const MAX_LINKS: usize = 40;
 const TEMPORARY_PREFIX: &str = ".certes-partial-";
 /// No write takes this long, so an older temporary file was left by a run that died.
 const ABANDONED: Duration = Duration::from_secs(60 * 60);
@@ -107,14 +108,17 @@ impl Store {
 }
 
 /// Makes the file's folder if need be. Whatever happens, the path then holds either its old
-/// content or all of the new.
+/// content or all of the new. A symbolic link stays one, and a file keeps its permissions.
 pub fn write_atomically(path: &Path, content: &[u8]) -> io::Result<()> {
-    replace(path, &[content])
+    // A link such as /dev/stdout may end in no path at all.
+    let is_special = fs::metadata(path).is_ok_and(|metadata| !metadata.is_file());
+    replace(&if is_special { path.into() } else { destination(path)? }, &[content])
 }
 
 fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
     // Renaming would put a file in the place of a device or a pipe.
-    if fs::metadata(path).is_ok_and(|metadata| !metadata.is_file()) {
+    let old = fs::metadata(path).ok();
+    if old.as_ref().is_some_and(|metadata| !metadata.is_file()) {
         return fs::write(path, parts.concat());
     }
     let folder = path.parent().filter(|folder| *folder != Path::new("")).unwrap_or(Path::new("."));
@@ -122,8 +126,21 @@ fn replace(path: &Path, parts: &[&[u8]]) -> io::Result<()> {
     // Opened by hand to get the user's usual permissions; a temporary file's own are private.
     let create = |path: &Path| File::options().write(true).create_new(true).open(path);
     let mut file = tempfile::Builder::new().prefix(TEMPORARY_PREFIX).make_in(folder, create)?;
+    if let Some(old) = old {
+        file.as_file().set_permissions(old.permissions())?;
+    }
     parts.iter().try_for_each(|part| file.as_file_mut().write_all(part))?;
     file.persist(path).map(drop).map_err(|failure| failure.error)
+}
+
+/// Where a chain of symbolic links ends, whether or not a file is there.
+fn destination(path: &Path) -> io::Result<PathBuf> {
+    let mut path = path.to_owned();
+    for _ in 0..MAX_LINKS {
+        let Ok(target) = fs::read_link(&path) else { return Ok(path) };
+        path.set_file_name(target);
+    }
+    Err(io::Error::other("its symbolic links go round in a circle"))
 }
 
 fn age(metadata: &fs::Metadata) -> Duration {
