@@ -21,7 +21,8 @@ mod witness;
 mod word;
 
 pub use certify::{
-    NoPick, Uncertified, certify, check_picks, complete, evaluate, is_named_as_pick,
+    NoPick, Uncertified, certify, check_picks, complete, evaluate, evaluate_in_stages,
+    is_named_as_pick,
 };
 pub use depth::{depth_bounded, restricted};
 pub use eval::{Branch, Evaluator, Program, Stop};

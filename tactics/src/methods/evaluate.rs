@@ -6,7 +6,10 @@ use crate::schedule::{Attempt, Method, Problem, Seeks};
 use crate::sequent::Sequent;
 use certes_kernel::Theory;
 
-pub(super) struct Evaluate;
+pub(super) enum Evaluate {
+    AtOnce,
+    InStages,
+}
 
 impl Method for Evaluate {
     fn name(&self) -> &'static str {
@@ -22,7 +25,12 @@ impl Method for Evaluate {
     }
 
     fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
-        match prover.prove_by_evaluation(&Sequent::of(prover.theory, problem.claim)) {
+        let goal = Sequent::of(prover.theory, problem.claim);
+        let proof = match self {
+            Self::AtOnce => prover.prove_by_evaluation(&goal),
+            Self::InStages => prover.prove_in_stages(&goal),
+        };
+        match proof {
             None => Attempt::default(),
             proof => certified(prover, problem, proof, String::new()),
         }

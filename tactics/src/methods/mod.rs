@@ -46,6 +46,7 @@ const LARGE: usize = 2_000;
 
 const QUICK_TEST: Row = row(&Test::Quick).limit(50 * K);
 const AXIOMS: Row = row(&Axioms).after(100 * K).share(2);
+const LONG_EVALUATION: Row = row(&Evaluate::InStages).after(200 * K).share(64);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
 const DIGITS: Row = row(&Digits).after(100 * K).share(4).limit(60 * M);
 const FINITE_MAPS: Row = row(&FiniteMaps).limit(20 * M);
@@ -61,6 +62,7 @@ const VERIFY: Plan = Plan {
     first: &[QUICK_TEST],
     together: &[
         row(&Unroll::AsHinted),
+        LONG_EVALUATION,
         AXIOMS,
         EXPLORATION.after(20 * K).share(32),
         MODEL_CHECKING.after(20 * K).share(4),
@@ -92,11 +94,12 @@ const BLAST: Plan = Plan {
 };
 
 const AUTO: Plan = Plan {
-    first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K), row(&Evaluate)],
+    first: &[QUICK_TEST, row(&Unroll::Steps(12)).limit(60 * K), row(&Evaluate::AtOnce)],
     together: &[
         row(&Waterfall),
         row(&Invariants::Of(Loops::Machines)).share(24),
         row(&Invariants::Of(Loops::Others)).after(150 * K).share(3),
+        LONG_EVALUATION,
         AXIOMS,
         MODEL_CHECKING.after(20 * K).share(2),
         EXPLORATION.after(200 * K).share(12),

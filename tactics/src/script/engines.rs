@@ -98,9 +98,10 @@ impl Runner<'_, '_> {
             _ if round > 0 && is_false(prover, &sequent) => Verdict::Never,
             Engine::Ground => decide(prover, &sequent, limits::script_round(round)),
             Engine::Unroll(steps) => unroll(prover, &sequent, steps, round),
-            Engine::Evaluation => {
-                prover.prove_by_evaluation(&sequent).map_or(Verdict::Never, Verdict::Proved)
-            }
+            Engine::Evaluation => prover
+                .prove_by_evaluation(&sequent)
+                .or_else(|| prover.prove_in_stages(&sequent))
+                .map_or(Verdict::Never, Verdict::Proved),
             Engine::Waterfall(induction) => {
                 let steering = induction.map_or(context.steering, |it| context.steering.with(it));
                 let proof = prover.in_rounds(&sequent, round..round + 1, steering, None);

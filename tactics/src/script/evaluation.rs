@@ -7,12 +7,13 @@ use crate::prover::Prover;
 use crate::sequent::{Sequent, name_of};
 use certes_base::{Inspect, quantifiers};
 use certes_kernel::{Term, Theorem, Type};
+use certes_refute::evaluate_in_stages;
 use std::rc::Rc;
 
 /// What the kernel burns on a slow machine.
 const FUEL_PER_SECOND: f64 = 4e7;
-/// The checker's default allowance. A longer evaluation would be refused, and only fill the memory.
-const MAX_FUEL: u64 = 100_000_000;
+/// One step of the kernel holds all its terms, so a longer evaluation goes in stages.
+const MAX_FUEL: u64 = 20_000_000;
 /// What a hypothesis gets to rule a case out, before the next variable is split.
 const PRUNING_FUEL: u64 = 20_000;
 const MAX_CASES: usize = 20_000;
@@ -22,6 +23,18 @@ impl Prover<'_> {
     pub fn prove_by_evaluation(&mut self, goal: &Sequent) -> Option<Rc<Proof>> {
         let theorem =
             [PRUNING_FUEL, MAX_FUEL].into_iter().find_map(|fuel| true_literal(self, goal, fuel))?;
+        Some(Proof::leaf(goal, Reason::Simplification, vec![Fact::Theorem(theorem)]))
+    }
+
+    /// The same, for an evaluation that is too long for one step.
+    pub fn prove_in_stages(&mut self, goal: &Sequent) -> Option<Rc<Proof>> {
+        let theorem = goal.literals.iter().find_map(|literal| {
+            let (atom, truth) = (literal.atom(), literal.is_positive());
+            self.theory
+                .is_closed(atom)
+                .then(|| evaluate_in_stages(self.theory, atom, truth, self.budget))?
+        });
+        let theorem = theorem.or_else(|| true_literal(self, goal, 5 * MAX_FUEL))?;
         Some(Proof::leaf(goal, Reason::Simplification, vec![Fact::Theorem(theorem)]))
     }
 }

@@ -4,6 +4,9 @@
 mod comparison;
 mod genuine;
 mod picks;
+mod stages;
+
+pub use stages::evaluate_in_stages;
 
 pub use genuine::{NoPick, check_picks, is_named_as_pick};
 pub(crate) use picks::is_element;

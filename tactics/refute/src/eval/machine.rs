@@ -3,7 +3,7 @@
 
 use super::code::{ALL_SLOTS, Instruction, Library, Relation, RoutineId, SiteId, Slot};
 use super::oracle::Oracle;
-use super::{Branch, Stop};
+use super::{Branch, Stages, Stop};
 use crate::sort::Sort;
 use crate::value::{Fields, Value, bits, live_bytes};
 use crate::word::Primitive;
@@ -39,6 +39,7 @@ pub(super) struct Machine<'a> {
     pub guessed: bool,
     /// Where to note the tests that are made, if anyone is watching.
     pub branches: Option<&'a mut Vec<Branch>>,
+    pub stages: Option<&'a mut Stages>,
     budget: &'a Budget,
     memory_limit: usize,
     /// What is left of the current instalment, what that was, and the fuel beyond it.
@@ -62,6 +63,7 @@ impl<'a> Machine<'a> {
             comparing: 0,
             guessed: false,
             branches: None,
+            stages: None,
             budget,
             memory_limit,
             allowance: instalment,
@@ -127,6 +129,9 @@ impl<'a> Machine<'a> {
         macro_rules! enter {
             ($routine:expr, $start:expr, $tail:expr) => {{
                 self.burn(1, frames.len())?;
+                if let Some(stages) = self.stages.as_mut().filter(|_| self.comparing == 0) {
+                    stages.enter($routine, &self.stack[$start..], $tail);
+                }
                 if $tail {
                     self.replace_frame(base, $start);
                 } else {
@@ -139,6 +144,9 @@ impl<'a> Machine<'a> {
         macro_rules! leave {
             ($slot:expr) => {{
                 let value = slot!($slot).take();
+                if let Some(stages) = self.stages.as_mut().filter(|_| self.comparing == 0) {
+                    stages.leave(&value);
+                }
                 self.truncate(base);
                 let Some(caller) = frames.pop() else { return Ok(value) };
                 self.stack.push(value);

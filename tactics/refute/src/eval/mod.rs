@@ -8,10 +8,12 @@ mod frame;
 mod machine;
 mod oracle;
 pub(crate) mod quantifiers;
+mod stages;
 
 pub(crate) use bitwise::Bitwise;
 pub(crate) use code::{Library, RoutineId, SiteId};
 pub(crate) use oracle::{Event, Oracle, Pick};
+pub(crate) use stages::{Stage, Stages};
 
 use crate::sort::Sort;
 use crate::value::{Value, live_bytes};
@@ -111,6 +113,8 @@ pub struct Branch {
 pub struct Evaluator {
     pub(crate) library: Library,
     pub(crate) oracle: Oracle,
+    /// If there are any, each run adds to them.
+    pub(crate) stages: Option<Stages>,
     stack: Vec<Value>,
     memory_limit: usize,
 }
@@ -120,6 +124,7 @@ impl Default for Evaluator {
         Self {
             library: Library::default(),
             oracle: Oracle::default(),
+            stages: None,
             stack: Vec::new(),
             memory_limit: DEFAULT_MEMORY_LIMIT,
         }
@@ -204,7 +209,7 @@ impl Evaluator {
         stack.extend_from_slice(arguments);
         let limits = (fuel, budget, live_bytes().saturating_add(self.memory_limit));
         let mut machine = Machine::new(&self.library, &mut self.oracle, stack, limits);
-        machine.branches = branches;
+        (machine.branches, machine.stages) = (branches, self.stages.as_mut());
         let result = machine.execute(&program.code, 0);
         let settled = machine.settle();
         if machine.stack.capacity() <= KEPT_STACK {
