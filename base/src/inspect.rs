@@ -55,17 +55,22 @@ pub trait Inspect {
     /// The functions that the terms mention, directly or through definitions, oldest first.
     fn reachable_functions(&self, roots: &[Term]) -> Vec<Function> {
         let theory = self.viewed();
-        let (mut found, mut pending) = (std::collections::BTreeSet::new(), roots.to_vec());
-        while !pending.is_empty() {
-            for term in theory.subterms(&std::mem::take(&mut pending)) {
-                if let Op::Call(function) = theory.op(term)
-                    && found.insert(function)
-                {
-                    pending.extend(theory.definition(function).map(|definition| definition.body));
-                }
+        let (mut found, mut pending) = (Vec::new(), roots.to_vec());
+        let mut seen = FxHashSet::with_capacity_and_hasher(56, Default::default());
+        while let Some(term) = pending.pop() {
+            let Node { op, args, .. } = theory.node(term);
+            if (args.is_empty() && !matches!(op, Op::Call(_))) || !seen.insert(term) {
+                continue;
+            }
+            pending.extend_from_slice(args);
+            if let &Op::Call(function) = op {
+                found.push(function);
+                pending.extend(theory.definition(function).map(|definition| definition.body));
             }
         }
-        found.into_iter().collect()
+        found.sort_unstable();
+        found.dedup();
+        found
     }
 
     /// None unless the type is a defined datatype.

@@ -32,6 +32,6 @@ pub use maps::{Entries as MapEntries, FiniteMap, entries as map_entries, finite_
 pub use matching::match_term;
 pub use print::{escape, show, show_type};
 pub use script::{Induction, Scheme, Script};
-pub use stack::{STACK_BYTES, thread};
+pub use stack::{STACK_BYTES, address_space, thread};
 pub use terms::{disjuncts, is_value, is_value_head, map_term, replace};
 pub use triggers::Terms;

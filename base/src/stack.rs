@@ -10,8 +10,7 @@ pub const STACK_BYTES: usize = 1 << 30;
 const SHARE_OF_A_LIMIT: usize = 48;
 
 static BYTES: LazyLock<usize> = LazyLock::new(|| {
-    let limits = std::fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    address_space(&limits).map_or(STACK_BYTES, |bytes| STACK_BYTES.min(bytes / SHARE_OF_A_LIMIT))
+    address_space().map_or(STACK_BYTES, |bytes| STACK_BYTES.min(bytes / SHARE_OF_A_LIMIT))
 });
 
 /// A thread with a stack of [`STACK_BYTES`], or a smaller one if `ulimit -v` allows no such thing.
@@ -20,7 +19,8 @@ pub fn thread() -> Builder {
 }
 
 /// The least of the soft limits that stacks count against, as Linux lists them.
-fn address_space(limits: &str) -> Option<usize> {
+pub fn address_space() -> Option<usize> {
+    let limits = std::fs::read_to_string("/proc/self/limits").ok()?;
     let soft_limit = |line: &str| {
         let rest = line.strip_prefix("Max address space").or(line.strip_prefix("Max data size"))?;
         rest.split_whitespace().next()?.parse().ok()

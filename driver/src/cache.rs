@@ -30,9 +30,11 @@ pub(crate) struct Cache {
     reads_store: bool,
     /// Set at the first failure to write, which is the only one reported.
     unwritable: AtomicBool,
-    /// Whether texts are edited and read again. If not, memory holds only failures, so that the
+    /// Whether texts are edited and read again. If not, failures are kept by their place, so that the
     /// files of one run do not each wait for the open goals of a library that they all import.
     is_interactive: bool,
+    /// Whether memory holds proofs as well.
+    remembers_proofs: AtomicBool,
     memory: Mutex<Memory>,
 }
 
@@ -45,8 +47,14 @@ impl Cache {
             reads_store: !settings.trace,
             unwritable: false.into(),
             is_interactive,
+            remembers_proofs: is_interactive.into(),
             memory,
         }
+    }
+
+    /// Where no store would serve.
+    pub fn remember_proofs(&self) {
+        self.remembers_proofs.fetch_or(self.store.is_none() && self.reads_store, Relaxed);
     }
 
     pub fn proof(&self, key: Hash) -> Result<Option<Arc<Attempt>>, StoreError> {
@@ -78,7 +86,7 @@ impl Cache {
             self.remember(self.failure_key(keys), attempt);
             return Ok(());
         };
-        if self.is_interactive {
+        if self.remembers_proofs.load(Relaxed) {
             self.remember(keys.proof, attempt);
         }
         let Some(store) = &self.store else { return Ok(()) };

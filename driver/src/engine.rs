@@ -2,6 +2,7 @@
 
 use crate::cache::Cache;
 use crate::pool::Pool;
+use crate::sharing::Searches;
 use crate::{LocalProver, Prover};
 use certes_base::Hints;
 use certes_tactics::SolverChoice;
@@ -60,6 +61,7 @@ pub struct Engine {
     pub(crate) is_foreign: bool,
     pub(crate) solver: SolverChoice,
     pub(crate) cache: Arc<Cache>,
+    pub(crate) searches: Option<Arc<Searches>>,
     pub(crate) workers: Arc<Pool>,
     /// Reading waits for each termination proof, so these do not queue behind goals.
     pub(crate) admitters: Arc<Pool>,
@@ -73,6 +75,7 @@ impl Engine {
     pub fn with_prover(settings: Settings, prover: Arc<dyn Prover>) -> Self {
         Self {
             prover,
+            searches: None,
             is_foreign: true,
             solver: SolverChoice::Auto,
             cache: Arc::new(Cache::new(&settings)),
@@ -85,6 +88,18 @@ impl Engine {
     /// Goals that are searched for from now on go to this solver. Kept proofs are still recalled.
     pub fn with_solver(self, solver: SolverChoice) -> Self {
         Self { solver, ..self }
+    }
+
+    /// For one run over several files that do not change meanwhile: a goal that more than one of
+    /// them imports is searched once, even with no store.
+    pub fn for_several_files(&self) -> Self {
+        self.cache.remember_proofs();
+        Self { searches: Some(Arc::default()), ..self.clone() }
+    }
+
+    /// Stops the oldest search, whose goal is then `unknown`. Says whether there was one.
+    pub fn shed_search(&self) -> bool {
+        self.workers.shed() || self.admitters.shed()
     }
 
     pub fn settings(&self) -> &Settings {

@@ -43,6 +43,10 @@ impl Ledger {
         }
     }
 
+    pub fn take_theory(&mut self, other: Self) {
+        (self.theory, self.index) = (other.theory, other.index);
+    }
+
     pub fn update_index(&mut self) {
         self.index.update(&self.theory);
     }

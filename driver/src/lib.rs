@@ -39,6 +39,7 @@ pub mod render;
 mod replaced;
 mod search;
 mod session;
+mod sharing;
 mod survey;
 mod tie;
 mod tracing;

@@ -38,6 +38,8 @@ pub(crate) enum Lost {
     Panicked(String),
     #[error("the system refused to start a thread for the search")]
     NoThread,
+    #[error("the search was stopped at the limit on memory, which --max-memory sets")]
+    Memory,
 }
 
 pub(crate) fn panic_message(payload: &(dyn Any + Send)) -> String {
@@ -80,9 +82,12 @@ struct Status {
     started: OnceLock<Instant>,
     overtime_ends: OnceLock<Instant>,
     abandoned: AtomicBool,
+    shed: AtomicBool,
 }
 
 struct Running {
+    /// Without the timeout.
+    own: Budget,
     budget: Budget,
     status: Arc<Status>,
     stopped: Option<Instant>,
@@ -109,6 +114,15 @@ impl Pool {
     /// Threads start only as they are needed.
     pub fn new(limit: usize) -> Self {
         Self(Arc::new(Shared { limit, state: Mutex::default(), wake: Condvar::new() }))
+    }
+
+    /// Stops the oldest job that is not yet stopped, and says whether any job is running.
+    pub fn shed(&self) -> bool {
+        let state = self.0.state();
+        if let Some(job) = state.running.iter().find(|job| !job.status.shed.swap(true, Relaxed)) {
+            job.own.cancel();
+        }
+        !state.running.is_empty()
     }
 
     /// The timeout runs from when the job starts.
@@ -171,9 +185,10 @@ impl Shared {
             }
             status.started.get_or_init(Instant::now);
             let overtime = Overtime { untimed: budget.clone(), status: status.clone() };
-            let budget = budget.shortened(timeout);
+            let (own, budget) = (budget.clone(), budget.shortened(timeout));
             let threads = self.limit.saturating_sub(state.running.len() + state.queue.len()).max(1);
-            let running = Running { budget: budget.clone(), status: status.clone(), stopped: None };
+            let running =
+                Running { own, budget: budget.clone(), status: status.clone(), stopped: None };
             state.running.push(running);
             drop(state);
             run(Allowance { budget: budget.fork(), threads, overtime });
@@ -213,12 +228,16 @@ impl<T> Ticket<T> {
     pub fn wait(&self) -> Result<T, Lost> {
         while !self.budget.is_stopped() {
             match self.receiver.recv_timeout(POLL) {
+                _ if self.status.shed.load(Relaxed) => break,
                 Ok(result) => return result,
                 Err(_) if self.budget.is_stopped() => break,
                 Err(RecvTimeoutError::Disconnected) => return Err(Lost::NoThread),
                 Err(_) if self.status.abandoned.load(Relaxed) => return Err(Lost::Abandoned),
                 Err(RecvTimeoutError::Timeout) => self.pool.abandon_overdue(),
             }
+        }
+        if self.status.shed.load(Relaxed) {
+            return Err(Lost::Memory);
         }
         self.receiver.try_recv().unwrap_or(Err(Lost::Interrupted))
     }

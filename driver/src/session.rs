@@ -74,6 +74,20 @@ impl Session {
         self.clone()
     }
 
+    /// For a checkpoint that is kept for long. Each holds much of a theory of its own, which this
+    /// lets go of. It is of no use until it has [taken](Session::take_theory) another.
+    #[doc(hidden)]
+    pub fn drop_theory(&mut self) {
+        self.state.ledger.take_theory(Ledger::default());
+    }
+
+    /// Goes on in the theory of a session that has grown from this one. What was added to it since
+    /// has no name here, and cannot be cited.
+    #[doc(hidden)]
+    pub fn take_theory(&mut self, later: Self) {
+        self.state.ledger.take_theory(later.state.ledger);
+    }
+
     /// Reads a text to its end, or until it is interrupted. Events come in source order, and every
     /// goal that was read has had its event on return.
     pub fn read(&mut self, source: &Arc<Source>, control: &Control, report: &mut dyn FnMut(Event)) {

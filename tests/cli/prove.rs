@@ -275,3 +275,87 @@ fn a_termination_error_gives_only_examples_at_which_the_measure_does_not_fall() 
         assert_eq!(said.contains("for example"), expected.contains("when"), "{said}");
     }
 }
+
+#[test]
+fn a_certificate_is_written_through_a_link_and_keeps_its_permissions() {
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    let project = Project::new(&[("a.iml", "verify true"), ("kept/a.cert", ""), ("out/other", "")]);
+    let (link, file) = (project.path("out/a.cert"), project.path("kept/a.cert"));
+    symlink("../kept/a.cert", &link).unwrap();
+    std::fs::set_permissions(&file, std::fs::Permissions::from_mode(0o600)).unwrap();
+    assert_eq!(project.run("prove a.iml --out out").code, Some(0));
+    let written = file.metadata().unwrap();
+    assert!(link.is_symlink() && written.len() > 0);
+    assert_eq!(written.permissions().mode() & 0o777, 0o600);
+}
+
+#[test]
+fn a_closed_pipe_loses_no_certificate() {
+    let project = Project::new(&[("a.iml", &"verify (1 < 2)\n".repeat(20))]);
+    let (reader, writer) = std::io::pipe().unwrap();
+    drop(reader);
+    let run = project.command("prove a.iml --out . --junit a.xml").stdout(writer).output().unwrap();
+    assert!(run.stderr.is_empty() && project.path("a.xml").exists());
+    assert!(project.run("check a.cert --source a.iml").stdout.contains("20 results"));
+}
+
+#[test]
+fn a_goal_that_many_files_import_is_searched_once() {
+    let project = Project::new(&[]);
+    for n in 0..6 {
+        let import = if n == 0 { String::new() } else { format!("[@@@import \"f{}.iml\"]", n - 1) };
+        project.write(&format!("f{n}.iml"), format!("{import}\ntheorem t x = x + {n} > x - 1"));
+    }
+    let run =
+        project.run("prove f0.iml f5.iml f2.iml f3.iml f4.iml f1.iml --no-cache --stats -j 3");
+    let searches = run.stderr.lines().find_map(|line| line.strip_prefix("proofs searched for"));
+    assert_eq!((run.code, searches.map(str::trim)), (Some(0), Some("6")));
+}
+
+#[test]
+fn a_chain_of_imports_that_is_too_long_is_one_error() {
+    let project = Project::new(&[("f0.iml", "let x = 0")]);
+    for n in 1..=210 {
+        let text = format!("[@@@import \"f{0}.iml\"]\nlet x = F{0}.x + 1", n - 1);
+        project.write(&format!("f{n}.iml"), text);
+    }
+    project.write("a.iml", "[@@@import \"f210.iml\"]\nverify true");
+    let run = project.run("prove a.iml --json");
+    assert_eq!(run.column("verdict"), ["error", "proved"]);
+    assert!(run.stdout.contains("f10.iml"), "{}", run.stdout);
+}
+
+#[test]
+fn a_search_past_the_limit_on_memory_costs_only_its_own_goal() {
+    let text = "let rec upto n l = if n <= 0 then l else upto (n - 1) (n :: l)
+        eval (upto 1000000000 [])\nverify (1 < 2)";
+    let run =
+        Project::new(&[("a.iml", text)]).run("prove a.iml -j 1 --max-memory 300 --timeout 100");
+    assert!(
+        run.stderr.contains("--max-memory") && run.stdout.contains("1 proved"),
+        "{}",
+        run.stderr
+    );
+}
+
+#[test]
+fn it_proves_within_a_limit_on_address_space() {
+    let project = Project::new(&[("a.iml", "theorem t l = List.rev (List.rev l) = l")]);
+    let mut shell = std::process::Command::new("sh");
+    shell.args([
+        "-c",
+        "ulimit -v 2000000; exec $0 prove a.iml -j 2 --timeout 100",
+        env!("CARGO_BIN_EXE_certes"),
+    ]);
+    assert_eq!(shell.current_dir(project.path("")).output().unwrap().status.code(), Some(0));
+}
+
+#[test]
+fn a_long_evaluation_is_checked_in_little_memory() {
+    let text = "let rec sum n = if n <= 0 then 0 else n + sum (n - 1)
+        let rec count n a = if n <= 0 then a else count (n - 1) (a + 3)
+        theorem both = sum 100000 + count 200000 0 = 5000650000 [@@by ground_eval ()]";
+    let project = Project::new(&[("a.iml", text)]);
+    assert_eq!(project.run("prove a.iml --out . --timeout 200").code, Some(0));
+    assert_eq!(project.run("check a.cert --source a.iml --max-memory 20").code, Some(0));
+}

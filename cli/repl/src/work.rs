@@ -12,6 +12,9 @@ use std::sync::{Arc, Mutex};
 
 const INTERRUPTED: &str = "\ninterrupted; the earlier phrases stand";
 
+/// How many steps back a session keeps its own theory.
+const RECENT: usize = 4;
+
 pub struct Work {
     history: History,
     /// It takes the place of the history.
@@ -30,6 +33,7 @@ struct History {
 
 struct Step {
     before: Session,
+    has_theory: bool,
     text: String,
 }
 
@@ -164,7 +168,7 @@ impl Work {
             }
         });
         if is_step && !control.is_interrupted() {
-            self.history.steps.push(Step { before, text: place.text().into() });
+            self.history.push(before, place.text());
         } else {
             self.history.session = before;
         }
@@ -190,6 +194,16 @@ fn share(
     }
 }
 
+impl History {
+    fn push(&mut self, before: Session, text: &str) {
+        self.steps.push(Step { before, has_theory: true, text: text.into() });
+        if let Some(old) = self.steps.iter_mut().nth_back(RECENT).filter(|old| old.has_theory) {
+            old.before.drop_theory();
+            old.has_theory = false;
+        }
+    }
+}
+
 impl Toplevel for History {
     fn session(&mut self) -> &mut Session {
         &mut self.session
@@ -200,8 +214,12 @@ impl Toplevel for History {
     }
 
     fn undo(&mut self) -> Result<String, CommandError> {
-        let Step { before, text } = self.steps.pop().ok_or(CommandError::NothingToUndo)?;
-        self.session = before;
+        let Step { before, has_theory, text } =
+            self.steps.pop().ok_or(CommandError::NothingToUndo)?;
+        let later = std::mem::replace(&mut self.session, before);
+        if !has_theory {
+            self.session.take_theory(later);
+        }
         Ok(text)
     }
 }

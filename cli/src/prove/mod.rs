@@ -1,6 +1,7 @@
 //! `certes prove`: files in, verdicts and certificates out.
 
 mod batch;
+mod memory;
 mod output;
 mod reports;
 mod watch;
@@ -44,6 +45,9 @@ pub struct Arguments {
     out: Option<PathBuf>,
     #[command(flatten)]
     proving: Proving,
+    /// The most resident memory; a search that passes it is `unknown` [default: a third of `ulimit -v`]
+    #[arg(long, value_name = "MEBIBYTES", value_parser = clap::value_parser!(u32).range(1..))]
+    max_memory: Option<u32>,
     /// Print one JSON object a line, for each goal and each refused phrase
     #[arg(long)]
     json: bool,
@@ -70,6 +74,10 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let Arguments { trace, watch: remember, assume_imports, .. } = arguments;
     let settings = Settings { trace, remember, assume_imports, ..arguments.proving.settings() };
     let engine = arguments.proving.engine(settings)?;
+    let by_default = || certes_base::address_space().map(|bytes| (bytes / 3) >> 20);
+    if let Some(mebibytes) = arguments.max_memory.map(|it| it as usize).or_else(by_default) {
+        memory::watch(&engine, mebibytes)?;
+    }
     if !arguments.json {
         crate::fit_to_terminal();
     }
@@ -113,12 +121,16 @@ fn prove(
     let (control, mut imports) = (Control::default(), Vec::new());
     let mut output = Output::new(arguments.json, arguments.verbose || arguments.trace, &control);
     let mut reports = Reports::new(&arguments.reports)?;
-    for file in batch.start(engine, &control) {
+    let engine =
+        if arguments.files.len() > 1 { engine.for_several_files() } else { engine.clone() };
+    // What cannot be printed is still proved and written.
+    let mut printed = Ok(());
+    for file in batch.start(&engine, &control) {
         let file = match file {
             Ok(file) => file,
             Err(error) => {
                 reports.unreadable(&error);
-                output.unreadable(&error)?;
+                printed = printed.and(output.unreadable(&error));
                 continue;
             }
         };
@@ -131,7 +143,7 @@ fn prove(
                 None => {}
                 Some(Message::Event(event)) => {
                     reports.event(&event);
-                    output.event(&event, &file.certificate)?;
+                    printed = printed.and(output.event(&event, &file.certificate));
                 }
                 Some(Message::Skipped) => break,
                 Some(Message::Warning(warning)) => output.warn(&warning),
@@ -144,8 +156,8 @@ fn prove(
             }
         }
     }
-    let status = output.finish(arguments.stats)?;
+    let status = output.finish(arguments.stats);
     reports
         .write(&Vec::from_iter(arguments.files.iter().chain(&imports)), control.is_interrupted())?;
-    Ok(Pass { status, imports })
+    Ok(Pass { status: printed.and(status)?, imports })
 }

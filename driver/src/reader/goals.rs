@@ -5,6 +5,7 @@ use crate::acceptance::function_count;
 use crate::cache::Keys;
 use crate::pool::Ticket;
 use crate::search::{Attempt, Evidence, Scrutiny};
+use crate::sharing::{Duty, Outcome};
 use crate::{Answer, Language, Verdict, keys, notes};
 use certes_base::{Budget, Counterexample, Goal, GoalKind};
 use certes_certs::{Finding, Hash};
@@ -41,12 +42,19 @@ enum Progress {
     /// An axiom stays so, and so does a theorem that is not to be searched for.
     Stated,
     Recalled(Arc<Attempt>),
-    Searching(Ticket<Attempt>),
+    Searching(Search),
+    /// By another file of the run.
+    Awaited(Outcome),
+}
+
+struct Search {
+    ticket: Ticket<Arc<Attempt>>,
+    _duty: Option<Duty>,
 }
 
 impl Pending {
     pub fn is_searching(&self) -> bool {
-        matches!(self.progress, Progress::Searching(_))
+        matches!(self.progress, Progress::Searching(_) | Progress::Awaited(_))
     }
 
     /// Whether later proofs may cite it for that claim.
@@ -152,7 +160,14 @@ impl Reader<'_> {
             pending.progress = match self.recall(&pending.phrase, pending.keys()) {
                 Some(attempt) => Progress::Recalled(attempt),
                 None if self.is_assumed(&pending.phrase) => Progress::Stated,
-                None => Progress::Searching(self.search(&pending)),
+                None => {
+                    match self.engine.searches.as_ref().map(|it| it.join(pending.keys().in_place)) {
+                        Some(Ok(outcome)) => Progress::Awaited(outcome),
+                        duty => {
+                            Progress::Searching(self.search(&pending, duty.and_then(Result::err)))
+                        }
+                    }
+                }
             };
         }
         let warnings = pending.stand_in.map(|theorem| {
@@ -171,7 +186,7 @@ impl Reader<'_> {
         self.engine.settings.assume_imports && phrase.origin == Origin::Imported
     }
 
-    fn search(&mut self, pending: &Pending) -> Ticket<Attempt> {
+    fn search(&mut self, pending: &Pending, duty: Option<Duty>) -> Search {
         let fork = self.state.ledger.fork(&pending.context.background);
         let (prover, goal) = (self.engine.prover.clone(), pending.goal.clone());
         let manner = (self.engine.settings.trace, self.engine.solver);
@@ -180,11 +195,16 @@ impl Reader<'_> {
             is_foreign: self.engine.is_foreign,
         });
         let advice = pending.announced.advice(&fork, &goal, pending.timeout);
-        self.engine.workers.submit(self.control, pending.timeout, move |allowance| {
-            advice.after(allowance, |allowance| {
+        let outcome = duty.as_ref().map(|duty| duty.0.clone());
+        let ticket = self.engine.workers.submit(self.control, pending.timeout, move |allowance| {
+            let duty = outcome.map(Duty);
+            let attempt = Arc::new(advice.after(allowance, |allowance| {
                 fork.prove(&*prover, &goal, manner, scrutiny, allowance)
-            })
-        })
+            }));
+            duty.inspect(|duty| duty.0.set(Some(attempt.clone())));
+            attempt
+        });
+        Search { ticket, _duty: duty }
     }
 
     /// Waits for the goal's search, records what it came to, and reports that.
@@ -238,7 +258,8 @@ impl Reader<'_> {
             }
             return;
         }
-        let never_ran = matches!(&pending.progress, Progress::Searching(it) if it.age().is_none());
+        let never_ran =
+            matches!(&pending.progress, Progress::Searching(it) if it.ticket.age().is_none());
         if finding.is_none() && never_ran && self.control.is_interrupted() {
             return;
         }
@@ -253,24 +274,29 @@ impl Reader<'_> {
     }
 
     fn decide(&mut self, pending: &Pending) -> (Answer, Option<Finding>) {
-        let attempt = match &pending.progress {
+        let known = match &pending.progress {
             Progress::Stated => return (pending.answer(Verdict::Assumed), None),
-            Progress::Searching(ticket) => self.wait(ticket),
-            Progress::Recalled(attempt) => {
-                let (mut answer, finding) = self.judge(pending, attempt);
-                let stands = finding
-                    .as_ref()
-                    .is_some_and(|it| self.review(pending, attempt, it, &mut answer));
-                if stands || attempt.fragment().is_none() {
-                    self.control.count(|totals| totals.recalled += 1);
-                    self.note_route(&answer, finding.as_ref().map(|_| "recalled"));
-                    let time = answer.time - attempt.time;
-                    return (Answer { recalled: true, time, ..answer }, finding);
-                }
-                // A theorem that the kept proof cites has been refuted, or the entry is forged; or an
-                // axiom may now rule out what a counterexample picked.
-                let ticket = self.search(pending);
-                self.wait(&ticket)
+            Progress::Searching(_) => None,
+            Progress::Recalled(attempt) => Some(attempt.clone()),
+            Progress::Awaited(outcome) => outcome.wait(self.control),
+        };
+        if let Some(attempt) = &known {
+            let (mut answer, finding) = self.judge(pending, attempt);
+            let stands =
+                finding.as_ref().is_some_and(|it| self.review(pending, attempt, it, &mut answer));
+            if stands || attempt.fragment().is_none() {
+                self.control.count(|totals| totals.recalled += 1);
+                let time = answer.time - attempt.time;
+                return (Answer { recalled: true, time, ..answer }, finding);
+            }
+        }
+        let attempt = match &pending.progress {
+            Progress::Searching(search) => self.wait(&search.ticket),
+            // A theorem that the kept proof cites has been refuted, or the entry is forged; or an
+            // axiom may now rule out what a counterexample picked.
+            _ => {
+                let search = self.search(pending, None);
+                self.wait(&search.ticket)
             }
         };
         let (mut answer, finding) = self.judge(pending, &attempt);

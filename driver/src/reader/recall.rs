@@ -32,14 +32,14 @@ impl Reader<'_> {
         self.state.ledger.premise(claim).is_some() || self.queue.iter().any(states)
     }
 
-    pub(super) fn wait(&self, ticket: &Ticket<Attempt>) -> Arc<Attempt> {
+    pub(super) fn wait(&self, ticket: &Ticket<impl Into<Arc<Attempt>>>) -> Arc<Attempt> {
         let lost = |cause| Attempt::lost(&cause, ticket.age().unwrap_or_default());
-        let attempt = ticket.wait().unwrap_or_else(lost);
+        let attempt = ticket.wait().map_or_else(|cause| Arc::new(lost(cause)), Into::into);
         self.control.count(|totals| {
             totals.searched += 1;
             totals.search += attempt.time;
         });
-        Arc::new(attempt)
+        attempt
     }
 
     /// Has the ledger take in a proof, and says how long that took.

@@ -7,6 +7,7 @@ use std::sync::Arc;
 use super::Run;
 use crate::iml::driver::{Import, Origin};
 use crate::iml::error::{Error, Result, Span};
+use crate::iml::limits::MODULE_NESTING;
 use crate::iml::scope::{Module, Scope};
 use crate::iml::source::Source;
 use crate::iml::syntax::ast::{Attribute, ExprKind, Item, Literal, Name};
@@ -93,12 +94,7 @@ impl Run<'_> {
         let known = self.state.imported.get(&identity).filter(|_| is_shared).cloned();
         let (source, contents) = match known {
             Some(known) => known,
-            None => self.deeper(request.span, |run| {
-                run.enter(&identity, &path, request.span)?;
-                let contents = run.read(&path, &request, is_shared);
-                run.reading.pop();
-                contents.map(|(source, contents)| (source, Arc::new(contents)))
-            })?,
+            None => self.read_anew(&identity, &path, &request, is_shared)?,
         };
         if is_shared {
             self.state.imported.insert(identity, (source.clone(), contents.clone()));
@@ -110,6 +106,34 @@ impl Run<'_> {
             defined.modules.insert(name, Ok(Module::Structure(contents)));
         }
         Ok(defined)
+    }
+
+    /// If a chain of imports is too long, only its first import is refused.
+    fn read_anew(
+        &mut self,
+        identity: &Path,
+        path: &Path,
+        request: &Request,
+        is_shared: bool,
+    ) -> Result<(Arc<Source>, Arc<Scope>)> {
+        let is_first = self.reading.len() <= 1;
+        if self.depth >= MODULE_NESTING {
+            self.too_deep = Some(path.into());
+        }
+        let outcome = self.deeper(request.span, |run| {
+            run.enter(identity, path, request.span)?;
+            let contents = run.read(path, request, is_shared);
+            run.reading.pop();
+            contents.map(|(source, contents)| (source, Arc::new(contents)))
+        });
+        let deepest = if is_first { self.too_deep.take() } else { self.too_deep.clone() };
+        let Some(deepest) = deepest else { return outcome };
+        let message = format!(
+            "this leads through more than {MODULE_NESTING} imports and modules, to `{}`",
+            deepest.display()
+        );
+        Err(Error::new(request.span, message)
+            .help("import the files at the far end first, so that the chain is shorter"))
     }
 
     /// The file's path, and what identifies it.

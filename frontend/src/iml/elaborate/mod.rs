@@ -128,6 +128,8 @@ struct Run<'a> {
     reading: Vec<(PathBuf, PathBuf)>,
     depth: usize,
     expansions: usize,
+    /// The file at which imports went past their limit. Those that led there are given up.
+    too_deep: Option<std::path::PathBuf>,
     warnings: Vec<Error>,
     references: Vec<Reference>,
     import: Option<Import>,
@@ -147,6 +149,7 @@ impl<'a> Run<'a> {
             reading: Vec::new(),
             depth: 0,
             expansions: 0,
+            too_deep: None,
             warnings: Vec::new(),
             references: Vec::new(),
             import: None,
@@ -154,6 +157,9 @@ impl<'a> Run<'a> {
     }
 
     fn item(&mut self, item: &Item) {
+        if self.too_deep.is_some() {
+            return;
+        }
         let place = self.source.place(item.span);
         let mut is_program = self.request_classic_regions(item) || self.is_program(item);
         let mut outcome;
@@ -165,6 +171,9 @@ impl<'a> Run<'a> {
             self.prepare_for(item);
             // The phrases inside this one are reported first.
             let nested = self.container(&item.kind, item.span);
+            if self.too_deep.is_some() {
+                return;
+            }
             self.driver.begin(&place, self.origin);
             outcome = nested.unwrap_or_else(|| {
                 self.leaf(&item.kind, item.span).inspect(|it| self.note_names(it))
