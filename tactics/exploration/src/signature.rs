@@ -2,6 +2,7 @@
 
 use crate::Explorer;
 use crate::pool::{Compiled, SAMPLE_FUEL};
+use certes_base::words::{Operation, of_function};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Function, Op, Term, Theory, Type};
 use certes_schemes::is_recursive_type;
@@ -124,7 +125,19 @@ impl Explorer<'_> {
             self.extend_signature(&[body]);
         }
         self.known.signature.calls.push(call);
-        if self.theory.is_recursive(function) && !is_closure {
+        // The operations on words are to them what arithmetic is to numbers.
+        let is_on_words = matches!(
+            of_function(self.theory, function),
+            Some((
+                _,
+                Operation::Add
+                    | Operation::Subtract
+                    | Operation::And
+                    | Operation::Or
+                    | Operation::Xor
+            ))
+        );
+        if is_on_words || (self.theory.is_recursive(function) && !is_closure) {
             self.push_operator(call);
         }
     }

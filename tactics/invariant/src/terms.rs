@@ -1,5 +1,6 @@
 //! Small questions about terms and types that the search for invariants keeps asking.
 
+use certes_base::words::{self, Operation, Word};
 use certes_base::{Build, Inspect, disjuncts, names, replace};
 use certes_kernel::{
     Constructor, Definition, Function, Number, Op, Shape, Term, Termination, Theory, Type,
@@ -153,6 +154,7 @@ pub fn arrow(theory: &mut Theory, domain: Type, range: Type) -> Option<Type> {
 pub enum Kind {
     Bool,
     Number,
+    Word(Word),
     Record(Constructor),
     /// Several constructors, none of which recurs.
     Variant,
@@ -168,6 +170,9 @@ pub enum Kind {
 }
 
 pub fn kind(theory: &mut Theory, ty: Type) -> Kind {
+    if let Some(word) = words::of_type(theory, ty) {
+        return Kind::Word(word);
+    }
     let constructors = theory.constructors(ty);
     let first_name = constructors.first().and_then(|&first| theory.variant(first));
     let first_name = first_name.map(|variant| variant.name.clone()).unwrap_or_default();
@@ -189,6 +194,13 @@ pub fn kind(theory: &mut Theory, ty: Type) -> Kind {
             _ => Kind::Variant,
         },
     }
+}
+
+/// The number that a machine word stands for. Any other term stays.
+pub fn number_of(theory: &mut Theory, term: Term) -> Term {
+    let Some(word) = words::of_type(theory, theory.type_of(term)) else { return term };
+    let reading = if word.signed { Operation::ToSigned } else { Operation::ToNatural };
+    words::call(theory, word, reading, &[term])
 }
 
 fn recurs(theory: &mut Theory, ty: Type) -> bool {

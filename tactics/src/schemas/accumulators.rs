@@ -6,8 +6,8 @@ use crate::prover::Prover;
 use crate::recursion::is_recursive_type;
 use crate::sequent::Sequent;
 use crate::simplify::Simplifier;
-use certes_base::{Build, Inspect, replace};
-use certes_kernel::{Op, Term, Type};
+use certes_base::{Build, Inspect, names, replace, words};
+use certes_kernel::{Op, Term, Theory, Type};
 use rustc_hash::FxHashMap;
 
 /// `List.fold_left f n l = n + total l`, for a new function that has no accumulator.
@@ -20,7 +20,8 @@ impl Source for Accumulators {
     fn subjects(&self, prover: &mut Prover, goal: &Sequent, _: u32) -> Vec<Subject> {
         let mut calls = prover.theory.subterms(&goal.atoms());
         calls.retain(|&call| {
-            prover.theory.type_of(call).is_numeric()
+            let ty = prover.theory.type_of(call);
+            (ty.is_numeric() || words::of_type(prover.theory, ty).is_some())
                 && prover
                     .pattern_at(call)
                     .is_some_and(|it| it.accumulates && it.structural && it.group.len() == 1)
@@ -30,12 +31,39 @@ impl Source for Accumulators {
 
     fn conjectures(&self, prover: &mut Prover, subject: &Subject, _: u32) -> Vec<Conjecture> {
         let (call, operands) = (subject.term, prover.operand_positions(subject.term));
-        let mut ways =
-            operands.into_iter().flat_map(|at| [(at, Op::Add, 0), (at, Op::Multiply, 1)]);
+        let monoids = monoids(prover.theory, call);
+        let mut ways = operands
+            .into_iter()
+            .flat_map(|at| monoids.iter().map(move |&(op, unit)| (at, op, unit)));
         Vec::from_iter(
             ways.find_map(|(at, op, unit)| prover.without_accumulator(call, at, op, unit)),
         )
     }
+}
+
+/// The associative operators that might gather the result of a call, each with its unit.
+fn monoids(theory: &mut Theory, call: Term) -> Vec<(Op, Term)> {
+    use words::Operation::{Add, And, Multiply, Or, Xor};
+    let ty = theory.type_of(call);
+    if let Some(word) = words::of_type(theory, ty) {
+        let monoid = |(operation, unit): (_, i8)| {
+            let function = words::function(theory, word, operation);
+            (Op::Call(function), words::value(theory, word, &unit.into()))
+        };
+        return [(Add, 0), (Xor, 0), (Or, 0), (And, -1), (Multiply, 1)].map(monoid).into();
+    }
+    let mut found = vec![(Op::Add, 0), (Op::Multiply, 1)];
+    for function in theory.reachable_functions(&[call]) {
+        let unit = match theory.function(function).name.as_str() {
+            names::LXOR | names::LOR => 0,
+            names::LAND => -1,
+            _ => continue,
+        };
+        let operands = [call, call];
+        found
+            .extend(theory.term(Op::Call(function), &operands, ty).map(|it| (theory.op(it), unit)));
+    }
+    found.into_iter().map(|(op, unit)| (op, theory.constant(unit.into(), ty))).collect()
 }
 
 impl Source for RoundTrips {
@@ -78,10 +106,10 @@ impl Prover<'_> {
         call: Term,
         at: usize,
         op: Op,
-        unit: i64,
+        unit: Term,
     ) -> Option<Conjecture> {
         let (args, ty) = (self.theory.arguments(call), self.theory.type_of(call));
-        let (carried, unit) = (args[at], self.theory.constant(unit.into(), ty));
+        let carried = args[at];
         if self.theory.type_of(carried) != ty {
             return None;
         }

@@ -3,7 +3,7 @@
 use super::graph::Edge;
 use crate::recursion::{is_recursive_type, selected_from};
 use crate::sequent::atoms;
-use certes_base::{Build, Inspect, RecursiveFunction};
+use certes_base::{Build, Inspect, RecursiveFunction, words};
 use certes_kernel::{Function, Op, Shape, Term, Theory, Type};
 
 const MAX_CANDIDATES: usize = 24;
@@ -14,6 +14,7 @@ pub(super) fn sizes(theory: &mut Theory, function: Function) -> Vec<Term> {
     let mut parameters = theory.function(function).parameters.clone();
     parameters
         .retain(|&parameter| matches!(theory.shape(theory.type_of(parameter)), Shape::Data(..)));
+    parameters.retain(|&parameter| words::of_type(theory, theory.type_of(parameter)).is_none());
     parameters.sort_by_key(|&parameter| !is_recursive_type(theory, theory.type_of(parameter)));
     parameters.into_iter().map(|parameter| theory.size(parameter)).collect()
 }
@@ -67,6 +68,7 @@ pub(super) fn candidates(
     integers.retain(|&parameter| theory.type_of(parameter) == Type::INT);
     let guards: Vec<_> = edges.iter().flat_map(|edge| atoms(&edge.unreached)).collect();
     let mut found = [&sizes[..], &integers[..]].concat();
+    found.extend(super::words::candidates(theory, member.function, &guards));
     for term in theory.subterms(&guards) {
         match (theory.op(term), &theory.arguments(term)[..]) {
             (Op::LessEqual | Op::Less | Op::Equal, &[a, b]) if theory.type_of(a) == Type::INT => {

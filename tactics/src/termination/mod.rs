@@ -4,6 +4,7 @@ mod candidates;
 mod complaint;
 mod graph;
 mod infer;
+mod words;
 
 use crate::Knowledge;
 use crate::limits;

@@ -6,6 +6,7 @@ pub mod cover;
 pub mod equations;
 pub mod hull;
 pub mod samples;
+mod wrapping;
 
 use crate::terms::{self, include, leaves};
 use crate::vocabulary::Vocabulary;
@@ -256,8 +257,15 @@ impl<'a> Learner<'a> {
     ) -> Option<Term> {
         let numbers = &self.words.numbers;
         let limit = if degree > 1 { 2 } else { 8 };
-        let formulas =
-            self.hull(bench, guard, degree).formulas(bench, numbers, Some(request.outsider), limit);
+        let mut formulas = Vec::new();
+        // Between words an equation modulo their width is the likelier to last, and the easier to check.
+        if degree == 1 {
+            let (plain, rows) =
+                (&numbers[..self.words.plain_numbers], self.samples.rows_under(guard));
+            formulas = wrapping::equations(bench, plain, request.outsider, (&self.samples, &rows));
+        }
+        let hull = self.hull(bench, guard, degree);
+        formulas.extend(hull.formulas(bench, numbers, Some(request.outsider), limit));
         self.first_fitting(bench, guard, formulas, request)
     }
 

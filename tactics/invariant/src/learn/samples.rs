@@ -2,6 +2,7 @@
 
 use super::hull::Residue;
 use crate::workbench::Workbench;
+use certes_base::words::Word;
 use certes_kernel::Term;
 use certes_refute::{Program, Stop, Value};
 use fixedbitset::FixedBitSet;
@@ -13,15 +14,22 @@ use std::rc::Rc;
 pub struct Quantity {
     pub size: f64,
     pub residue: Residue,
+    /// Modulo `2^64`, for equations between machine words.
+    pub low_bits: u64,
 }
 
 impl Quantity {
     fn of(value: &Value) -> Option<Self> {
         if let Value::Int(small) = *value {
-            return Some(Self { size: small as f64, residue: Residue::of_integer(small) });
+            return Some(Self {
+                size: small as f64,
+                residue: Residue::of_integer(small),
+                low_bits: small as u64,
+            });
         }
         let number = value.number()?;
-        Some(Self { size: number.to_f64().value(), residue: Residue::of(&number) })
+        let low_bits = value.natural(Word::unsigned(u64::BITS)).try_into().ok()?;
+        Some(Self { size: number.to_f64().value(), residue: Residue::of(&number), low_bits })
     }
 }
 

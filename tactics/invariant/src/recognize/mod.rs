@@ -112,8 +112,10 @@ fn is_loop(theory: &mut Theory, goal: Term, run: &Run) -> bool {
 
 /// Whether each recursive result goes through a step, as in `step (run rest) event`.
 fn is_built_upwards(theory: &mut Theory, run: &Run) -> bool {
-    let is_state =
-        matches!(kind(theory, theory.type_of(run.call)), Kind::Record(_) | Kind::Variant);
+    let is_state = matches!(
+        kind(theory, theory.type_of(run.call)),
+        Kind::Record(_) | Kind::Variant | Kind::Word(_)
+    );
     let is_counted = run.slots.iter().all(|slot| theory.type_of(slot.variable) == Type::INT);
     let is_stepped = |path: &paths::Path| {
         !path.is_tail_call() && matches!(theory.op(path.value), Op::Call(_) | Op::Apply)

@@ -40,7 +40,12 @@ impl Collector<'_, '_> {
         for &leaf in &sought {
             let is_event = !self.is_about_state(leaf);
             let ty = self.bench.theory.type_of(leaf);
-            if is_event && matches!(kind(self.bench.theory, ty), Kind::Number | Kind::Opaque) {
+            if is_event
+                && matches!(
+                    kind(self.bench.theory, ty),
+                    Kind::Number | Kind::Word(_) | Kind::Opaque
+                )
+            {
                 include(&mut types, ty);
             }
         }

@@ -5,10 +5,12 @@ mod calls;
 mod finite_maps;
 mod keys;
 mod structure;
+mod words;
 
 use crate::system::{Head, System};
 use crate::terms::{self, atoms, conjuncts, has_conditional, include, replaced};
 use crate::workbench::Workbench;
+use certes_base::words::{Operation, constant, of_function};
 use certes_base::{Build, Inspect, disjuncts, names};
 use certes_kernel::{Number, Op, Term, Type};
 use rustc_hash::FxHashSet;
@@ -52,12 +54,15 @@ struct Collector<'a, 'w> {
     seen: FxHashSet<Term>,
     /// The ghosts that the goal uses as keys, each with the variable that stands for it.
     key_ghosts: Vec<(Term, Term)>,
+    /// Whether the model takes the bitwise conjunction of machine words.
+    has_masks: bool,
 }
 
 impl Vocabulary {
     pub fn of(bench: &mut Workbench, system: &System) -> Self {
         let (words, seen) = (Self::default(), FxHashSet::default());
-        let mut collector = Collector { bench, system, words, seen, key_ghosts: Vec::new() };
+        let mut collector =
+            Collector { bench, system, words, seen, key_ghosts: Vec::new(), has_masks: false };
         let sources = collector.sources();
         collector.add_constants(&sources);
         collector.choose_keys(&sources);
@@ -243,14 +248,18 @@ impl Collector<'_, '_> {
 
     fn add_constants(&mut self, sources: &[Term]) {
         let theory = &*self.bench.theory;
-        let functions = theory.reachable_functions(sources);
+        let mut functions = theory.reachable_functions(sources);
+        let operation = |function| of_function(theory, function).map(|found| found.1);
+        self.has_masks = functions.iter().any(|&it| operation(it) == Some(Operation::And));
+        functions.retain(|&function| operation(function).is_none());
         let bodies = functions.iter().filter_map(|&it| Some(theory.definition(it)?.body));
         let everything = [sources.to_vec(), bodies.collect()];
         for term in everything.iter().flat_map(|roots| theory.subterms(roots)) {
-            if let Some(number) = theory.number(term)
+            let of_word = || constant(theory, term).map(|(word, bits)| word.read(&bits).into());
+            if let Some(number) = theory.number(term).cloned().or_else(of_word)
                 && self.words.constants.len() < MAX_CONSTANTS
             {
-                include(&mut self.words.constants, number.clone());
+                include(&mut self.words.constants, number);
             }
             self.words.is_nonlinear |= terms::is_nonlinear(theory, term);
         }

@@ -2,7 +2,7 @@
 //! of its lists, and the values of its maps.
 
 use super::Collector;
-use crate::terms::{self, Kind, arrow, define, fields, kind, library};
+use crate::terms::{self, Kind, arrow, define, fields, kind, library, number_of};
 use certes_base::{Build, Inspect, names};
 use certes_kernel::{Number, Op, Term, Type};
 
@@ -52,6 +52,7 @@ impl Collector<'_, '_> {
         match kind(theory, ty) {
             Kind::Bool => self.add_phase(term),
             Kind::Number => self.add_number(term),
+            Kind::Word(word) => self.add_word(term, word),
             _ if depth == 0 => {}
             Kind::Record(only) => {
                 fields(theory, only, term).into_iter().for_each(|it| self.add_parts(it, depth - 1));
@@ -137,7 +138,7 @@ impl Collector<'_, '_> {
     /// the state.
     pub(super) fn add_element_facts(&mut self) {
         let parts = self.parts_of_state();
-        let mut limits = parts.clone();
+        let mut limits: Vec<_> = parts.iter().map(|&it| number_of(self.bench.theory, it)).collect();
         limits.retain(|&part| self.bench.theory.type_of(part).is_numeric());
         limits.truncate(MAX_LIMITS);
         let constants =
@@ -170,6 +171,7 @@ impl Collector<'_, '_> {
             Kind::Record(only) => fields(theory, only, member),
             _ => vec![member],
         };
+        numbers.iter_mut().for_each(|number| *number = number_of(theory, *number));
         numbers.retain(|&number| theory.type_of(number).is_numeric());
         let Some(ty) = arrow(theory, element, Type::BOOL) else { return predicates };
         for number in numbers {
