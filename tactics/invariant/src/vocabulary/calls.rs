@@ -2,6 +2,7 @@
 
 use super::Collector;
 use crate::terms::{Kind, arrow, include, kind, recursive_calls, replaced};
+use certes_base::words::{self, Word};
 use certes_base::{Build, Inspect, names};
 use certes_kernel::{Function, Op, Term, Theory, Type, TypeBindings};
 
@@ -13,6 +14,13 @@ const MAX_FUNCTIONS: usize = 400;
 /// The functions that return a truth value or a number, but for lambdas and the library's.
 fn observers(theory: &Theory) -> Vec<Function> {
     let mut functions: Vec<_> = theory.functions().collect();
+    // The prelude's modules of words are large, and would crowd out the model's own functions.
+    let modules: Vec<_> = Word::IN_IML.iter().filter_map(|word| word.iml_module()).collect();
+    functions.retain(|&function| {
+        let name = &theory.function(function).name;
+        let module = name.split_once('.').map_or("", |parts| parts.0);
+        !words::is_reserved(name) && modules.iter().all(|own| own != module)
+    });
     functions.drain(..functions.len().saturating_sub(MAX_FUNCTIONS));
     functions.retain(|&function| {
         let declared = theory.function(function);
