@@ -26,6 +26,8 @@ const ORDINARY_ROWS: usize = 250;
 const MAX_ROWS: usize = 4_000;
 /// How many keys a state is looked at with.
 const KEY_DRAWS: usize = 4;
+/// A run takes no step that gives a finite map more keys, since its words cost their square to evaluate.
+const MAX_MAP_KEYS: i64 = 3;
 
 type Point = Vec<Value>;
 
@@ -39,6 +41,7 @@ pub struct Simulation<'a> {
     is_finite: bool,
     /// The loop's call, where the state is built from its results.
     result: Option<Program>,
+    map_sizes: Vec<Program>,
     generator: Generator,
     patterns: FxHashSet<Vec<Option<bool>>>,
     /// For each atom and truth value, those that it has been seen with.
@@ -88,6 +91,7 @@ impl<'a> Simulation<'a> {
             events,
             pairs: vec![FixedBitSet::new(); 2 * model.words.plain_atoms],
             result: is_backward.then(|| bench.compile(model.system.calls[0], &model.variables)),
+            map_sizes: bench.compile_all(&model.words.map_sizes, &model.variables),
             generator,
             patterns: FxHashSet::default(),
             landmarks: Vec::new(),
@@ -194,7 +198,10 @@ impl<'a> Simulation<'a> {
 
     fn successor(&self, bench: &mut Workbench, point: &[Value]) -> Option<Point> {
         let rule = self.enabled(bench, point, |rule| rule.is_step())?;
-        self.model.after(bench, rule, point)
+        let next = self.model.after(bench, rule, point)?;
+        let is_large = |size| matches!(size, Ok(Value::Int(keys)) if keys > MAX_MAP_KEYS);
+        let has_grown = |it| is_large(bench.run(it, &next)) && !is_large(bench.run(it, point));
+        Some(if self.map_sizes.iter().any(has_grown) { point.to_vec() } else { next })
     }
 
     /// A successor, and if one is soon found, a different one.

@@ -19,7 +19,9 @@ impl Collector<'_, '_> {
                 sums.push(self.library_call("Finite_map.sum", &[weight, map], Type::INT));
             }
         }
-        sums.push(self.library_call("Finite_map.cardinal", &[map], Type::INT));
+        let size = self.library_call("Finite_map.cardinal", &[map], Type::INT);
+        self.words.map_sizes.extend(size);
+        sums.push(size);
         sums.into_iter().flatten().for_each(|sum| self.add_number(sum));
         let Some(&key) = self.words.keys.first() else { return };
         if let Some(is_bound) = self.library_call("Finite_map.mem", &[key, map], Type::BOOL) {

@@ -2,7 +2,7 @@
 //! variable holds for all its values.
 
 use super::Collector;
-use crate::finite_maps::{call_of, parts};
+use crate::finite_maps::call_of;
 use crate::terms::{Kind, fresh, include, is_recursive_call, kind, leaves, replaced, root};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Op, Term, Type};
@@ -17,16 +17,14 @@ impl Collector<'_, '_> {
         for part in self.parts_of_state() {
             if let Kind::Map { key } = kind(self.bench.theory, self.bench.theory.type_of(part)) {
                 include(&mut types, key);
-            } else if let Some([key, _]) = parts(self.bench.theory, self.bench.theory.type_of(part))
-            {
-                include(&mut types, key);
             }
         }
         let theory = &*self.bench.theory;
         let mut sought = Vec::new();
         for term in theory.subterms(sources) {
             let is_search = is_recursive_call(theory, term) && theory.type_of(term) == Type::BOOL
-                || call_of(theory, term, "find").is_some();
+                || call_of(theory, term, "find")
+                    .is_some_and(|it| self.system.ghosts.contains(&it[0]));
             let is_stateful = |&argument: &Term| {
                 self.system.tracked().iter().any(|&variable| theory.occurs(variable, argument))
             };

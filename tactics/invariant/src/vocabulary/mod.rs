@@ -41,6 +41,8 @@ pub struct Vocabulary {
     pub easy: FxHashSet<Term>,
     /// Whether a rule has a recursive call.
     pub has_calls: bool,
+    /// The number of keys in each finite map of the state.
+    pub map_sizes: Vec<Term>,
     pub constants: Vec<Number>,
     /// Whether the model or the goal multiplies or divides two unknowns.
     pub is_nonlinear: bool,
