@@ -23,6 +23,8 @@ pub struct Options {
     pub search_path: Vec<PathBuf>,
     /// A folder in which to keep proofs between runs. Without it, nothing is written.
     pub store: Option<PathBuf>,
+    /// Whether each definition must also be shown to reach no term without a value, such as `x / 0`.
+    pub guards: bool,
 }
 
 /// Holds the threads that search. Clones share them, and any number of calls may run at once.
@@ -38,16 +40,11 @@ impl Default for Prover {
 }
 
 impl Prover {
-    pub fn new(Options { timeout, jobs, search_path, store }: Options) -> Self {
+    pub fn new(Options { timeout, jobs, search_path, store, guards }: Options) -> Self {
         let jobs =
             jobs.or(std::thread::available_parallelism().ok()).unwrap_or(NonZero::<usize>::MIN);
-        Self::with_engine(Engine::new(Settings {
-            timeout,
-            jobs,
-            search_path,
-            store,
-            ..Settings::default()
-        }))
+        let settings = Settings { timeout, jobs, search_path, store, ..Settings::default() };
+        Self::with_engine(Engine::new(settings).with_guards(guards))
     }
 
     /// For the command line, whose engine may have a server search.

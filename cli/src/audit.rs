@@ -35,7 +35,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let Arguments { certificate, out, source, imports, reading } = arguments;
-    let prover = imports.prover(None, None);
+    let prover = imports.prover();
     let (opened, sources) = reading.with_sources(&certificate, &prover, source.as_deref())?;
     certificate::warn(&opened.warnings())?;
     let (checked, hash) = opened.checked();

@@ -44,6 +44,9 @@ pub struct Arguments {
     /// Allow every assumption that the source makes
     #[arg(long)]
     allow_axioms: bool,
+    /// Require a result for each goal that `certes prove --guards` states
+    #[arg(long)]
+    guards: bool,
     #[command(flatten)]
     reading: Reading,
 }
@@ -57,6 +60,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
         timeout,
         allow_axiom,
         allow_axioms,
+        guards,
         reading,
     } = arguments;
     let certificate = match reading.open(&path) {
@@ -69,7 +73,10 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let is_archive = certificate.is_archive();
     ensure!(is_archive || source.is_some(), "name the source with --source, or use certes-check");
     // A store spares the search for termination proofs, but checking is no reason to start one.
-    let prover = imports.prover(store.folder.is_dir().then_some(store.folder), timeout);
+    let mut options = imports.options();
+    options.store = store.folder.is_dir().then_some(store.folder);
+    (options.timeout, options.guards) = (timeout, guards);
+    let prover = certes::Prover::new(options);
     let allowed = if allow_axioms { Allowed::All } else { Allowed::Named(allow_axiom) };
     let (shown, mut status) = (|path: &Path| escape(&path.to_string_lossy()), Status::Success);
     // An import reads an archive's text and not its certificate, so the two must agree as well.

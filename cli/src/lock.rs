@@ -37,7 +37,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
         source.is_none() || certificates.len() == 1,
         "--source goes with one certificate"
     );
-    let prover = imports.prover(None, None);
+    let prover = imports.prover();
     let opened =
         certificates.iter().map(|path| reading.annotated(path, &prover, source.as_deref()));
     let opened = opened.collect::<anyhow::Result<Vec<_>>>()?;

@@ -15,6 +15,9 @@ Examples:
 pub struct Arguments {
     #[command(flatten)]
     proving: Proving,
+    /// Also prove the guards, as `certes prove --guards` does
+    #[arg(long)]
+    guards: bool,
     /// Some editors pass this; there is no other transport
     #[arg(long = "stdio", hide = true)]
     _stdio: bool,
@@ -22,7 +25,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let settings = Settings { remember: true, ..arguments.proving.settings() };
-    let outcome = certes_lsp::run(&arguments.proving.engine(settings)?);
+    let outcome = certes_lsp::run(&arguments.proving.engine(settings)?.with_guards(arguments.guards));
     // The protocol has one code for every end that no `shutdown` came before.
     Ok(outcome.map_or_else(
         |error| {

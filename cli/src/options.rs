@@ -53,11 +53,14 @@ pub struct Imports {
 
 impl Imports {
     /// For reading a source beside its certificate.
-    pub fn prover(&self, store: Option<PathBuf>, timeout: Option<Duration>) -> certes::Prover {
+    pub fn prover(&self) -> certes::Prover {
+        certes::Prover::new(self.options())
+    }
+
+    pub fn options(&self) -> certes::Options {
         let mut options = certes::Options::default();
         options.search_path.clone_from(&self.search_path);
-        (options.store, options.timeout) = (store, timeout);
-        certes::Prover::new(options)
+        options
     }
 }
 

@@ -60,6 +60,7 @@ pub struct Engine {
     /// Whether the prover is other than this process's tactics.
     pub(crate) is_foreign: bool,
     pub(crate) solver: SolverChoice,
+    pub(crate) checks_guards: bool,
     pub(crate) cache: Arc<Cache>,
     pub(crate) searches: Option<Arc<Searches>>,
     pub(crate) workers: Arc<Pool>,
@@ -78,6 +79,7 @@ impl Engine {
             searches: None,
             is_foreign: true,
             solver: SolverChoice::Auto,
+            checks_guards: false,
             cache: Arc::new(Cache::new(&settings)),
             workers: Arc::new(Pool::new(settings.jobs.get())),
             admitters: Arc::new(Pool::new(settings.jobs.get())),
@@ -100,6 +102,12 @@ impl Engine {
     /// Stops the oldest search, whose goal is then `unknown`. Says whether there was one.
     pub fn shed_search(&self) -> bool {
         self.workers.shed() || self.admitters.shed()
+    }
+
+    /// In sessions that start from now on, whether each definition also states that it reaches no term
+    /// without a value.
+    pub fn with_guards(self, checks_guards: bool) -> Self {
+        Self { checks_guards, ..self }
     }
 
     pub fn settings(&self) -> &Settings {

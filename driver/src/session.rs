@@ -200,6 +200,7 @@ impl Session {
             let search_path = self.engine.settings.search_path.clone();
             let options = iml::Options { search_path, record_references: false };
             Elaborator::new(&mut self.state.ledger.theory, options)
+                .with_guards(self.engine.checks_guards)
         });
         let mut reader = Reader::new(&self.engine, &mut self.state, Language::Iml, control, report);
         let result = job(elaborator, &mut reader);

@@ -4,7 +4,7 @@ use crate::expressions::parts;
 use certes_frontend::iml::syntax::ast::{Binding, Expr, ExprKind, Name};
 use rustc_hash::FxHashSet;
 
-/// The functions so far that have local recursions or call themselves, and so may have such names.
+/// The functions so far that have local recursions or contracts, or call themselves, and so may have such names.
 #[derive(Default)]
 pub struct Owners(FxHashSet<Name>);
 
@@ -15,7 +15,11 @@ fn any(expression: &Expr, test: &dyn Fn(&Expr) -> bool) -> bool {
 impl Owners {
     pub fn note(&mut self, binding: &Binding, is_recursive: bool) {
         let recurs = |part: &Expr| matches!(&part.kind, ExprKind::Let(group, _) if group.recursive);
-        if binding.value.is_function() && (is_recursive || any(&binding.value, &recurs)) {
+        let has_contract =
+            binding.attributes.iter().any(|it| matches!(&*it.name.name, "requires" | "ensures"));
+        if binding.value.is_function()
+            && (is_recursive || has_contract || any(&binding.value, &recurs))
+        {
             self.0.extend(binding.pattern.variable().map(|it| it.name.clone()));
         }
     }

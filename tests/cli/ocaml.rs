@@ -52,7 +52,7 @@ fn random_comments_hide_what_they_hide_from_ocaml() {
 }
 
 /// `CERTES_SEEDS` asks for more programs than the usual few.
-fn seeds() -> u64 {
+pub fn seeds() -> u64 {
     std::env::var("CERTES_SEEDS").map_or(3, |count| count.parse().unwrap())
 }
 

@@ -242,3 +242,16 @@ async def test_a_server_can_do_the_searching(remote, client):
     assert document.verdicts() == ["refuted"]
     remote.request("GET", "/metrics")
     assert b'certes_verdicts_total{verdict="refuted"} 1' in remote.getresponse().read()
+
+
+async def test_a_contract_is_marked_where_it_is_at_stake(client: pytest_lsp.LanguageClient) -> None:
+    text = """let half n = n / 2 [@@requires n >= 0] [@@ensures fun r -> r <= n]
+let both n = half (abs n) + half n
+"""
+    document = Document(client, text)
+    await document.checked()
+    assert document.verdicts() == ["proved", "proved", "refuted"]
+    ensures, _, call = document.diagnostics()
+    assert ensures.range == document.range("[@@ensures fun r -> r <= n]")
+    assert call.range == document.range("half")
+    assert "the precondition of `half`" in call.message

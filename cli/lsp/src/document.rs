@@ -3,7 +3,7 @@
 use crate::marks::Mark;
 use crate::positions::{self, Lines};
 use certes_driver::{Control, Engine, Session, Survey, Totals};
-use certes_frontend::iml::{Place, Source};
+use certes_frontend::iml::{Place, Report, Source};
 use crossbeam_channel::Sender;
 use lsp_types::{Diagnostic, DiagnosticSeverity, TextDocumentContentChangeEvent, Uri};
 use std::collections::{BTreeMap, HashMap};
@@ -141,8 +141,24 @@ impl Document {
             let Some(import) = import else { return };
             mark = mark.moved_to(import);
         }
-        let distinction =
-            if is_warning || is_imported { mark.message.clone() } else { String::new() };
+        // The goals of contracts and guards stand inside a definition, where no lemma can be inserted.
+        let is_around = |report: &Report| {
+            let (phrase, own) = (report.place.span, mark.subject.span);
+            report.place.text().starts_with("let")
+                && phrase.start < own.start
+                && own.end <= phrase.end
+                && Arc::ptr_eq(&report.place.source, &self.source)
+        };
+        let is_inside =
+            mark.label.is_some() && self.survey.iter().flat_map(Survey::reports).any(is_around);
+        if is_inside {
+            mark.lemmas.clear();
+        }
+        let distinction = match (is_warning || is_imported, is_inside) {
+            (true, _) => mark.message.clone(),
+            (false, true) => mark.name.clone(),
+            (false, false) => String::new(),
+        };
         self.marks.insert((mark.subject.span.start, distinction), Shown { mark, is_confirmed });
     }
 

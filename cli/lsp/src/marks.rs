@@ -13,6 +13,8 @@ const MAX_LABEL_CHARACTERS: usize = 80;
 pub struct Mark {
     /// What it is about, which is a phrase unless it is a warning.
     pub subject: Place,
+    /// The goal's, if it is a verdict.
+    pub name: String,
     /// What is underlined.
     pub span: Span,
     pub severity: DiagnosticSeverity,
@@ -45,6 +47,7 @@ impl Mark {
         let is_inside = error.place.source.path() == phrase.source.path();
         Self {
             subject: phrase.clone(),
+            name: String::new(),
             span: if is_inside { error.place.span } else { head(phrase) },
             severity: DiagnosticSeverity::ERROR,
             message: escape_lines(&format!("{}{help}", error.message)),
@@ -84,6 +87,7 @@ impl Mark {
             .concat()
             .join("\n");
         Self {
+            name: answer.name.clone(),
             lemmas: render::phrases(answer),
             ..Self::labelled(&answer.place, severity, message, label)
         }
@@ -96,7 +100,8 @@ impl Mark {
         label: String,
     ) -> Self {
         let (subject, span) = (phrase.clone(), head(phrase));
-        Self { subject, span, severity, message, label: Some(label), lemmas: Vec::new() }
+        let (name, lemmas) = Default::default();
+        Self { subject, name, span, severity, message, label: Some(label), lemmas }
     }
 
     /// The same trouble, shown on the phrase that imports the file it is in.

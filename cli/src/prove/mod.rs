@@ -65,6 +65,9 @@ pub struct Arguments {
     /// Assume the imported theorems that have no stored proof; results that use one list it
     #[arg(long)]
     assume_imports: bool,
+    /// Also prove that no definition divides by zero, takes `List.hd []`, or can otherwise raise in OCaml
+    #[arg(long, conflicts_with = "assume_imports")]
+    guards: bool,
     /// Prove again whenever a file, or one that it imports, changes
     #[arg(short, long)]
     watch: bool,
@@ -73,7 +76,7 @@ pub struct Arguments {
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let Arguments { trace, watch: remember, assume_imports, .. } = arguments;
     let settings = Settings { trace, remember, assume_imports, ..arguments.proving.settings() };
-    let engine = arguments.proving.engine(settings)?;
+    let engine = arguments.proving.engine(settings)?.with_guards(arguments.guards);
     let by_default = || certes_base::address_space().map(|bytes| (bytes / 3) >> 20);
     if let Some(mebibytes) = arguments.max_memory.map(|it| it as usize).or_else(by_default) {
         memory::watch(&engine, mebibytes)?;

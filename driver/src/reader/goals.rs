@@ -73,7 +73,8 @@ impl Pending {
     }
 
     fn answer(&self, verdict: Verdict) -> Answer {
-        Answer::new(self.phrase.place.clone(), self.phrase.origin, self.goal.name.clone(), verdict)
+        let place = self.announced.obligation.as_ref().map_or(&self.phrase.place, |it| &it.place);
+        Answer::new(place.clone(), self.phrase.origin, self.goal.name.clone(), verdict)
     }
 }
 
@@ -92,6 +93,7 @@ impl Reader<'_> {
         }
         let claim_key = self.state.ledger.claim_key(goal.claim);
         let is_citable = matches!(goal.kind, GoalKind::Theorem | GoalKind::Axiom);
+        let announced = std::mem::take(&mut self.announced);
         if !is_citable && (self.state.skips_queries || self.is_assumed(&self.phrase)) {
             return;
         }
@@ -108,7 +110,7 @@ impl Reader<'_> {
         let pending = Pending {
             phrase: self.phrase.clone(),
             goal: goal.into(),
-            announced: std::mem::take(&mut self.announced),
+            announced,
             claim_key,
             timeout,
             context: Context::default(),
@@ -232,6 +234,7 @@ impl Reader<'_> {
             (answer.verdict, answer.assumes) = (Verdict::Assumed, vec![goal.name.clone()]);
         }
         answer.as_asked = is_as_asked(goal, answer.verdict);
+        pending.announced.explain(&mut answer);
         pending.announced.judge(&mut answer);
         if let (Some(depth), Verdict::Proved | Verdict::None) =
             (goal.hints.upto_bound, answer.verdict)

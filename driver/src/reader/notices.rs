@@ -4,9 +4,9 @@ use super::{Context, Reader};
 use crate::advice::{Advice, Setting};
 use crate::search::Fork;
 use crate::workbench::{Answered, Workbench};
-use crate::{Answer, notes, render};
+use crate::{Answer, Verdict, notes, render};
 use certes_base::Goal;
-use certes_frontend::iml::{Elaborator, Notice};
+use certes_frontend::iml::{Elaborator, Notice, Obligation};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -17,6 +17,7 @@ pub(super) struct Announced {
     expected: Option<&'static str>,
     /// Notes on its text, which hold whatever its proof is.
     pub caveats: Vec<String>,
+    pub obligation: Option<Obligation>,
 }
 
 impl Announced {
@@ -27,6 +28,13 @@ impl Announced {
             goal: goal.clone(),
         });
         Advice { setting, timeout }
+    }
+
+    /// Adds what is to be said of a goal that is not proved.
+    pub fn explain(&self, answer: &mut Answer) {
+        if !matches!(answer.verdict, Verdict::Proved | Verdict::Assumed) {
+            answer.notes.extend(self.obligation.iter().flat_map(|it| it.if_failed.clone()));
+        }
     }
 
     /// With `[@@expect]`, that verdict alone is as asked.
@@ -47,6 +55,7 @@ impl Reader<'_> {
                 self.announced = Announced { scope: Some(scope), ..Announced::default() }
             }
             Notice::Expected(verdict) => self.announced.expected = Some(verdict),
+            Notice::Obligation(obligation) => self.announced.obligation = Some(obligation),
             Notice::Trace(function) => drop(self.state.traced.insert(function)),
             Notice::Untrace(function) => drop(self.state.traced.remove(&function)),
             Notice::Decomposition(request) => self.state.region_requests.push_back(request),

@@ -34,6 +34,8 @@ pub(super) struct Examiner<'a> {
     expects_no_result: bool,
     /// The notes on the next goal's text.
     caveats: Vec<String>,
+    /// Where the next goal stands, if that is inside its phrase.
+    site: Option<Place>,
 }
 
 impl<'a> Examiner<'a> {
@@ -49,6 +51,7 @@ impl<'a> Examiner<'a> {
             phrases,
             expects_no_result: false,
             caveats: Vec::new(),
+            site: None,
         }
     }
 
@@ -83,7 +86,8 @@ impl<'a> Examiner<'a> {
 
     fn examine(&mut self, goal: Goal) {
         let goal = Arc::new(certes_refute::restricted(self.theory(), goal));
-        let (place, origin) = (self.reader.phrase.place.clone(), self.reader.phrase.origin);
+        let (phrase, origin) = (self.reader.phrase.place.clone(), self.reader.phrase.origin);
+        let place = self.site.take().unwrap_or_else(|| phrase.clone());
         let (stated, otherwise) = (
             statement(self.theory(), goal.claim),
             without_result(&goal, std::mem::take(&mut self.expects_no_result)),
@@ -126,7 +130,7 @@ impl<'a> Examiner<'a> {
         }
         let replacements = &mut self.reader.state.replacements;
         let (moment, vouches) = (replacements.moment(), verdict.is_some() && !is_refuted);
-        replacements.add_result(Subject { goal, place, origin, moment, vouches });
+        replacements.add_result(Subject { goal, place: phrase, origin, moment, vouches });
         self.tie.goals.push(tied);
         self.otherwise.push(otherwise);
     }
@@ -265,6 +269,7 @@ impl Driver for Examiner<'_> {
         self.caveats.extend(notes::caveat(&notice));
         match notice {
             Notice::Internal(function) => self.phrases.ignore(function),
+            Notice::Obligation(obligation) => self.site = Some(obligation.place),
             Notice::Scope(_) => self.expects_no_result = false,
             Notice::Expected(verdict) => {
                 self.expects_no_result = matches!(verdict, "bounded" | "unknown")

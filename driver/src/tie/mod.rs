@@ -123,8 +123,12 @@ pub fn tie(engine: &Engine, checked: &Checked, source: &Arc<Source>) -> Tie {
     };
     let search_path = engine.settings.search_path.clone();
     let options = iml::Options { search_path, record_references: false };
-    let elaborator =
-        (language == Language::Iml).then(|| Elaborator::new(&mut state.ledger.theory, options));
+    // A certificate that has one guard must have them all.
+    let has_guards = checked.results.iter().any(|it| iml::is_guard_name(&it.finding.name));
+    let elaborator = (language == Language::Iml).then(|| {
+        Elaborator::new(&mut state.ledger.theory, options)
+            .with_guards(engine.checks_guards || has_guards)
+    });
     let reader = Reader::new(engine, &mut state, language, &control, &mut report);
     let mut examiner = Examiner::new(reader, checked);
     match elaborator {

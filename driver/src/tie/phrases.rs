@@ -105,7 +105,11 @@ impl Phrases {
 
     /// A phrase may make several functions of one name, and helpers whose names begin with its own.
     fn unmentioned(&self, theory: &Theory, mentioned: &BTreeSet<Function>) -> Vec<(usize, String)> {
-        let goals: BTreeSet<_> = self.goals.iter().map(|(phrase, _)| *phrase).collect();
+        let mut goals: BTreeSet<_> = self.goals.iter().map(|(phrase, _)| *phrase).collect();
+        // A definition may have goals of its own.
+        goals.retain(|&phrase| {
+            self.excerpts.get(phrase).is_none_or(|it| !it.text.starts_with("let"))
+        });
         let mut is_mentioned = BTreeMap::new();
         for (function, &phrase) in &self.functions {
             let (name, excerpt) = (&theory.function(*function).name, &self.excerpts[phrase]);

@@ -24,6 +24,8 @@ pub const SPECIALIZATIONS: usize = 200;
 pub const INLINING_STEPS: usize = 20_000_000;
 /// Terms visited in one phrase to see which calls are made in any case. Nothing is refused for it.
 pub const STRICTNESS_STEPS: usize = 200_000;
+/// Preconditions and guards in one definition, counting those of a local function at each use.
+pub const SITES: usize = 20_000;
 /// Tactics in one script, once its definitions are expanded.
 pub const SCRIPT_STEPS: usize = 100_000;
 /// Refused phrases that get a search for a similar name, which reads the whole scope.

@@ -31,7 +31,9 @@ use std::sync::Arc;
 pub use driver::{
     Binding, BindingKind, Driver, Import, Meant, Origin, Reach, Reference, Replacement, Report,
 };
-pub use elaborate::{DIRECTIVES, Elaborator, NARROWED, Notice, Options, prelude_sources};
+pub use elaborate::{
+    DIRECTIVES, Elaborator, NARROWED, Notice, Obligation, Options, is_guard_name, prelude_sources,
+};
 pub use error::Span;
 pub use script::hints::NAMES as ATTRIBUTES;
 pub use source::{Diagnostic, Place, Source};

@@ -6,6 +6,7 @@ use certes_kernel::{Constructor, Datatype, Function, Op, Term, Theory};
 use imbl::{OrdMap, OrdSet, Vector};
 
 use super::lower::Primitive;
+use super::lower::obligations::Interface;
 use super::source::{Place, Source};
 use super::syntax::ast::{Expr, FunctorExpr, Name, SignatureExpr};
 use super::types::Scheme;
@@ -84,12 +85,24 @@ pub struct Value {
     pub classic: Option<Arc<Value>>,
     /// The recursive functions inside its definition, which `f.go` names.
     pub locals: Map<Name, Arc<Value>>,
+    pub interface: Interface,
 }
 
 impl Value {
     pub fn new(name: Name, scheme: Scheme, meaning: Meaning, place: Option<Place>) -> Value {
-        let (is_theorem, is_prelude, waived, classic, locals) = Default::default();
-        Value { name, scheme, meaning, is_theorem, is_prelude, waived, place, classic, locals }
+        let (is_theorem, is_prelude, waived, classic, locals, interface) = Default::default();
+        Value {
+            name,
+            scheme,
+            meaning,
+            is_theorem,
+            is_prelude,
+            waived,
+            place,
+            classic,
+            locals,
+            interface,
+        }
     }
 
     /// The function that a hint means by this name: itself, or the one that it renames.

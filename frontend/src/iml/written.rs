@@ -10,7 +10,7 @@ use super::driver::Report;
 use super::elaborate::{command_name, is_import};
 use super::error::Span;
 use super::source::{Place, Source};
-use super::syntax::ast::{Item, ItemKind, ModuleExpr};
+use super::syntax::ast::{Binding, Item, ItemKind, ModuleExpr};
 use super::syntax::{Kind, parse, tokenize};
 
 /// A goal, or an import that may hold some, which gets no verdict.
@@ -117,6 +117,16 @@ impl Walk<'_> {
                 Some(name) => vec![format!("{prefix}{}", name.name)],
                 None => vec![command_name(goal.command).into()],
             },
+            ItemKind::Let(group) => {
+                let is_promised =
+                    |it: &&Binding| it.attributes.iter().any(|it| &*it.name.name == "ensures");
+                let names = group
+                    .bindings
+                    .iter()
+                    .filter(is_promised)
+                    .filter_map(|it| it.pattern.variable());
+                names.map(|name| format!("{prefix}{}.ensures", name.name)).collect()
+            }
             ItemKind::CommandOrCall(command, _) => {
                 return self.leaf(command, span, prefix, omission);
             }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use certes_kernel::{Constructor, Datatype};
 
-use super::typed::{Definition, Kind, Local, Measure, Pattern, PatternKind, Recursive, Typed};
+use super::typed::{Definition, Kind, Local, Measure, Pattern, Recursive, Typed};
 use super::{Checker, Polymorphism, too_large};
 use crate::iml::error::{Error, Result};
 use crate::iml::scope::Value;
@@ -38,6 +38,7 @@ impl Constant {
 impl Checker<'_> {
     /// Checks the bindings of a local `let`, and brings their names into scope.
     pub fn local_definitions(&mut self, group: &Bindings) -> Result<Vec<Definition>> {
+        Self::refuse_local_postconditions(&group.bindings)?;
         if group.recursive {
             self.unifier.level += 1;
             let functions = self.recursive(&group.bindings);
@@ -55,12 +56,7 @@ impl Checker<'_> {
             self.unifier.level -= 1;
             let (pattern, value) = checked?;
             bound.extend(pattern.locals());
-            let local = match &pattern.kind {
-                PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Any) => {
-                    Some(*local)
-                }
-                _ => None,
-            };
+            let local = pattern.name();
             if let Some((local, constant)) = local.zip(Constant::of(&value)) {
                 self.generalize(local, Polymorphism::Constant(constant))?;
             } else if let (Some(local), Kind::Function(..)) = (local, &value.kind) {
@@ -91,9 +87,12 @@ impl Checker<'_> {
             self.defining.push(variable.name);
             let value = self.check(&binding.value, &ty);
             self.defining.pop();
-            return Ok((pattern, value?));
+            let value = value?;
+            self.check_contract(binding, pattern.name(), &value)?;
+            return Ok((pattern, value));
         }
         let value = self.infer(&binding.value)?;
+        self.check_contract(binding, None, &value)?;
         Ok((self.pattern(&binding.pattern, &value.ty)?, value))
     }
 
@@ -120,6 +119,7 @@ impl Checker<'_> {
         }
         for (binding, recursive) in bindings.iter().zip(&mut functions) {
             recursive.measure = self.measure(binding, &recursive.function)?;
+            self.check_contract(binding, Some(recursive.local), &recursive.function)?;
         }
         Ok(functions)
     }

@@ -5,6 +5,7 @@ mod annotation;
 mod application;
 mod binding;
 mod caveats;
+mod contract;
 mod data;
 mod display;
 mod expression;
@@ -15,11 +16,13 @@ mod resolve;
 pub mod typed;
 mod unify;
 
+use std::rc::Rc;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
 pub use self::caveats::Caveats;
+pub use self::contract::Clause;
 use self::display::TypePrinter;
 pub use self::display::{show_declaration, show_type};
 pub use self::habits::similar;
@@ -59,6 +62,7 @@ pub struct Checker<'a> {
     /// How many type parameters the phrase's names have been given.
     arity: usize,
     references: Vec<Use>,
+    contracts: FxHashMap<Local, Rc<contract::Contract>>,
 }
 
 /// Where a name is used, at what type, and where it is defined.
@@ -95,6 +99,7 @@ impl<'a> Checker<'a> {
             opened: Vec::new(),
             arity: 0,
             references: Vec::new(),
+            contracts: FxHashMap::default(),
         }
     }
 
@@ -144,6 +149,10 @@ impl<'a> Checker<'a> {
 
     pub fn head(&self, ty: &Type) -> Type {
         self.unifier.head(ty).clone()
+    }
+
+    pub fn is_function(&self, ty: &Type) -> bool {
+        matches!(self.unifier.head(ty), Type::Arrow(..))
     }
 
     pub fn instantiate(&mut self, scheme: &Scheme) -> Type {

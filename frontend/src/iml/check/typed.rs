@@ -48,6 +48,29 @@ impl Typed {
         }
         (parameters, body)
     }
+
+    /// The expressions just inside it that OCaml may evaluate.
+    pub fn children(&self) -> Vec<&Typed> {
+        match &self.kind {
+            Kind::Literal(_) | Kind::Local(_) | Kind::Global(_) | Kind::Hole => Vec::new(),
+            Kind::Apply(other, parts) | Kind::List(parts, other) => {
+                parts.iter().chain([&**other]).collect()
+            }
+            Kind::Function(parameters, body) => {
+                parameters.iter().filter_map(Pattern::default).chain([&**body]).collect()
+            }
+            Kind::Let(definitions, body) => {
+                definitions.iter().flat_map(Definition::values).chain([&**body]).collect()
+            }
+            Kind::If(parts) => parts.iter().collect(),
+            Kind::Match(scrutinee, arms) => {
+                let arms = arms.iter().flat_map(|arm| arm.guard.iter().chain([&arm.body]));
+                [&**scrutinee].into_iter().chain(arms).collect()
+            }
+            Kind::Construct(_, parts) | Kind::Tuple(parts) => parts.iter().collect(),
+            Kind::Select(_, _, inner) | Kind::Trigger(_, inner) => vec![inner],
+        }
+    }
 }
 
 pub enum Definition {
@@ -55,6 +78,15 @@ pub enum Definition {
     /// It may be used at several types.
     Function(Local, Typed),
     Recursive(Vec<Recursive>),
+}
+
+impl Definition {
+    fn values(&self) -> Vec<&Typed> {
+        match self {
+            Definition::Value(_, value) | Definition::Function(_, value) => vec![value],
+            Definition::Recursive(group) => group.iter().map(|member| &member.function).collect(),
+        }
+    }
 }
 
 pub struct Recursive {
@@ -112,6 +144,20 @@ impl Pattern {
             PatternKind::Default(inner, _) => inner.local(),
             _ => None,
         }
+    }
+
+    /// The variable, if the pattern is nothing more.
+    pub fn name(&self) -> Option<Local> {
+        match &self.kind {
+            PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Any) => {
+                Some(*local)
+            }
+            _ => None,
+        }
+    }
+
+    pub fn default(&self) -> Option<&Typed> {
+        if let PatternKind::Default(_, default) = &self.kind { Some(default) } else { None }
     }
 
     pub fn locals(&self) -> Vec<Local> {

@@ -6,9 +6,10 @@ use certes_base::Hints;
 use certes_base::quantifiers::{self, Quantifier};
 use certes_kernel::{Shape, Theory};
 
+use super::contract::{Contracts, Member, split_hints};
 use super::{Run, words};
 use crate::iml::check::Checker;
-use crate::iml::check::typed::{Kind, Local, PatternKind, Recursive, Typed};
+use crate::iml::check::typed::{Kind, Local, Recursive, Typed};
 use crate::iml::driver::Origin;
 use crate::iml::error::{At, Error, Result};
 use crate::iml::lower::{Abstraction, Lower, Primitive};
@@ -47,33 +48,49 @@ impl Run<'_> {
     pub(super) fn definitions(&mut self, group: &Bindings) -> Result<Scope> {
         for binding in &group.bindings {
             self.note_unsupported(&binding.attributes);
-            self.warnings.extend(invariant::misplaced(&binding.attributes));
+            self.warnings.extend(invariant::misplaced(split_hints(&binding.attributes).0));
         }
         let naming =
             Naming { prefix: self.prefix.clone(), is_prelude: self.origin == Origin::Prelude };
         let (mut values, older) = (Vec::new(), self.driver.theory().functions().size_hint().0);
+        let mut contracts = Contracts {
+            is_prelude: naming.is_prelude,
+            checks_guards: self.state.checks_guards,
+            prefix: self.prefix.clone(),
+            defaults: self.state.settings.hints.clone(),
+            goals: Vec::new(),
+        };
         if group.recursive {
             let assume_on_failure = self.state.settings.hints.assume_on_failure;
             let defaults = Hints { assume_on_failure, ..Hints::default() };
-            values =
-                self.lowering(|lower| recursive(lower, &naming, &group.bindings, &defaults))?;
+            values = self.lowering(|lower| {
+                recursive(lower, &naming, &group.bindings, &defaults, &mut contracts)
+            })?;
         } else {
             for binding in &group.bindings {
                 match self.tactic(binding) {
                     Some(tactic) => values.push(tactic),
-                    None => values.extend(self.lowering(|lower| plain(lower, &naming, binding))?),
+                    None => values.extend(
+                        self.lowering(|lower| plain(lower, &naming, binding, &mut contracts))?,
+                    ),
                 }
             }
         }
         let is_classic =
             naming.is_prelude && hints::has(&group.bindings[0].attributes, &["classic"]);
+        let theorems: Vec<_> =
+            contracts.goals.iter().filter_map(|(_, goal)| goal.predicate).collect();
         let mut defined = Scope::default();
         for (name, mut value) in values {
-            self.name_local_functions(&mut value, older);
+            self.name_local_functions(&mut value, older, &theorems);
             if is_classic && let Some(Ok(modern)) = self.exports.values.get(&name) {
                 value = Value { classic: Some(Arc::new(value)), ..(**modern).clone() };
             }
             defined.values.insert(name, Ok(Arc::new(value)));
+        }
+        for (notices, goal) in contracts.goals {
+            notices.into_iter().for_each(|notice| self.driver.notice(notice));
+            self.driver.state(goal);
         }
         Ok(defined)
     }
@@ -138,7 +155,12 @@ impl Run<'_> {
     }
 }
 
-fn plain(lower: &mut Lower, naming: &Naming, binding: &Binding) -> Result<Vec<(Name, Value)>> {
+fn plain(
+    lower: &mut Lower,
+    naming: &Naming,
+    binding: &Binding,
+    contracts: &mut Contracts,
+) -> Result<Vec<(Name, Value)>> {
     let is_opaque = hints::has(&binding.attributes, &["opaque"]);
     let (pattern, value) = if is_opaque && binding.pattern.variable().is_some() {
         let check = |checker: &mut Checker, only: &[Binding]| checker.binding(&only[0]);
@@ -149,26 +171,46 @@ fn plain(lower: &mut Lower, naming: &Naming, binding: &Binding) -> Result<Vec<(N
         lower.checker.binding(binding)?
     };
     let scheme = lower.checker.quantify(&value.ty, pattern.span)?;
-    let local = match &pattern.kind {
-        PatternKind::Bind(local, inner) if matches!(inner.kind, PatternKind::Any) => *local,
-        _ => {
+    let mut values = match pattern.name() {
+        Some(local) => {
+            let meaning = meaning(lower, naming, binding, local, &value)?;
+            vec![naming.value(lower, local, scheme, meaning)]
+        }
+        None => {
             lower.owner = format!("{}let", naming.prefix);
             let term = lower.term(&value)?;
             lower.strictly(value.span, |lower| lower.term(&value))?;
             lower.bind(&pattern, term)?;
-            return pattern.locals().into_iter().map(|local| part(lower, naming, local)).collect();
+            pattern
+                .locals()
+                .into_iter()
+                .map(|local| part(lower, naming, local))
+                .collect::<Result<_>>()?
         }
     };
+    let (local, name) = (pattern.name(), lower.owner.as_str().into());
+    let member = Member { local, name, typed: &value, attributes: &binding.attributes };
+    contracts.examine(lower, &[member], &[], &mut values)?;
+    Ok(values)
+}
+
+fn meaning(
+    lower: &mut Lower,
+    naming: &Naming,
+    binding: &Binding,
+    local: Local,
+    value: &Typed,
+) -> Result<Meaning> {
     let name = naming.qualified(lower, local);
     lower.owner.clone_from(&name);
     let is_macro = hints::has(&binding.attributes, &["macro"]);
-    let meaning = match &value.kind {
-        _ if is_opaque => opaque(lower, &name, &value)?,
+    Ok(match &value.kind {
+        _ if hints::has(&binding.attributes, &["opaque"]) => opaque(lower, &name, value)?,
         Kind::Global(renamed) if is_macro => renamed.meaning.clone(),
         _ => {
-            let function = lower.saturated(&value)?;
+            let function = lower.saturated(value)?;
             let function = function.renumbered(lower.theory()).at(value.span)?;
-            let twin = lower.twin(&name, &value)?;
+            let twin = lower.twin(&name, value)?;
             if is_macro && (naming.is_prelude || takes_function(lower.theory(), &function)) {
                 let Abstraction { parameters, body } = function;
                 Meaning::Inline(Arc::new(Template { parameters, body, twin }))
@@ -178,8 +220,7 @@ fn plain(lower: &mut Lower, naming: &Naming, binding: &Binding) -> Result<Vec<(N
                 Meaning::Function(function)
             }
         }
-    };
-    Ok(vec![naming.value(lower, local, scheme, meaning)])
+    })
 }
 
 /// Inlining such a macro removes a closure. Any other would only make terms larger.
@@ -215,6 +256,7 @@ fn recursive(
     naming: &Naming,
     bindings: &[Binding],
     defaults: &Hints,
+    contracts: &mut Contracts,
 ) -> Result<Vec<(Name, Value)>> {
     let outside = lower.checker.mark();
     let is_opaque = bindings.iter().any(|binding| hints::has(&binding.attributes, &["opaque"]));
@@ -237,7 +279,11 @@ fn recursive(
         let functions = lower.recursion(&group, &naming.prefix, |lower, position| {
             let (parameters, _) = group[position].function.parameters();
             parameters.iter().for_each(|pattern| lower.checker.reveal_pattern(pattern));
-            let hints = hints::hints(lower, &bindings[position].attributes, defaults.clone());
+            let hints = hints::hints(
+                lower,
+                split_hints(&bindings[position].attributes).0,
+                defaults.clone(),
+            );
             lower.checker.restore(outside);
             // On a definition `[@@unroll]` does not bound the termination proof.
             Ok(Hints { upto: None, ..hints? })
@@ -245,5 +291,16 @@ fn recursive(
         functions.into_iter().map(Meaning::Function).collect()
     };
     let each = group.iter().zip(schemes).zip(meanings);
-    Ok(each.map(|((it, scheme), meaning)| naming.value(lower, it.local, scheme, meaning)).collect())
+    let mut values: Vec<_> = each
+        .map(|((it, scheme), meaning)| naming.value(lower, it.local, scheme, meaning))
+        .collect();
+    let members = group.iter().zip(bindings).map(|(it, binding)| Member {
+        local: Some(it.local),
+        name: naming.qualified(lower, it.local).into(),
+        typed: &it.function,
+        attributes: &binding.attributes,
+    });
+    let members: Vec<_> = members.collect();
+    contracts.examine(lower, &members, &group, &mut values)?;
+    Ok(values)
 }

@@ -5,10 +5,13 @@ use std::sync::Arc;
 use certes_base::{Goal, GoalKind, Hints, RuleClasses};
 use certes_kernel::{self as kernel, Op, Substitution, Term};
 
-use super::{Run, command_name};
+use super::contract::{ORDER_OF_KEYS, warn_of_maps};
+use super::{Notice, Obligation, Run, command_name};
 use crate::iml::check::Caveats;
 use crate::iml::check::typed::{Pattern, PatternKind, Typed};
+use crate::iml::driver::Origin;
 use crate::iml::error::{At, Error, Result, Span};
+use crate::iml::lower::obligations::Comparisons;
 use crate::iml::lower::{Abstraction, Lower, renumbering, surface_type};
 use crate::iml::scope::{Meaning, Module, Scope, Template, Unusable, Value};
 use crate::iml::script::{hints, invariant};
@@ -27,8 +30,13 @@ impl Run<'_> {
             None => command_name(item.command).into(),
         };
         let defaults = self.state.settings.hints.clone();
-        let Lowered { goal, caveats, scheme, meaning } =
-            self.lowering(|lower| lowered(lower, item, &name, &defaults, span))?;
+        let is_prelude = self.origin == Origin::Prelude;
+        let Lowered { goal, caveats, scheme, meaning, concludes_maps } =
+            self.lowering(|lower| lowered(lower, item, &name, &defaults, is_prelude, span))?;
+        if concludes_maps {
+            let (place, if_failed) = (self.source.place(span), vec![ORDER_OF_KEYS.into()]);
+            self.driver.notice(Notice::Obligation(Obligation { place, if_failed }));
+        }
         self.announce_caveats(&caveats);
         self.driver.state(goal);
         let mut defined = Scope::default();
@@ -151,6 +159,8 @@ struct Lowered {
     scheme: Scheme,
     /// As a function, if it has a name.
     meaning: Option<Meaning>,
+    /// Whether it concludes that finite maps are `=`.
+    concludes_maps: bool,
 }
 
 fn lowered(
@@ -158,6 +168,7 @@ fn lowered(
     item: &GoalItem,
     name: &str,
     defaults: &Hints,
+    is_prelude: bool,
     span: Span,
 ) -> Result<Lowered> {
     lower.owner = name.into();
@@ -186,7 +197,14 @@ fn lowered(
     };
     let Abstraction { parameters: variables, body: claim } = function;
     let goal = Goal { name: name.into(), kind, claim, variables, predicate, hints, classes };
-    Ok(Lowered { goal, caveats, scheme, meaning })
+    let mut comparisons = Comparisons::default();
+    if !is_prelude {
+        comparisons.add_group(lower, &[&typed])?;
+    }
+    let is_claimed = matches!(item.command, Command::Theorem | Command::Verify | Command::Test);
+    let concludes_maps = is_claimed && comparisons.excuse_conclusions(&typed);
+    warn_of_maps(lower, &comparisons);
+    Ok(Lowered { goal, caveats, scheme, meaning, concludes_maps })
 }
 
 fn expect_boolean(lower: &mut Lower, claim: &Typed) -> Result<()> {

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use certes_kernel::Function;
+
 use super::Run;
 use crate::iml::lower::surface_type;
 use crate::iml::scope::{Meaning, Value};
@@ -12,7 +14,13 @@ use crate::iml::types::{Scheme, Type};
 impl Run<'_> {
     /// Lets `f.go` name the function that a `let rec go` inside `f` became. It takes what it
     /// captures before its own parameters. The theory had `older` functions before this phrase.
-    pub(super) fn name_local_functions(&mut self, owner: &mut Value, older: usize) {
+    /// `f.requires` and `f.ensures` are named so too.
+    pub(super) fn name_local_functions(
+        &mut self,
+        owner: &mut Value,
+        older: usize,
+        theorems: &[Function],
+    ) {
         let (theory, symbols) = (&*self.driver.theory(), &self.state.symbols);
         let prefix = format!("{}.", owner.name);
         for function in theory.functions().skip(older).filter(|&it| !symbols.twins.contains(it)) {
@@ -32,7 +40,11 @@ impl Run<'_> {
                 (Scheme { arity: positions.len(), body }, Meaning::Function(function));
             let value =
                 Value::new(declaration.name.as_str().into(), scheme, meaning, owner.place.clone());
-            let value = Value { waived: owner.waived.clone(), ..value };
+            let value = Value {
+                is_theorem: theorems.contains(&function),
+                waived: owner.waived.clone(),
+                ..value
+            };
             owner.locals.insert(name.into(), Arc::new(value));
         }
     }

@@ -2,6 +2,7 @@
 //! its names are marked so that later phrases are not read with an older meaning.
 
 mod builtins;
+mod contract;
 mod datatype;
 mod decomposition;
 mod definition;
@@ -19,6 +20,7 @@ mod replacement;
 mod signature;
 mod words;
 
+pub use contract::is_guard_name;
 pub use goal::NARROWED;
 pub(super) use import::is_import;
 pub use prelude::{modules as prelude_modules, prelude_sources};
@@ -42,7 +44,7 @@ use super::syntax::ast::{Attribute, Command, Item, ItemKind, Mode, Name, Namespa
 use super::{Phrase, limits, syntax};
 
 pub use directive::NAMES as DIRECTIVES;
-pub use notices::Notice;
+pub use notices::{Notice, Obligation};
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -70,6 +72,7 @@ pub struct Elaborator {
     loaded: OrdSet<&'static str>,
     /// The unsupported attributes and directives that have had their one warning.
     warned: OrdSet<Name>,
+    checks_guards: bool,
 }
 
 /// What directives set, until the end of the file.
@@ -95,7 +98,14 @@ impl Elaborator {
             outlines: Map::default(),
             loaded: OrdSet::default(),
             warned: OrdSet::default(),
+            checks_guards: false,
         }
+    }
+
+    /// Whether each definition also states that it reaches no term without a value. It must be said
+    /// before the first phrase.
+    pub fn with_guards(self, checks_guards: bool) -> Elaborator {
+        Elaborator { checks_guards, ..self }
     }
 
     pub fn phrase(&mut self, phrase: &Phrase, driver: &mut dyn Driver) {
@@ -169,6 +179,7 @@ impl<'a> Run<'a> {
             self.driver.begin(&place, self.origin);
         } else {
             self.prepare_for(item);
+            self.prepare_for_sites(item);
             // The phrases inside this one are reported first.
             let nested = self.container(&item.kind, item.span);
             if self.too_deep.is_some() {

@@ -29,9 +29,38 @@ pub enum Notice {
     /// A request for regions, or why it cannot be run.
     #[doc(hidden)]
     Decomposition(std::result::Result<Request, Diagnostic>),
+    /// More of the goal that is about to be stated.
+    Obligation(Obligation),
     Trace(Function),
     Untrace(Function),
     UntraceAll,
+}
+
+/// Where a goal stands, which for a contract or a guard is inside a definition.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Obligation {
+    pub place: Place,
+    /// Notes for any verdict but `proved`.
+    pub if_failed: Vec<String>,
+}
+
+/// For a goal that a definition gives.
+pub(super) fn of_obligation(obligation: Obligation, caveats: &Caveats) -> Vec<Notice> {
+    let mut notices = of_caveats(caveats);
+    notices.push(Notice::Obligation(obligation));
+    notices
+}
+
+fn of_caveats(Caveats { waived, rebound }: &Caveats) -> Vec<Notice> {
+    let mut notices = Vec::new();
+    if !waived.is_empty() {
+        notices.push(Notice::Waived(waived.iter().map(|it| it.to_string()).collect()));
+    }
+    if !rebound.is_empty() {
+        notices.push(Notice::Rebound(rebound.iter().map(|it| it.to_string()).collect()));
+    }
+    notices
 }
 
 fn verdicts_of(command: Command) -> &'static [&'static str] {
@@ -68,13 +97,8 @@ impl Run<'_> {
         }
     }
 
-    pub(super) fn announce_caveats(&mut self, Caveats { waived, rebound }: &Caveats) {
-        if !waived.is_empty() {
-            self.driver.notice(Notice::Waived(waived.iter().map(|it| it.to_string()).collect()));
-        }
-        if !rebound.is_empty() {
-            self.driver.notice(Notice::Rebound(rebound.iter().map(|it| it.to_string()).collect()));
-        }
+    pub(super) fn announce_caveats(&mut self, caveats: &Caveats) {
+        of_caveats(caveats).into_iter().for_each(|notice| self.driver.notice(notice));
     }
 
     /// `#trace f` and `#untrace f`. They change no result, so a fault in one is only a warning.

@@ -99,6 +99,17 @@ impl Run<'_> {
         }
     }
 
+    /// The goal for a site in a lambda may say that its argument is a member of a list.
+    pub(super) fn prepare_for_sites(&mut self, item: &Item) {
+        if self.origin != Origin::Prelude
+            && matches!(item.kind, ItemKind::Let(_))
+            && (self.state.checks_guards
+                || self.source.place(item.span).text().contains("@requires"))
+        {
+            self.prepare(&["List".into()]);
+        }
+    }
+
     fn load(&mut self, file: &File) {
         if self.state.loaded.contains(file.path) {
             return;

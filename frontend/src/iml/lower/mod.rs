@@ -4,6 +4,7 @@
 mod cases;
 mod continuation;
 mod function;
+pub mod obligations;
 mod primitive;
 mod principal;
 mod quantifiers;
@@ -49,6 +50,9 @@ pub struct Lower<'a> {
     /// The values of the optional parameters bound so far, until their function's body is lowered.
     defaults: Vec<Term>,
     rewriter: Rewriter,
+    /// What each local `let rec` became, for a walk that comes by again and must not define it anew.
+    recursions: FxHashMap<Local, Bound>,
+    is_revisiting: bool,
     quantifiers: quantifiers::Uses,
 }
 
@@ -75,6 +79,8 @@ impl<'a> Lower<'a> {
             frames: vec![Frame::default()],
             defaults: Vec::new(),
             rewriter,
+            recursions: FxHashMap::default(),
+            is_revisiting: false,
             quantifiers: quantifiers::Uses::default(),
         }
     }

@@ -70,6 +70,11 @@ impl Lower<'_> {
     }
 
     pub(super) fn local_recursion(&mut self, group: &[Recursive]) -> Result<()> {
+        if self.is_revisiting && self.recursions.contains_key(&group[0].local) {
+            self.bound
+                .extend(group.iter().map(|it| (it.local, self.recursions[&it.local].clone())));
+            return Ok(());
+        }
         let prefix = format!("{}.", self.owner);
         let (members, mut frame) =
             self.in_frame(|lower| lower.members(group, &prefix, |_, _| Ok(Hints::default())))?;
@@ -81,7 +86,11 @@ impl Lower<'_> {
         let (locals, captured) = frame.captures();
         let functions = self.define_members(&members, &captured, Admission::Prove)?;
         for (recursive, function) in group.iter().zip(functions) {
-            self.bound.insert(recursive.local, Bound::Lifted(function, locals.clone()));
+            let lifted = Bound::Lifted(function, locals.clone());
+            if !self.rewriter.strictness.is_keeping {
+                self.recursions.insert(recursive.local, lifted.clone());
+            }
+            self.bound.insert(recursive.local, lifted);
         }
         Ok(())
     }
