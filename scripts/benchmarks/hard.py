@@ -47,6 +47,10 @@ def three_sat(variables: int, seed: int) -> Iterator[str]:
 
 PROBLEMS: list[tuple[Callable[..., Iterator[str]], tuple[int, ...]]] = [
     (job_shop, (14, 14, 1080, 2)),
+    (job_shop, (15, 15, 1150, 3)),
+    (job_shop, (14, 14, 1090, 2)),
+    (three_sat, (220, 4)),
+    (three_sat, (225, 5)),
     (three_sat, (230, 1)),
 ]
 

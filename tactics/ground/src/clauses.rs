@@ -51,7 +51,7 @@ impl Solver {
         Ok(Clauses { clauses, defined })
     }
 
-    /// It is known once a search has begun, or the clauses have been asked for.
+    /// It covers all the facts once the solver has [settled](Solver::settle).
     pub fn logic(&self) -> Logic {
         let is_plain = |node| {
             let node = &self.graph[node];

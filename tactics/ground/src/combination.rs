@@ -55,6 +55,10 @@ impl Solver {
         terms: impl Iterator<Item = Term>,
         values: &[Rational],
     ) -> bool {
+        // Products are mended in a copy of the values, which a move would not reach.
+        if self.arithmetic.has_products() {
+            return false;
+        }
         let numbers = self.graph.ids().map(|id| &self.graph[id]).filter(|it| it.ty.is_numeric());
         let mut taken =
             numbers.map(|it| self.arithmetic.evaluate(theory, it.term, values)).collect();

@@ -7,18 +7,15 @@ use crate::rational::Rational;
 use crate::sat::Signed;
 use crate::solver::{Meaning, Solver};
 use certes_kernel::{Op, Term, Theory, Type};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 /// The pairs among 64 operands. With fewer, propagation is worth the atoms.
 const FEWEST_PAIRS: usize = 64 * 63 / 2;
-const SPREADS: u32 = 8;
 
 /// A conjunction whose defining clauses are put off.
 pub(crate) struct Disequations {
     holds: Signed,
     pairs: Vec<[NodeId; 2]>,
-    /// Other checks may move values back, so only so many rounds try to spread them.
-    spreads_left: u32,
 }
 
 /// The sides of `not (a = b)`, unless they are Boolean or words, whose classes may share a value.
@@ -53,7 +50,7 @@ impl Solver {
             node
         };
         let pairs = pairs.into_iter().map(|pair| pair.map(&mut node)).collect();
-        self.disequations.push(Disequations { holds, pairs, spreads_left: SPREADS });
+        self.disequations.push(Disequations { holds, pairs });
     }
 
     /// From now on every conjunction has all its clauses.
@@ -64,18 +61,18 @@ impl Solver {
         }
     }
 
-    /// Spreads the sides that share a value with an earlier one.
+    /// Spreads the sides that share their value with another.
     fn spread_values(&mut self, theory: &mut Theory, values: &[Rational]) -> bool {
         let mut is_side = vec![false; self.graph.len()];
-        for conjunction in self.disequations.iter_mut().filter(|it| it.spreads_left > 0) {
-            conjunction.spreads_left -= 1;
-            conjunction.pairs.iter().flatten().for_each(|side| is_side[side.index()] = true);
-        }
+        let sides = self.disequations.iter().flat_map(|it| it.pairs.iter().flatten());
+        sides.for_each(|side| is_side[side.index()] = true);
         let sides = self.graph.ids().filter(|&id| is_side[id.index()]).map(|id| &self.graph[id]);
-        let mut numbers: Vec<_> = sides.filter(|it| it.ty.is_numeric()).map(|it| it.term).collect();
-        let mut taken = FxHashSet::default();
-        numbers.retain(|&term| !taken.insert(self.arithmetic.evaluate(theory, term, values)));
-        !numbers.is_empty() && self.spread(theory, numbers.into_iter(), values)
+        let numbers = sides.filter(|side| side.ty.is_numeric()).map(|side| side.term);
+        let mut valued: Vec<_> =
+            numbers.map(|term| (self.arithmetic.evaluate(theory, term, values), term)).collect();
+        valued.sort();
+        let crowds = valued.chunk_by(|a, b| a.0 == b.0).filter(|crowd| crowd.len() > 1);
+        self.spread(theory, crowds.flatten().map(|entry| entry.1), values)
     }
 
     /// Adds the clauses that a complete assignment breaks, and says whether there were any. Terms
@@ -94,7 +91,7 @@ impl Solver {
         let is_broken = |[a, b]: [NodeId; 2]| classes[a.index()] == classes[b.index()];
         let mut progress = false;
         for conjunction in std::mem::take(&mut self.disequations) {
-            let Disequations { holds, ref pairs, .. } = conjunction;
+            let Disequations { holds, ref pairs } = conjunction;
             self.sat.work += pairs.len() as u64 / 16;
             if !self.sat.is_true(holds) && !pairs.iter().any(|&pair| is_broken(pair)) {
                 self.define_disjunction(theory, !holds);

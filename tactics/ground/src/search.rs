@@ -129,8 +129,8 @@ impl Solver {
         }
     }
 
-    /// Draws what follows without a decision, which may be a contradiction.
-    pub(crate) fn settle(&mut self, theory: &mut Theory, budget: &Budget) -> Result<(), Exhausted> {
+    /// Gives every atom its meaning, and draws what follows without a decision.
+    pub fn settle(&mut self, theory: &mut Theory, budget: &Budget) -> Result<(), Exhausted> {
         if self.contradiction.is_none() {
             match self.propagate(theory, budget) {
                 Ok(()) => {}

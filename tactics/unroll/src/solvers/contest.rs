@@ -10,6 +10,8 @@ use certes_base::Budget;
 use certes_ground::{Failure, Logic};
 use certes_kernel::Theory;
 
+/// With less, a search would end before another solver had repaid its start.
+const SMALLEST_BUDGET: u64 = 8_000_000;
 /// What the ground solver gets before any other is started.
 const HEAD_START: u64 = 1_000_000;
 /// What varisat gets, which is about a minute, before Z3 is asked.
@@ -19,12 +21,14 @@ const SHORTEST_TURN: u64 = 2_000_000;
 const TURN_DIVISOR: u64 = 4;
 /// Z3's turns are this much shorter, since its answer has yet to be replayed.
 const HANDICAP: u64 = 2;
-/// And this much on difference constraints. It logs clauses only with its simplex,
-/// which the ground solver's table of distances outruns.
-const HANDICAP_ON_DIFFERENCES: u64 = 8;
+/// They are shorter still in the opening, as the ground solver is the faster on most goals that it
+/// settles by then; and throughout on difference constraints, where Z3 logs only with its simplex.
+const HEAVY_HANDICAP: u64 = 8;
+const OPENING: u64 = 12_000_000;
 /// Z3's own tactics see the formula whole, and may simplify it away. They start afresh each time, so
-/// they get a turn only when the contest has lasted this many times as long as at their last.
+/// they get a turn only when the logged search has lasted this many times as long as at their last.
 const TACTICS_PERIOD: u64 = 4;
+const FIRST_FOR_TACTICS: u64 = 4_000_000;
 const TACTICS_DIVISOR: u64 = 4;
 
 impl Solvers {
@@ -36,10 +40,13 @@ impl Solvers {
         budget: &Budget,
     ) -> Result<Option<Answer>> {
         if self.route == Route::Cheapest {
+            if budget.work_left() < SMALLEST_BUDGET {
+                return Ok(None);
+            }
             match budget.limited(HEAD_START, || self.check_ground(theory, facts, &[], budget)) {
                 Ok(answer) => return Ok(Some(answer)),
                 Err(Failure::Incomplete) => self.is_z3_alone = true,
-                Err(_) => budget.spend(1)?,
+                Err(_) => self.ground.settle(theory, budget)?,
             }
         }
         match self.ground.logic() {
@@ -49,11 +56,16 @@ impl Solvers {
                 Ok(self.note(solved, Decider::Varisat).ok())
             }
             Logic::Nonlinear => Ok(None),
-            _ => self.contest(theory, facts, false, budget).inspect_err(|stop| {
-                if matches!(stop, Stop::Unreplayed) {
-                    budget.statistics().count_unreplayed();
+            _ => {
+                let mut is_unsatisfiable = false;
+                match self.contest(theory, facts, &mut is_unsatisfiable, budget) {
+                    Err(stop) if is_unsatisfiable || matches!(stop, Stop::Unreplayed) => {
+                        budget.statistics().count_unreplayed();
+                        Err(Stop::Unreplayed)
+                    }
+                    answer => answer,
                 }
-            }),
+            }
         }
     }
 
@@ -64,14 +76,18 @@ impl Solvers {
         facts: &[Fact],
         budget: &Budget,
     ) -> Result<bool> {
-        Ok(matches!(self.contest(theory, facts, true, budget)?, Some(Answer::Unsatisfiable(_))))
+        Ok(matches!(
+            self.contest(theory, facts, &mut true, budget)?,
+            Some(Answer::Unsatisfiable(_))
+        ))
     }
 
+    /// `is_unsatisfiable` is whether Z3's tactics have said so, before or meanwhile.
     fn contest(
         &mut self,
         theory: &mut Theory,
         facts: &[Fact],
-        mut is_unsatisfiable: bool,
+        is_unsatisfiable: &mut bool,
         budget: &Budget,
     ) -> Result<Option<Answer>> {
         let has_log = crate::z3::logs_clauses() && !self.means.is_without_log;
@@ -79,29 +95,34 @@ impl Solvers {
             return Ok(None);
         }
         let mut logged = Logged::start(theory, self.goal, facts, budget)?;
-        if logged.logic() == Logic::Nonlinear && !is_unsatisfiable {
+        if logged.logic() == Logic::Nonlinear && !*is_unsatisfiable {
             self.is_nonlinear = true;
             return Ok(None);
         }
         self.has_logged = true;
-        let is_outmatched = logged.logic() == Logic::Differences && !self.is_z3_alone;
-        let handicap = if is_outmatched { HANDICAP_ON_DIFFERENCES } else { HANDICAP };
-        let (mut total, mut next_for_tactics) = (0, SHORTEST_TURN * TACTICS_PERIOD * handicap);
+        let (mut total, mut z3_total, mut next_for_tactics) = (0, 0, FIRST_FOR_TACTICS);
+        let is_outmatched = logged.logic() == Logic::Differences;
         loop {
             let turn = SHORTEST_TURN.max(total / TURN_DIVISOR).min(budget.work_left() / 2 + 1);
-            total += turn;
+            let is_held_back = !self.is_z3_alone && (is_outmatched || total < OPENING);
+            let z3_turn = turn.div_ceil(if is_held_back { HEAVY_HANDICAP } else { HANDICAP });
+            (total, z3_total) = (total + turn, z3_total + z3_turn);
             if self.means.has_free_core {
-                logged.begin_turn(turn / handicap + 1)?;
+                logged.begin_turn(z3_turn)?;
             }
             if !self.is_z3_alone {
                 match budget.limited(turn, || self.check_ground(theory, facts, &[], budget)) {
-                    Ok(answer) => return Ok(Some(answer)),
+                    Ok(answer) => {
+                        self.decider =
+                            if *is_unsatisfiable { Decider::Z3Core } else { Decider::Ground };
+                        return Ok(Some(answer));
+                    }
                     Err(Failure::Incomplete) => self.is_z3_alone = true,
                     Err(_) => budget.spend(1)?,
                 }
             }
             if !self.means.has_free_core {
-                logged.begin_turn(turn / handicap + 1)?;
+                logged.begin_turn(z3_turn)?;
             }
             match logged.end_turn(theory, budget)? {
                 Outcome::Paused => {}
@@ -116,12 +137,16 @@ impl Solvers {
                     return Ok(Some(Answer::Satisfiable));
                 }
             }
-            if !is_unsatisfiable && total >= next_for_tactics {
-                next_for_tactics = total.saturating_mul(TACTICS_PERIOD);
-                let allowance = total / TACTICS_DIVISOR / handicap;
+            if !*is_unsatisfiable && z3_total >= next_for_tactics {
+                next_for_tactics = z3_total.saturating_mul(TACTICS_PERIOD);
+                let allowance = z3_total / TACTICS_DIVISOR;
                 match budget.limited(allowance, || self.check_z3(theory, facts, &[], budget)) {
                     Ok(Answer::Satisfiable) => return Ok(Some(Answer::Satisfiable)),
-                    answer => is_unsatisfiable = matches!(answer, Ok(Answer::Unsatisfiable(_))),
+                    Ok(Answer::Unsatisfiable(_)) => {
+                        // They have found what the logged search has not, and perhaps never will.
+                        (*is_unsatisfiable, self.is_z3_alone) = (true, false);
+                    }
+                    _ => {}
                 }
             }
         }

@@ -73,6 +73,7 @@ pub trait Listener {
 pub enum Setting {
     Flag(bool),
     Number(u32),
+    Factor(f64),
 }
 
 struct Shared<L> {
@@ -203,6 +204,7 @@ fn with_parameters<T>(
             match setting {
                 Setting::Flag(flag) => Z3_params_set_bool(raw, parameters, name, flag),
                 Setting::Number(number) => Z3_params_set_uint(raw, parameters, name, number),
+                Setting::Factor(factor) => Z3_params_set_double(raw, parameters, name, factor),
             }
         }
         let result = job(raw, parameters);

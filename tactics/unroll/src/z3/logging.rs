@@ -29,6 +29,10 @@ const REWRITING: [(&CStr, Setting); 4] = [
     (c"som", Setting::Flag(true)),
 ];
 
+/// What suits clauses with no theory.
+const RARE_RESTARTS: [(&CStr, Setting); 2] =
+    [(c"smt.restart_strategy", Setting::Number(0)), (c"smt.restart_factor", Setting::Factor(1.5))];
+
 pub enum Progress {
     Paused,
     /// With a true literal for each atom.
@@ -133,6 +137,9 @@ impl Search {
         literals.sort_unstable();
         literals.dedup();
         let rewritten = rewrite(&worker.literals(&literals)?)?;
+        if rewritten.iter().all(Ast::is_const) {
+            hook.set(&RARE_RESTARTS)?;
+        }
         let atoms: Vec<_> = literals.into_iter().zip(rewritten).collect();
         let formulas: FxHashMap<_, _> = atoms
             .iter()
