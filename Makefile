@@ -27,6 +27,7 @@ test: z3 python
 	.venv/bin/pytest --quiet tests/docs
 	.venv/bin/pytest --quiet tests/agreement
 	.venv/bin/pytest --quiet tests/interfaces
+	.venv/bin/pytest --quiet tests/regions
 
 lint: z3 python
 	cargo fmt --all --check

@@ -33,12 +33,12 @@ function branch(node) {
   const { region, constraints } = node;
   if (region) {
     const status = region.status === "feasible" ? [] : [aside(region.status)];
-    const own = code(constraints.join(" && "));
+    const own = code(conjunction(constraints));
     node.line = element("button", "row", own, aside("→"), code(region.result, "result"), aside(`#${region.number}`), ...status);
     node.line.onclick = () => select(region);
     region.node = node;
   } else {
-    const heading = constraints.length ? code(constraints.join(" && ")) : "all inputs";
+    const heading = constraints.length ? code(conjunction(constraints)) : "all inputs";
     const summary = element("summary", "", heading, aside(`${node.size} regions`));
     node.line = element("details", "", summary, element("div", "", ...node.children.map(branch)));
     node.line.open = node === view.root || view.root.size <= UNFOLDED;
@@ -53,7 +53,7 @@ function ancestors(node) {
 function zoom(node) {
   view.drawn = node;
   const steps = [...ancestors(node), node].map((step) => {
-    const button = element("button", "", step === view.root ? "All regions" : code(step.constraints.join(" && ")));
+    const button = element("button", "", step === view.root ? "All regions" : code(conjunction(step.constraints)));
     button.onclick = () => zoom(step);
     return button;
   });
@@ -102,7 +102,7 @@ function select(region) {
   ];
   const rows = entries
     .filter(([, texts]) => texts[0])
-    .flatMap(([name, texts]) => [element("dt", "", name), ...texts.map((it) => element("dd", "", code(it)))]);
+    .flatMap(([name, texts]) => [element("dt", "", name), element("dd", "", ...texts.map((it) => code(it)))]);
   const heading = `Region ${region.number}${region.status === "feasible" ? "" : `, ${region.status}`}`;
   byId("detail").replaceChildren(element("h2", "", heading), element("dl", "", ...rows));
 }

@@ -1,6 +1,7 @@
 // Groups regions by their constraints, and draws the groups as nested cells.
 
 const LABEL_HEIGHT = 19;
+const CHARACTER_WIDTH = 8;
 const MARGIN = 3;
 
 function element(tag, className, ...children) {
@@ -8,6 +9,11 @@ function element(tag, className, ...children) {
   made.className = className;
   made.append(...children);
   return made;
+}
+
+function conjunction(constraints) {
+  const isLoose = (text) => constraints.length > 1 && /^(match|let|if) | \|\| | ==> /.test(text);
+  return constraints.map((text) => (isLoose(text) ? `(${text})` : text)).join(" && ");
 }
 
 // A node has `constraints` of its own, and either a `region` or `children`. The most frequent
@@ -74,6 +80,8 @@ function cell({ region, constraints }, { width, height }, actions) {
     const shown = constraints.slice(0, lines - 1).map((text) => element("span", "", text));
     made.append(...shown, element("b", "", `→ ${region.result}`));
   }
+  const length = [...constraints, region.result].reduce((all, text) => all + text.length + 12, 0);
+  made.classList.toggle("roomy", length * CHARACTER_WIDTH < lines * (width - 10));
   made.title = [`region ${region.number}`, ...region.constraints, `→ ${region.result}`].join("\n");
   made.style.setProperty("--hue", region.hue);
   made.onclick = () => actions.select(region);
@@ -86,7 +94,7 @@ function group(node, { width, height }, actions) {
   const hasLabel = height > 3.5 * LABEL_HEIGHT && width > 60;
   const margin = Math.min(width, height) > 10 * MARGIN ? MARGIN : 0;
   if (hasLabel) {
-    const label = element("button", "label", node.constraints.join(" && "));
+    const label = element("button", "label", conjunction(node.constraints));
     label.title = `${label.textContent}\nShow only these ${node.size} regions`;
     label.onclick = () => actions.zoom(node);
     made.append(label);

@@ -26,6 +26,11 @@ impl Calls {
         usize::from(self.old.is_some())
     }
 
+    /// How many of a cell's values the certificate states. Those of enumerated functions follow.
+    pub fn stated(&self) -> usize {
+        1 + 2 * self.result()
+    }
+
     pub fn is_agreement(&self, cell: &Cell) -> bool {
         self.old.is_some() && cell.values[0] == Term::TRUE
     }
@@ -175,7 +180,7 @@ impl Analyser<'_, '_> {
                 continue;
             }
             let key = match (recipe.joining, answer, parent.zip(parents.as_ref())) {
-                (Joining::All, ..) => Some((0, &cell.values[..=2 * self.calls.result()])),
+                (Joining::All, ..) => Some((0, &cell.values[..self.calls.stated()])),
                 (Joining::WithinParent, Answer::Model(model), Some((parent, regions))) => {
                     let mut truth =
                         |test| value_at(self.solver.theory, test, model).map(|it| it == Term::TRUE);

@@ -114,7 +114,7 @@ impl Decomposer {
                 Ok((conclude(&mut analyser, &analysis, &name, self.settings.boundaries)?, analysis))
             });
             solver.check_time()?;
-            let ((regions, findings), analysis) = outcome?;
+            let ((regions, findings, hashed), analysis) = outcome?;
             let theory = &self.theory;
             let assumptions = findings.iter().flat_map(|it| theory.assumptions(it.theorem));
             let assumptions: std::collections::BTreeSet<_> = assumptions.collect();
@@ -132,9 +132,7 @@ impl Decomposer {
                 old_call: calls.old,
                 original: analysis.original.unwrap_or(request.task.function),
             });
-            let statements =
-                analysis.subjects.iter().map(|&it| certes_certs::statement(theory, it).work());
-            self.statement_work += statements.max().unwrap_or(0) * findings.len() as u64;
+            self.statement_work += hashed;
             self.findings.extend(findings);
             self.names.insert(name);
         }
@@ -196,13 +194,14 @@ fn calls(
     Ok(Calls { new, old, assumption })
 }
 
-/// Proves the statements of an analysis, and puts its regions into words.
+/// Proves the statements of an analysis, and puts its regions into words. Also gives how much a
+/// checker hashes for the findings.
 fn conclude(
     Analyser { solver, sampler, calls, progress, .. }: &mut Analyser,
     analysis: &Analysis,
     name: &str,
     has_boundaries: bool,
-) -> Result<(Vec<Region>, Vec<Finding>)> {
+) -> Result<(Vec<Region>, Vec<Finding>, u64)> {
     let mut writer = Writer::new(solver.theory, *calls);
     let mut certifier = Certifier { solver, analysis, calls: *calls, name, findings: Vec::new() };
     let (mut regions, mut predicates, mut tested) = (Vec::new(), Vec::new(), FxHashSet::default());
@@ -236,7 +235,8 @@ fn conclude(
         });
         predicates.push(predicate);
     }
+    let hashed = certifier.batch()?;
     certifier.covered(&predicates)?;
     certifier.disjoint(&predicates)?;
-    Ok((regions, certifier.findings))
+    Ok((regions, certifier.findings, hashed))
 }

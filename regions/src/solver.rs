@@ -1,6 +1,7 @@
 //! Whether literals can hold together. A question is cut down to the literals that bear on it, so
 //! that most are asked many times and answered once.
 
+use crate::split::tables::Tables;
 use crate::{Error, Result};
 use certes_base::{Budget, Build, Inspect, Model, Outcome};
 use certes_ground::Failure;
@@ -73,6 +74,9 @@ pub(crate) struct Solver<'a> {
     pub rules: Vec<Theorem>,
     /// The answers that the ground solver could not give.
     pub deep_lemmas: Vec<Theorem>,
+    pub tables: Tables,
+    /// The questions that a full search left open.
+    undecided: Vec<Vec<Literal>>,
     refutations: FxHashMap<(Vec<Literal>, Effort), Option<Theorem>>,
     footprints: FxHashMap<Term, Rc<Footprint>>,
 }
@@ -106,8 +110,18 @@ pub(crate) fn places(theory: &Theory, roots: &[Term]) -> Vec<Term> {
 
 impl<'a> Solver<'a> {
     pub fn new(theory: &'a mut Theory, oracle: &'a mut dyn Oracle, budget: &'a Budget) -> Self {
-        let (rules, deep_lemmas, refutations, footprints) = Default::default();
-        Self { theory, oracle, budget, rules, deep_lemmas, refutations, footprints }
+        let (rules, deep_lemmas, tables, undecided, refutations, footprints) = Default::default();
+        Self {
+            theory,
+            oracle,
+            budget,
+            rules,
+            deep_lemmas,
+            tables,
+            undecided,
+            refutations,
+            footprints,
+        }
     }
 
     /// An answer that the clock cut short says nothing, so the whole decomposition stops.
@@ -193,6 +207,19 @@ impl<'a> Solver<'a> {
 
     /// Seeks values at which the literals hold, or a proof that there are none.
     pub fn search(&mut self, literals: &[Literal], effort: Effort) -> Answer {
+        let mut earlier = self.undecided.clone();
+        earlier.retain(|it| it.iter().all(|literal| literals.contains(literal)));
+        if earlier.iter().any(|it| self.related(literals, it[0].atom()).len() <= it.len()) {
+            return Answer::Unknown;
+        }
+        let answer = self.search_afresh(literals, effort);
+        if effort == Effort::Full && matches!(answer, Answer::Unknown) && !literals.is_empty() {
+            self.undecided.push(literals.to_vec());
+        }
+        answer
+    }
+
+    fn search_afresh(&mut self, literals: &[Literal], effort: Effort) -> Answer {
         let (clause, budget) = (negated(literals), self.budget);
         let claim = self.theory.disjunction(&clause);
         let lemmas = self.rules.iter().map(|&theorem| Lemma { theorem, triggers: Vec::new() });

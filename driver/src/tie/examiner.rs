@@ -69,6 +69,11 @@ impl<'a> Examiner<'a> {
                 _ => {}
             }
         }
+        let is_of_regions = |name: &str| name.ends_with("_covered") || name.ends_with("_agree");
+        if self.results.strays().any(is_of_regions) {
+            let advice = "run `certes decompose` on the source, and compare with `certes diff`";
+            self.tie.mismatches.push(format!("if it is a certificate of regions, {advice}"));
+        }
         self.tie.mismatches.extend(self.results.strays().map(|name| {
             format!(
                 "the result {} is not what the source says; `certes diff` shows changes",

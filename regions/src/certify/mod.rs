@@ -1,30 +1,32 @@
 //! The statements of a decomposition, and their proofs.
 //!
 //! ```text
-//! let f.region_1 x = constraints
-//! proved f.result_1    f.region_1 x ==> f x = result
-//! found  f.sample_1    f.region_1 x && f x = value
-//! proved f.covered     f.region_1 x || .. || f.region_n x
-//! proved f.disjoint    (if f.region_1 x then 1 else 0) + .. + (if f.region_n x then 1 else 0) <= 1
+//! let f_region_1 x = constraints
+//! proved f_result_1    f_region_1 x ==> f x = result
+//! found  f_sample_1    f_region_1 x && f x = value
+//! proved f_covered     f_region_1 x || .. || f_region_n x
+//! proved f_disjoint    (if f_region_1 x then 1 else 0) + .. + (if f_region_n x then 1 else 0) <= 1
 //! ```
 
+mod batches;
 mod disjoint;
 mod formulas;
 mod partition;
 mod predicate;
+mod samples;
 
 pub use partition::{Cell, Partition};
 pub use predicate::Predicate;
 
 use crate::analysis::{Analysis, Calls};
-use crate::samples::value_at;
 use crate::solver::{Answer, Solver};
 use crate::split::{equation, under};
 use crate::{Case, Error, Result, Status};
-use certes_base::{Build, Inspect, Model};
+use certes_base::{Build, Model};
 use certes_certs::{Finding, Verdict};
 use certes_kernel::{Literal, Rule, Substitution, Term, Theorem};
 use formulas::Junction;
+use samples::{Equation, Sampled};
 
 pub struct Certifier<'r, 'a> {
     pub solver: &'r mut Solver<'a>,
@@ -51,7 +53,7 @@ impl Certifier<'_, '_> {
         {
             return Err(Error::Unproved);
         }
-        let (name, values) = (format!("{}.{name}", self.name), Substitution::default());
+        let (name, values) = (format!("{}_{name}", self.name), Substitution::default());
         self.findings.push(Finding { name, verdict, claim, values, theorem });
         Ok(())
     }
@@ -78,16 +80,16 @@ impl Certifier<'_, '_> {
         let (analysis, number) = (self.analysis, position + 1);
         let cells: Vec<_> =
             analysis.regions[position].iter().map(|&it| &analysis.partition.cells[it]).collect();
-        let name = format!("{}.region_{number}", self.name);
+        let name = format!("{}_region_{number}", self.name);
         let predicate = Predicate::define(self.solver.theory, &name, self.calls.new, &cells)?;
-        self.result(&format!("result_{number}"), &predicate, &cells)?;
+        let equations = self.result(&format!("result_{number}"), &predicate, &cells)?;
         let answers = analysis.regions[position].iter().map(|&cell| &analysis.answers[cell]);
         let mut refutations = Vec::new();
-        for (answer, cell) in answers.zip(&cells) {
+        for answer in answers {
             match answer {
                 Answer::Empty(theorem) => refutations.push(*theorem),
                 Answer::Model(model) => {
-                    if let Some(sample) = self.sample(number, predicate.call, cell, model) {
+                    if let Some(sample) = self.sample(number, predicate.call, &equations, model) {
                         return Ok(Certified {
                             predicate,
                             status: Status::Feasible,
@@ -106,68 +108,72 @@ impl Certifier<'_, '_> {
         Ok(Certified { predicate, status: Status::Empty, sample: None })
     }
 
-    fn result(&mut self, name: &str, predicate: &Predicate, cells: &[&Cell]) -> Result<()> {
+    /// Gives the equation of the function in the region, and then that of the old version.
+    fn result(
+        &mut self,
+        name: &str,
+        predicate: &Predicate,
+        cells: &[&Cell],
+    ) -> Result<Vec<Equation>> {
         let (theory, subjects) = (&mut *self.solver.theory, &self.analysis.subjects);
-        let (mut claims, mut premises) = (Vec::new(), Vec::new());
-        for track in 0..=2 * self.calls.result() {
-            let claim = equation(theory, subjects[track], cells[0].values[track]);
+        let (mut claims, mut equations) = (Vec::new(), Vec::new());
+        for (track, (&call, &result)) in
+            subjects.iter().zip(&cells[0].values).enumerate().take(self.calls.stated())
+        {
             let theorems: Vec<_> = cells.iter().map(|cell| cell.theorems[track]).collect();
-            premises.push(predicate.by_cases(theory, claim, &theorems)?);
-            claims.push(claim);
+            claims.push(equation(theory, call, result));
+            equations.push(Equation {
+                call,
+                result,
+                theorem: predicate.by_cases(theory, claims[track], &theorems)?,
+            });
         }
+        let mut premises: Vec<_> = equations.iter().map(|equation| equation.theorem).collect();
         if self.calls.old.is_some() {
             // From `(new = old) = false`.
             premises.push(theory.infer(Rule::Connective(claims.remove(0).atom(), 0))?);
-            claims.push(!theory.literal(subjects[0]));
+            claims.push(!theory.literal(equations.remove(0).call));
         }
         let conclusion = Junction::all(theory, &claims);
         premises.extend(conclusion.as_whole(theory)?);
-        self.implication(name, predicate.call, conclusion.term, premises)
+        self.implication(name, predicate.call, conclusion.term, premises)?;
+        Ok(equations)
     }
 
-    /// None if the kernel does not find the model to be in the region.
     fn sample(
         &mut self,
         number: usize,
         region: Term,
-        cell: &Cell,
+        equations: &[Equation],
         model: &Model,
     ) -> Option<(Case, Option<Term>)> {
+        let Sampled { claim, values, theorem, inputs, outputs } =
+            samples::prove(self.solver.theory, region, equations, model, self.solver.budget)
+                .ok()?;
+        let name = format!("{}_sample_{number}", self.name);
+        self.findings.push(Finding { name, verdict: Verdict::Found, claim, values, theorem });
+        Some((
+            Case { boundary: None, inputs, value: outputs[0] },
+            outputs.get(1).copied().flatten(),
+        ))
+    }
+
+    /// Joins the results and samples so far, if a checker would have too much to hash for them.
+    /// Gives what it has to hash then.
+    pub fn batch(&mut self) -> Result<u64> {
         let theory = &mut *self.solver.theory;
-        // A polymorphic function has its sample at one instance.
-        let types = Substitution { types: model.values.types.clone(), ..Substitution::default() };
-        let (mut instance, mut inputs) =
-            (Model { picks: model.picks.clone(), ..Model::default() }, Vec::new());
-        for parameter in theory.arguments(self.calls.new) {
-            inputs.push(*model.values.terms.get(&parameter)?);
-            instance
-                .values
-                .terms
-                .insert(theory.substitute(parameter, &types).ok()?, inputs[inputs.len() - 1]);
+        let subjects = self.analysis.subjects.iter().take(self.calls.stated());
+        let hashed =
+            subjects.map(|&it| certes_certs::statement(theory, it).work()).max().unwrap_or(0);
+        let size = batches::size(self.findings.len(), hashed);
+        if size > 1 {
+            let findings = std::mem::take(&mut self.findings).into_iter();
+            let (results, samples) = findings.partition(|it| it.verdict == Verdict::Proved);
+            self.findings =
+                [batches::joined(theory, results, size)?, batches::joined(theory, samples, size)?]
+                    .concat();
         }
-        let (mut claims, mut values) =
-            (vec![theory.substitute(region, &types).ok()?], [None, None]);
-        let calls = [Some(self.calls.new), self.calls.old].into_iter().flatten();
-        for ((call, &result), value) in
-            calls.zip(&cell.values[self.calls.result()..]).zip(&mut values)
-        {
-            *value = value_at(theory, result, model);
-            let call = theory.substitute(call, &types).ok()?;
-            claims.extend(value.map(|value| theory.equal(call, value)));
-        }
-        // The kernel cannot always compare two functions.
-        for (count, values) in [(claims.len(), values), (1, [None, None])] {
-            let claim = theory.and(&claims[..count]);
-            let denial = theory.not(claim);
-            if let Ok(found) = certes_refute::certify(theory, denial, &instance, self.solver.budget)
-            {
-                let name = format!("{}.sample_{number}", self.name);
-                let (verdict, theorem) = (Verdict::Found, found.theorem);
-                self.findings.push(Finding { name, verdict, claim, values: found.values, theorem });
-                return Some((Case { boundary: None, inputs, value: values[0] }, values[1]));
-            }
-        }
-        None
+        Ok(hashed * self.findings.len() as u64)
     }
 
     /// Every input is in some region, or else the two versions agree on it.

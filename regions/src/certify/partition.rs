@@ -1,7 +1,8 @@
 //! The cells of a finished tree, and proof by cases over them.
 
 use crate::solver::{Solver, negated};
-use crate::split::constraints::refine;
+use crate::split::constraints::{Refinement, refine};
+use crate::split::polish::polish;
 use crate::split::{Domain, Leaf, Tree, equation, under};
 use crate::{Error, Result};
 use certes_base::Build;
@@ -13,6 +14,8 @@ pub struct Cell {
     pub values: Vec<Term>,
     pub theorems: Vec<Theorem>,
     pub(super) path: Path,
+    /// Gives the constraints from those of its node, which are not polished.
+    entry: Vec<Theorem>,
 }
 
 /// The tests that lead to a node, as `(true && first) && second`, which takes one term for each.
@@ -41,6 +44,7 @@ pub struct Partition {
     pub cells: Vec<Cell>,
     pub(super) forks: Vec<Fork>,
     root: Node,
+    root_constraints: Vec<Literal>,
 }
 
 struct Builder<'r, 'a> {
@@ -72,7 +76,7 @@ impl Builder<'_, '_> {
         path: Path,
         test: Literal,
     ) -> Result<(Vec<Theorem>, Node)> {
-        let refinement = refine(self.solver, older, test, self.may_be_empty);
+        let refinement = refine(self.solver, older, test, self.may_be_empty)?;
         let theory = &mut *self.solver.theory;
         let step = theory.term_of(test);
         let term = theory.and(&[path.term, step]);
@@ -88,7 +92,7 @@ impl Builder<'_, '_> {
         &mut self,
         Leaf { values, paths }: Leaf,
         constraints: Vec<Literal>,
-        path: Path,
+        mut path: Path,
     ) -> Result<Node> {
         let mut theorems = paths[0].1.clone();
         if paths[0].0 != constraints {
@@ -104,7 +108,20 @@ impl Builder<'_, '_> {
                 }?;
             }
         }
-        self.cells.push(Cell { constraints, values, theorems, path });
+        let Refinement { constraints, forward: entry, backward } =
+            polish(self.solver, &constraints);
+        let theory = &mut *self.solver.theory;
+        let claims =
+            self.subjects.iter().zip(&values).map(|(&it, &value)| equation(theory, it, value));
+        let mut claims: Vec<_> = claims.collect();
+        claims.push(theory.literal(path.term));
+        if !backward.is_empty() {
+            for (theorem, claim) in theorems.iter_mut().chain([&mut path.theorem]).zip(claims) {
+                *theorem =
+                    under(theory, &constraints, &[claim], [&backward[..], &[*theorem]].concat())?;
+            }
+        }
+        self.cells.push(Cell { constraints, values, theorems, path, entry });
         Ok(Node::Cell(self.cells.len() - 1))
     }
 }
@@ -124,7 +141,12 @@ impl Partition {
         let mut builder =
             Builder { solver, subjects, may_be_empty, cells: Vec::new(), forks: Vec::new() };
         let root = builder.node(tree, domain.constraints.clone(), start)?;
-        Ok(Self { cells: builder.cells, forks: builder.forks, root })
+        Ok(Self {
+            cells: builder.cells,
+            forks: builder.forks,
+            root,
+            root_constraints: domain.constraints.clone(),
+        })
     }
 
     /// The cell of an input, given the truth of each test there.
@@ -150,16 +172,19 @@ impl Partition {
         let mut proved: Vec<Theorem> = Vec::new();
         for Fork { constraints, test, sides, .. } in &self.forks {
             let [then, otherwise] = sides.each_ref().map(|(forward, node)| match *node {
-                Node::Cell(cell) => [&forward[..], &proofs[cell]].concat(),
+                Node::Cell(cell) => [&forward[..], &self.cells[cell].entry, &proofs[cell]].concat(),
                 Node::Fork(fork) => [&forward[..], &[proved[fork]]].concat(),
             });
             let first = under(theory, constraints, &[!*test, claim], then)?;
             proved.push(under(theory, constraints, &[claim], [vec![first], otherwise].concat())?);
         }
         match self.root {
-            Node::Cell(cell) => {
-                under(theory, &self.cells[cell].constraints, &[claim], proofs[cell].clone())
-            }
+            Node::Cell(cell) => under(
+                theory,
+                &self.root_constraints,
+                &[claim],
+                [&self.cells[cell].entry[..], &proofs[cell]].concat(),
+            ),
             Node::Fork(fork) => Ok(proved[fork]),
         }
     }

@@ -42,11 +42,27 @@ fn guarded(theory: &mut Theory, guards: &[Term], term: Term, otherwise: Term) ->
     })
 }
 
+/// A choice of constructors that have fields is one `match`, and not one for each.
+fn spoken(theory: &mut Theory, literal: Literal) -> Term {
+    let term = theory.term_of(literal);
+    let operands = theory.args(term);
+    let is_of_first =
+        |&it: &Term| tested(theory, it).is_some() && theory.args(it) == theory.args(operands[0]);
+    let has_fields = |&it: &Term| is_guard(theory, theory.literal(it));
+    if theory.op(term) == Op::Or
+        && operands.iter().all(is_of_first)
+        && operands.iter().any(has_fields)
+    {
+        return theory.ite(term, Term::TRUE, Term::FALSE);
+    }
+    term
+}
+
 /// The conjunction of the literals, with what follows a guard inside its `match`.
 fn nested(theory: &mut Theory, literals: &[Literal]) -> Term {
     let mut conjuncts = Vec::new();
     for &literal in literals.iter().rev() {
-        let (term, rest) = (theory.term_of(literal), theory.and(&conjuncts));
+        let (term, rest) = (spoken(theory, literal), theory.and(&conjuncts));
         if is_guard(theory, literal) && needs(theory, rest, term) {
             conjuncts = vec![theory.ite(term, rest, Term::FALSE)];
         } else {
@@ -79,7 +95,7 @@ impl Writer {
         values: &[Term],
     ) -> [Wording; 2] {
         let mut constraints: Vec<_> =
-            predicate.common.iter().map(|&it| theory.term_of(it)).collect();
+            predicate.common.iter().map(|&it| spoken(theory, it)).collect();
         let guards = predicate.common.iter().filter(|&&it| is_guard(theory, it));
         let guards: Vec<_> = guards.map(|guard| guard.atom()).collect();
         if !predicate.alternatives.is_empty() {
@@ -88,7 +104,8 @@ impl Writer {
             constraints.push(theory.or(&alternatives));
         }
         let calls = [Some(self.calls.new), self.calls.old].into_iter().flatten();
-        let results: Vec<_> = values[self.calls.result()..].iter().copied().zip(calls).collect();
+        let results: Vec<_> =
+            values[self.calls.result()..self.calls.stated()].iter().copied().zip(calls).collect();
 
         let closed: Vec<_> =
             constraints.iter().map(|&it| guarded(theory, &guards, it, Term::FALSE)).collect();

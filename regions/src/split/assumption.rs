@@ -37,7 +37,7 @@ impl Domain {
             return Err(Error::Unsuitable("no input satisfies `~assuming`".into()));
         }
         for conjunct in found {
-            let refinement = refine(solver, &domain.constraints, conjunct, false);
+            let refinement = refine(solver, &domain.constraints, conjunct, false)?;
             if conjunct != whole {
                 domain.forward.push(solver.prove(&[!whole, conjunct], &definitions)?);
             }

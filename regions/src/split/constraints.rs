@@ -1,7 +1,7 @@
 //! The constraints of a path, kept short as tests are added to it.
 
-use crate::linear;
 use crate::solver::{Effort, Solver};
+use crate::{Result, linear};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Literal, Op, Theorem, Theory};
 
@@ -48,19 +48,21 @@ pub fn refine(
     older: &[Literal],
     test: Literal,
     may_be_empty: bool,
-) -> Refinement {
-    let (forward, backward) = Default::default();
-    let mut refinement = Refinement { constraints: older.to_vec(), forward, backward };
-    if older.contains(&test) {
-        return refinement;
+) -> Result<Refinement> {
+    let mut refinement = Refinement::of(older);
+    if older.contains(&test) || solver.tables.exclude(solver.theory, &mut refinement, test)? {
+        return Ok(refinement.finished());
     }
-    let mut related = solver.related(older, test.atom());
-    let mut newest = test;
+    solver.tables.enter(solver.theory, &mut refinement, test);
+    for constraint in solver.related(&refinement.constraints, test.atom()) {
+        solver.tables.unpack(&mut refinement, constraint);
+    }
+    let (mut related, mut newest) = (solver.related(&refinement.constraints, test.atom()), test);
     let proposal = linear::turned(solver.theory, test);
     if let Some(proposal) = proposal.or_else(|| last_constructor(solver.theory, &related, test)) {
         refinement.replace(solver, &related, &mut newest, proposal);
     }
-    if !may_be_empty || solver.entails(older, !test, Effort::Ground).is_none() {
+    if !may_be_empty || solver.entails(&related, !test, Effort::Ground).is_none() {
         while let Some(position) =
             (0..related.len()).find(|&it| refinement.merge(solver, related[it], &mut newest))
         {
@@ -71,11 +73,28 @@ pub fn refine(
     }
     refinement.constraints.retain(|&constraint| constraint != newest);
     refinement.constraints.push(newest);
-    refinement.backward.reverse();
-    refinement
+    Ok(refinement.finished())
 }
 
 impl Refinement {
+    /// Until it is finished, `backward` has its theorems in the order of the changes.
+    pub fn of(constraints: &[Literal]) -> Self {
+        Self { constraints: constraints.to_vec(), forward: Vec::new(), backward: Vec::new() }
+    }
+
+    pub fn finished(mut self) -> Self {
+        self.backward.reverse();
+        self
+    }
+
+    /// Puts `new` where the first of `old` stands, and drops the others.
+    pub fn substitute(&mut self, old: &[Literal], new: impl IntoIterator<Item = Literal>) {
+        let position = self.constraints.iter().position(|it| old.contains(it));
+        let position = position.unwrap_or(self.constraints.len());
+        self.constraints.retain(|constraint| !old.contains(constraint));
+        self.constraints.splice(position..position, new);
+    }
+
     /// Takes `proposal` for the newest constraint, if beside `context` they say the same.
     fn replace(
         &mut self,
@@ -116,7 +135,13 @@ impl Refinement {
         true
     }
 
-    fn drop_implied(&mut self, solver: &mut Solver, mut related: Vec<Literal>, newest: Literal) {
+    pub fn drop_implied(
+        &mut self,
+        solver: &mut Solver,
+        mut related: Vec<Literal>,
+        newest: Literal,
+    ) {
+        related.retain(|&older| older != newest);
         related.retain(|&older| {
             let has_calls = solver.has_calls(older) && solver.has_calls(newest);
             let effort = if has_calls { Effort::Unrolling } else { Effort::Ground };

@@ -5,8 +5,10 @@
 mod assumption;
 pub mod constraints;
 pub mod folding;
+pub mod polish;
 mod reduce;
 pub mod steps;
+pub mod tables;
 
 pub use assumption::Domain;
 pub use reduce::Demand;
@@ -173,7 +175,7 @@ impl<'s, 'a> Splitter<'s, 'a> {
     }
 
     fn branch(&mut self, older: &[Literal], state: &State, test: Literal) -> Result<Tree> {
-        let refinement = constraints::refine(self.solver, older, test, self.options.keeps_empty);
+        let refinement = constraints::refine(self.solver, older, test, self.options.keeps_empty)?;
         if !self.taken.insert(test) {
             return Err(Error::Unproved);
         }

@@ -341,7 +341,13 @@ impl<'r, 's, 'a> Reducer<'r, 's, 'a> {
         } else {
             &[Effort::Ground]
         };
-        let related = solver.related(context, test.atom());
+        let bundle = solver.tables.continued(solver.theory, context, test.atom());
+        let context: Vec<_> = context
+            .iter()
+            .copied()
+            .filter(|&it| Some(it) != bundle || repeated.is_some())
+            .collect();
+        let related = solver.related(&context, test.atom());
         let mut attempts =
             efforts.iter().flat_map(|&effort| sides.iter().map(move |&side| (side, effort)));
         let (holds, theorem) = attempts.find_map(|(side, effort)| {

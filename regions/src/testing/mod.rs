@@ -127,7 +127,7 @@ fn tests(
     let mut tests = Vec::new();
     for (number, region) in (1..).zip(&decomposition.regions) {
         let (name, wording) =
-            (format!("{}.region_{number}", escape(&decomposition.name)), &region.with_patterns);
+            (format!("{}_region_{number}", escape(&decomposition.name)), &region.with_patterns);
         if region.status == crate::Status::Undecided {
             omissions.push(format!("{name} has no sample"));
         }
@@ -151,7 +151,7 @@ fn tests(
             let (name, reason) = match &case.boundary {
                 Some(boundary) => {
                     boundaries += 1;
-                    (format!("{name}.boundary_{boundaries}"), format!("at the edge of {boundary}"))
+                    (format!("{name}_boundary_{boundaries}"), format!("at the edge of {boundary}"))
                 }
                 None if wording.constraints.is_empty() => {
                     (name.clone(), format!("the result is {}", wording.result))
