@@ -88,3 +88,19 @@ fn a_call_that_cannot_be_made_is_an_error() {
         Err(Error::Unsuitable(_))
     ));
 }
+
+#[test]
+fn regions_and_differences_come_with_a_certificate() {
+    let version = |bound: u32| Source::iml(format!("let cap x = if x > {bound} then 0 else x"));
+    let prover = Prover::default();
+    let found = prover.decompose(&version(5), Some("cap")).unwrap();
+    let results = found.decompositions[0].regions.iter().map(|region| &*region.result);
+    assert_eq!(Vec::from_iter(results), ["0", "x"]);
+    Certificate::from_bytes(&found.certificate, Limits::default()).unwrap();
+
+    let differences = prover.compare(&version(6), &version(5), "cap").unwrap().decompositions;
+    let [region] = &differences[0].regions[..] else { panic!("{differences:?}") };
+    assert_eq!(region.sample, Some(vec![("x".into(), "6".into())]));
+    assert_eq!((&*region.result, region.old_result.as_deref()), ("x", Some("0")));
+    assert!(matches!(prover.decompose(&version(5), Some("cup")), Err(Error::Unsuitable(_))));
+}

@@ -19,6 +19,7 @@ mod show;
 mod solver;
 mod split;
 mod testing;
+mod witnesses;
 
 pub use decomposer::{DEFAULT_MAX_REGIONS, Decomposer, Progress, Settings};
 pub use solver::Oracle;

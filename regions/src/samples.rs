@@ -26,7 +26,7 @@ pub struct Sampler {
     parameters: Vec<Term>,
     /// The numbers, words and strings that every input has.
     scalars: Vec<Term>,
-    has_maps: bool,
+    has_collections: bool,
     bounds: FxHashMap<Literal, Option<(Term, Number, bool)>>,
 }
 
@@ -77,8 +77,9 @@ impl Sampler {
         parameters.iter().for_each(|&it| add_scalars(theory, it, FIELD_DEPTH, &mut scalars));
         let types: Vec<_> = parameters.iter().map(|&parameter| theory.type_of(parameter)).collect();
         let kinds = reachable(theory, &types).unwrap_or_default();
-        let has_maps = kinds.iter().any(|(_, kind)| matches!(kind, Kind::Map(..)));
-        Self { parameters, scalars, has_maps, bounds: FxHashMap::default() }
+        let has_collections =
+            kinds.iter().any(|(_, kind)| matches!(kind, Kind::Map(..) | Kind::List(_)));
+        Self { parameters, scalars, has_collections, bounds: FxHashMap::default() }
     }
 
     /// A model that gives every parameter a value, or a proof that there is none.
@@ -130,8 +131,8 @@ impl Sampler {
             match solver.search(&wishes[..length], if is_last { effort } else { Effort::Unrolling })
             {
                 Answer::Model(mut model) => {
-                    if self.has_maps {
-                        model = with_plain_maps(solver, &wishes[..length], model);
+                    if self.has_collections {
+                        model = shrunk(solver, &wishes[..length], model);
                     }
                     if certes_refute::complete(solver.theory, &mut model.values, &self.parameters)
                         .is_ok()
@@ -192,8 +193,9 @@ impl Sampler {
     }
 }
 
-/// A solver's map need not give its default anywhere. Shrinking prefers those that `Map.add` builds.
-fn with_plain_maps(solver: &mut Solver, literals: &[Literal], model: Model) -> Model {
+/// A solver's lists have elements that nothing asks for, and its maps need not be ones that `Map.add`
+/// can build.
+fn shrunk(solver: &mut Solver, literals: &[Literal], model: Model) -> Model {
     let (claim, budget) = (solver.theory.disjunction(&negated(literals)), solver.budget);
     budget.limited(SHRINKING_WORK, || certes_refute::shrink(solver.theory, claim, model, budget))
 }

@@ -2,6 +2,7 @@
 //! that most are asked many times and answered once.
 
 use crate::split::tables::Tables;
+use crate::witnesses::Witnesses;
 use crate::{Error, Result};
 use certes_base::{Budget, Build, Inspect, Model, Outcome};
 use certes_ground::Failure;
@@ -11,8 +12,10 @@ use rustc_hash::FxHashMap;
 use std::rc::Rc;
 
 const GROUND_WORK: u64 = 1_000_000;
-const UNROLLING_WORK: u64 = 2_000_000;
+const UNROLLING_WORK: u64 = 500_000;
+/// It is divided among the first few questions that stay open, as more of their kind will follow.
 const ORACLE_WORK: u64 = 10_000_000;
+const MAX_DIVISOR: usize = 8;
 
 /// The whole prover, with the theorems that the source has.
 pub trait Oracle {
@@ -77,6 +80,7 @@ pub(crate) struct Solver<'a> {
     pub tables: Tables,
     /// The questions that a full search left open.
     undecided: Vec<Vec<Literal>>,
+    witnesses: Witnesses,
     refutations: FxHashMap<(Vec<Literal>, Effort), Option<Theorem>>,
     footprints: FxHashMap<Term, Rc<Footprint>>,
 }
@@ -110,7 +114,8 @@ pub(crate) fn places(theory: &Theory, roots: &[Term]) -> Vec<Term> {
 
 impl<'a> Solver<'a> {
     pub fn new(theory: &'a mut Theory, oracle: &'a mut dyn Oracle, budget: &'a Budget) -> Self {
-        let (rules, deep_lemmas, tables, undecided, refutations, footprints) = Default::default();
+        let (rules, deep_lemmas, tables, undecided, witnesses, refutations, footprints) =
+            Default::default();
         Self {
             theory,
             oracle,
@@ -119,6 +124,7 @@ impl<'a> Solver<'a> {
             deep_lemmas,
             tables,
             undecided,
+            witnesses,
             refutations,
             footprints,
         }
@@ -207,14 +213,22 @@ impl<'a> Solver<'a> {
 
     /// Seeks values at which the literals hold, or a proof that there are none.
     pub fn search(&mut self, literals: &[Literal], effort: Effort) -> Answer {
+        let has_calls = literals.iter().any(|&literal| self.has_calls(literal));
+        if has_calls && let Some(model) = self.witnesses.find(self.theory, literals) {
+            return Answer::Model(model);
+        }
         let mut earlier = self.undecided.clone();
         earlier.retain(|it| it.iter().all(|literal| literals.contains(literal)));
         if earlier.iter().any(|it| self.related(literals, it[0].atom()).len() <= it.len()) {
             return Answer::Unknown;
         }
         let answer = self.search_afresh(literals, effort);
-        if effort == Effort::Full && matches!(answer, Answer::Unknown) && !literals.is_empty() {
-            self.undecided.push(literals.to_vec());
+        match &answer {
+            Answer::Model(model) if has_calls => self.witnesses.add(model.clone()),
+            Answer::Unknown if effort == Effort::Full && !literals.is_empty() => {
+                self.undecided.push(literals.to_vec())
+            }
+            _ => {}
         }
         answer
     }
@@ -234,8 +248,10 @@ impl<'a> Solver<'a> {
             Unrolled::Model(model) if !is_opaque => return Answer::Model(model),
             _ if effort != Effort::Full => return Answer::Unknown,
             _ => {
-                match budget.limited(ORACLE_WORK, || self.oracle.prove(self.theory, claim, budget))
-                {
+                match budget.limited(
+                    ORACLE_WORK / (1 + self.undecided.len()).min(MAX_DIVISOR) as u64,
+                    || self.oracle.prove(self.theory, claim, budget),
+                ) {
                     Outcome::Proved(theorem) => theorem,
                     Outcome::Refuted(found) => {
                         let picks = self.picks(found.theorem);

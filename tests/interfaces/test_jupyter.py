@@ -56,6 +56,17 @@ def kernel():
     kernel.manager.shutdown_kernel()
 
 
+def test_regions_are_shown_as_a_page_in_a_frame(kernel: Kernel) -> None:
+    shown = kernel.run('let sign x = if x > 0 then "</iframe>" else "" [@@decomp top ()]')
+    frame, text = shown.split('"></iframe>')
+    assert '<iframe sandbox="allow-scripts"' in frame and frame.count('"') == 5
+    assert "sign: 2 regions" in text and "&lt;/iframe&gt;" in text
+    assert "regions" not in kernel.run("let other = 1")
+    assert "abs: 2 regions" in kernel.run("#decompose abs")
+    kernel.send("#decompose nothing")
+    assert kernel.finish()[0] == "error"
+
+
 def test_a_proof_can_be_stepped_through(kernel):
     kernel.run("let rec size = function [] -> 0 | _ :: rest -> 1 + size rest")
     assert "|- size l >= 0" in kernel.run("#step theorem natural l =\n  size l >= 0")

@@ -163,6 +163,14 @@ async def test_hover_gives_the_goals_of_a_tactic_and_the_theorems_about_a_functi
     assert "theorem M.natural l = size l >= 0" in await hover("size []")
 
 
+async def test_hover_on_a_request_gives_the_regions(client: pytest_lsp.LanguageClient) -> None:
+    document = Document(client, "let sign x = if x > 0 then 1 else 0\n[@@decomp top ()]")
+    hover = await client.text_document_hover_async(
+        lsp.HoverParams(document.id, document.at("decomp", 1))
+    )
+    assert hover.contents.value.startswith("sign: 2 regions") and "x <= 0" in hover.contents.value
+
+
 async def test_definitions_are_found_across_imports(client):
     Path("my lib.iml").write_text("\nlet one = 1")
     document = Document(client, '[@@@import Lib, "my lib.iml"]\nlet two = Lib.one + 1\neval two')

@@ -74,7 +74,12 @@ def test_the_page_draws_groups_searches_and_finds_inputs() -> None:
       enter("#choice", "half");
       seen.other = [find("123456789012345678901234567890"), find("x = -2")];
       return seen;""")
-    assert (seen["cells"], seen["rows"], seen["nested"], seen["sized"]) == (count, count, True, True)
+    assert (seen["cells"], seen["rows"], seen["nested"], seen["sized"]) == (
+        count,
+        count,
+        True,
+        True,
+    )
     assert HOSTILE in seen["detail"] and seen["foreign"] == 0
     matching = sum("express" in " ".join(region["constraints"]) for region in found)
     assert seen["search"] == [f"{matching} of {count} regions match", matching]

@@ -22,7 +22,10 @@ let fee amount member = if member then 0 else amount * band amount / 100
 def test_a_case_prints_its_regions_and_certifies_them(case: Path) -> None:
     shutil.copy(case, ".")
     done = certes("decompose", case.name, "--timeout", "200", "--out", "out")
-    assert (done.returncode, re.sub(r"(?m)^\w+: (split|find|prov)ing.*\n", "", done.stderr)) == (0, "")
+    assert (done.returncode, re.sub(r"(?m)^\w+: (splitt|find|prov)ing.*\n", "", done.stderr)) == (
+        0,
+        "",
+    )
     if os.environ.get("CERTES_BLESS"):
         case.with_suffix(".txt").write_text(done.stdout)
     assert done.stdout == case.with_suffix(".txt").read_text()
@@ -85,7 +88,9 @@ def test_the_certificate_grows_about_linearly(shape: str) -> None:
 
 def test_prove_runs_no_request_and_a_faulty_one_refuses_nothing() -> None:
     requests = "let a = fee [@@decomp top ()]\nlet b = fee [@@decomp top ~basis:[[%id bnad]] ()]\n"
-    Path("model.iml").write_text(FEE + requests + "let c = fee [@@decomp `?]\nverify (c 0 true = 0)")
+    Path("model.iml").write_text(
+        FEE + requests + "let c = fee [@@decomp `?]\nverify (c 0 true = 0)"
+    )
     proved = certes("prove", "model.iml")
     assert proved.returncode == 0 and "region" not in proved.stdout
     assert proved.stderr.count("warning") == 2
@@ -147,7 +152,11 @@ def test_versions_that_differ_get_regions_with_inputs() -> None:
     (region,) = objects(done)
     assert done.returncode == 1
     assert sorted(region["constraints"]) == ["amount = 1000", "not member"]
-    assert (region["values"]["amount"], region["value"], region["old_value"]) == ("1000", "30", "10")
+    assert (region["values"]["amount"], region["value"], region["old_value"]) == (
+        "1000",
+        "30",
+        "10",
+    )
     said = " ".join(printout(region["certificate"]).split())
     assert "fee_region_1 amount member || fee amount member = Old.fee amount member" in said
 
@@ -195,4 +204,9 @@ def test_the_repl_runs_requests_and_decomposes_by_name() -> None:
     lines.append("#decompose fee top ~basis:[[%id band]] ()")
     done = run(BINARIES / "certes", "repl", stdin="\n".join(lines) + "\n")
     summaries = re.findall(r"(?m)^(\w+: \d regions|error: unknown name)", done.stdout)
-    assert summaries == ["fee: 4 regions", "band: 3 regions", "error: unknown name", "fee: 2 regions"]
+    assert summaries == [
+        "fee: 4 regions",
+        "band: 3 regions",
+        "error: unknown name",
+        "fee: 2 regions",
+    ]

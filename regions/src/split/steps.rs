@@ -20,8 +20,12 @@ fn step(theory: &mut Theory, rule: Rule) -> Result<Step> {
 
 /// The value of a term without variables, if it has one that is not too much work.
 pub fn computed(theory: &mut Theory, term: Term) -> Option<Step> {
+    computed_with(theory, term, COMPUTATION_FUEL)
+}
+
+pub fn computed_with(theory: &mut Theory, term: Term, fuel: u64) -> Option<Step> {
     let rule = Rule::Compute { term, equations: Vec::new() };
-    let step = with_fuel(theory, COMPUTATION_FUEL, |theory| step(theory, rule)).ok()?;
+    let step = with_fuel(theory, fuel, |theory| step(theory, rule)).ok()?;
     is_value(theory, step.0).then_some(step)
 }
 
