@@ -157,7 +157,10 @@ impl Host for Surveyor {
 
     fn counterexample(&mut self) -> Option<(Goal, Counterexample)> {
         let found = (0..self.goals.len()).rev().find_map(|position| {
-            let goal = self.goals[position].1.clone();
+            let (phrase, goal) = self.goals[position].clone();
+            if !crate::reader::sets_cx(&phrase) {
+                return None;
+            }
             self.recall(&goal).map(|counterexample| (goal, counterexample))
         });
         self.lacks_counterexample |= found.is_none();

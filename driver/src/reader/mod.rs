@@ -75,6 +75,12 @@ impl Phrase {
     }
 }
 
+/// Whether the goals of a phrase give `CX` its values. Those of a definition do not, or `--guards`
+/// would change what later phrases mean.
+pub(crate) fn sets_cx(phrase: &Place) -> bool {
+    !phrase.text().starts_with("let")
+}
+
 enum Entry {
     Event(Event),
     /// Already applied, and kept in case the context has to be built again.
@@ -240,6 +246,8 @@ impl Host for Reader<'_> {
 impl Driver for Reader<'_> {
     fn begin(&mut self, place: &Place, origin: Origin) {
         self.phrase = Phrase { place: place.clone(), origin };
+        // What was said of a goal that was then refused is not about this phrase.
+        self.announced = Announced::default();
     }
 
     fn finish(&mut self, report: Report) {

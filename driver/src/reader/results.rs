@@ -1,7 +1,7 @@
 //! What goes with a certified result: into the certificate, and out of the store.
 
 use super::goals::{Pending, counterexample};
-use super::{Context, Reader};
+use super::{Context, Reader, sets_cx};
 use crate::acceptance::named_picks;
 use crate::replaced::Subject;
 use crate::search::Attempt;
@@ -20,7 +20,7 @@ impl Reader<'_> {
         stated: &Statement,
     ) {
         let (state, Pending { goal, phrase, moment, .. }) = (&mut *self.state, pending);
-        if let Some(counterexample) = counterexample(&finding) {
+        if let Some(counterexample) = counterexample(&finding).filter(|_| sets_cx(&phrase.place)) {
             state.counterexample = Some((goal.clone(), counterexample));
         }
         let bound = goal.hints.upto_bound.map(notes::depth_bound);

@@ -117,7 +117,9 @@ impl Examiner<'_> {
                 &goal.variables,
             )
             .map_err(|error| format!("has an unusable value: {error}"))?;
-            self.reader.state.counterexample = Some((goal.clone(), counterexample));
+            if crate::reader::sets_cx(&self.reader.phrase.place) {
+                self.reader.state.counterexample = Some((goal.clone(), counterexample));
+            }
             self.reader.confirm(&background, goal, picks).map_err(explain)?;
         } else if verdict == Verdict::Proved {
             remarks.extend(self.reader.vacuity(&background, goal));

@@ -28,7 +28,7 @@ impl Project {
 
     /// Gives all that was printed.
     #[track_caller]
-    fn says(&self, line: &str, code: i32, texts: &[&str]) -> String {
+    pub fn says(&self, line: &str, code: i32, texts: &[&str]) -> String {
         let Run { code: actual, stdout, stderr } = self.shell(line);
         let all = stdout + &stderr;
         assert_eq!(actual, Some(code), "{line}:\n{all}");

@@ -139,6 +139,15 @@ fn the_other_goals_are_the_same_with_guards() {
 }
 
 #[test]
+fn a_failed_guard_is_not_the_latest_counterexample() {
+    let text = "verify (fun x -> x <> 7)\nlet inverse x = 1 / x\ntheorem kept = CX.x = 7";
+    let project = Project::new(&[("a.iml", text)]);
+    let run = project.run("prove --guards --json a.iml --out out");
+    assert_eq!(run.column("verdict"), ["refuted", "refuted", "proved"]);
+    assert_eq!(project.run("check out/a.cert --source a.iml").code, Some(0));
+}
+
+#[test]
 fn a_certificate_is_tied_to_every_contract_and_guard() {
     let project = Project::new(&[("a.iml", MEAN)]);
     project.run("prove a.iml --out plain");
@@ -159,14 +168,15 @@ fn a_certificate_is_tied_to_every_contract_and_guard() {
 
 #[test]
 fn a_lock_on_the_guards_of_a_function_notices_another() {
-    let lock = |text: &str| {
-        let project = Project::new(&[("a.iml", text)]);
-        project.run("prove --guards a.iml --out out");
-        certes_checker::Lock::parse(&project.run("lock out/a.cert").stdout).unwrap()
-    };
-    let approved = lock("let f x = if x > 0 then 1 / x else 0");
-    assert!(approved.unmet(&lock("let f x = if x > 0 then 2 / x else 1")).is_empty());
-    assert!(!approved.unmet(&lock("let f x = if x > 0 then 1 / x else 1 / x")).is_empty());
+    let project = Project::new(&[("a.iml", "let f x = if x > 0 then 1 / x else 0")]);
+    project.says("prove --guards a.iml --out .", 0, &[]);
+    project.says("lock a.cert --out a.lock", 0, &[]);
+    project.write("a.iml", "let f x = if x > 0 then 2 / x else 1");
+    project.says("prove --guards a.iml --out .", 0, &[]);
+    project.says("certes-check a.cert --expect a.lock", 0, &["accepted"]);
+    project.write("a.iml", "let f x = if x > 0 then 1 / x else 1 / x");
+    project.says("prove --guards a.iml --out .", 1, &[]);
+    project.says("certes-check a.cert --expect a.lock", 1, &["\"f guard\" is missing"]);
 }
 
 #[test]

@@ -25,7 +25,7 @@ pub struct Clause {
     pub takes: usize,
 }
 
-fn is_clause(attribute: &Attribute) -> bool {
+pub fn is_clause(attribute: &Attribute) -> bool {
     matches!(&*attribute.name.name, "requires" | "ensures")
 }
 

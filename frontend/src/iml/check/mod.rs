@@ -22,7 +22,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use self::caveats::Caveats;
-pub use self::contract::Clause;
+pub use self::contract::{Clause, is_clause};
 use self::display::TypePrinter;
 pub use self::display::{show_declaration, show_type};
 pub use self::habits::similar;

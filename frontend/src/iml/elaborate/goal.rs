@@ -7,8 +7,8 @@ use certes_kernel::{self as kernel, Op, Substitution, Term};
 
 use super::contract::{ORDER_OF_KEYS, warn_of_maps};
 use super::{Notice, Obligation, Run, command_name};
-use crate::iml::check::Caveats;
 use crate::iml::check::typed::{Pattern, PatternKind, Typed};
+use crate::iml::check::{Caveats, is_clause};
 use crate::iml::driver::Origin;
 use crate::iml::error::{At, Error, Result, Span};
 use crate::iml::lower::obligations::Comparisons;
@@ -24,6 +24,10 @@ pub const NARROWED: &str = "to suit its hints, this is stated at the type";
 impl Run<'_> {
     pub(super) fn goal(&mut self, item: &GoalItem, span: Span) -> Result<Scope> {
         self.note_unsupported(&item.attributes);
+        if let Some(clause) = item.attributes.iter().find(|it| is_clause(it)) {
+            return Err(Error::new(clause.span, "only a definition can have a contract")
+                .help("a goal takes its hypotheses before `==>`"));
+        }
         self.announce_goal(item)?;
         let name = match &item.name {
             Some(name) => self.qualified(&name.name),

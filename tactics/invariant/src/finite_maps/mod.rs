@@ -31,7 +31,14 @@ pub fn is_map(theory: &Theory, term: Term) -> bool {
 /// The arguments, if the term is a call of this function of `Finite_map`.
 pub fn call_of<'t>(theory: &'t Theory, term: Term, name: &str) -> Option<&'t [Term]> {
     let own = theory.function(theory.callee(term)?).name.strip_prefix("Finite_map.")?;
-    (own == name).then(|| theory.args(term))
+    // A user's module of that name may have other functions.
+    let arity = match name {
+        "bindings" | "keys" | "values" => 1,
+        "add" | "fold" => 3,
+        "clash" => 5,
+        _ => 2,
+    };
+    Some(theory.args(term)).filter(|arguments| own == name && arguments.len() == arity)
 }
 
 /// Whether a claim leads to a function over finite maps.

@@ -4,13 +4,15 @@
 use std::sync::Arc;
 
 use certes_base::{Inspect, names};
-use certes_kernel::{Op, Shape, Theory, Type, TypeBindings};
+use certes_kernel::{Datatype, Op, Shape, Type, TypeBindings};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::iml::check::typed::{Definition, Kind, Local, Typed};
+use crate::iml::environment::Environment;
 use crate::iml::error::{At, Result, Span};
 use crate::iml::lower::{Lower, Primitive};
-use crate::iml::scope::{Meaning, Value};
+use crate::iml::scope::{Meaning, Module, Value};
+use crate::iml::types;
 
 /// Of a polymorphic value, the type variables whose values it may compare.
 pub struct Compared {
@@ -26,6 +28,19 @@ pub struct Comparisons {
     pub of_maps: Vec<Span>,
     variables: Vec<Type>,
     locals: FxHashMap<Local, Arc<Compared>>,
+    /// The types that are known to hold nothing of interest.
+    plain: FxHashSet<Type>,
+}
+
+/// The prelude's `Map.t`, and not a namesake.
+fn total_map(environment: &Environment) -> Option<Datatype> {
+    let Ok(Module::Structure(module)) = environment.prelude.modules.get("Map")? else {
+        return None;
+    };
+    match module.types.get("t")?.as_ref().ok()?.scheme.body {
+        types::Type::Data(datatype, _) => Some(datatype),
+        _ => None,
+    }
 }
 
 fn is_equality(value: &Value) -> bool {
@@ -86,7 +101,7 @@ impl Comparisons {
                 let ty = lower.ty(&typed.ty, typed.span)?;
                 let theory = lower.theory();
                 let operands = theory.shape(ty).arguments()[..1].to_vec();
-                self.note(theory, operands, typed.span)
+                self.note(lower, operands, typed.span)
             }
             Kind::Global(value) => self.note_use(lower, value.interface.compared.clone(), typed),
             Kind::Local(local) => self.note_use(lower, self.locals.get(local).cloned(), typed),
@@ -94,7 +109,7 @@ impl Comparisons {
             Kind::Select(of, 1, map) if lower.theory().datatype(of.datatype).name == names::MAP => {
                 let ty = lower.ty(&map.ty, map.span)?;
                 let keys = lower.theory().shape(ty).arguments().first().copied();
-                self.note(lower.theory(), Vec::from_iter(keys), typed.span)?;
+                self.note(lower, Vec::from_iter(keys), typed.span)?;
                 self.visit(lower, map)
             }
             Kind::Let(definitions, body) => {
@@ -136,31 +151,41 @@ impl Comparisons {
                 types.extend(instance.get(number));
             }
         }
-        self.note(theory, types, name.span)
+        self.note(lower, types, name.span)
     }
 
-    fn note(&mut self, theory: &mut Theory, mut pending: Vec<Type>, span: Span) -> Result<()> {
-        let mut seen = FxHashSet::default();
+    fn note(&mut self, lower: &mut Lower, mut pending: Vec<Type>, span: Span) -> Result<()> {
+        pending.retain(|ty| !self.plain.contains(ty));
+        let (table, theory) = (total_map(lower.checker.environment), lower.theory());
+        let (mut seen, mut is_plain) = (FxHashSet::default(), true);
         while let Some(ty) = pending.pop() {
             match theory.shape(ty).clone() {
                 _ if !seen.insert(ty) => {}
-                Shape::Variable(_) if !self.variables.contains(&ty) => self.variables.push(ty),
-                Shape::Arrow(_) => _ = self.of_functions.insert(span),
-                Shape::Data(datatype, arguments) => match &*theory.datatype(datatype).name {
-                    // The export has a table in place of its function.
-                    names::MAP if theory.constructors(ty).len() == 1 => pending.extend(arguments),
-                    name => {
-                        if name == names::FINITE_MAP && self.of_maps.last() != Some(&span) {
-                            self.of_maps.push(span);
-                        }
-                        for constructor in theory.constructors(ty) {
-                            pending.extend(theory.field_types(constructor, ty).at(span)?);
-                        }
+                Shape::Variable(_) => {
+                    is_plain = false;
+                    self.variables.extend((!self.variables.contains(&ty)).then_some(ty));
+                }
+                Shape::Arrow(_) => {
+                    is_plain = false;
+                    self.of_functions.insert(span);
+                }
+                // The export has a table in place of its function.
+                Shape::Data(datatype, arguments) if Some(datatype) == table => {
+                    pending.extend(arguments)
+                }
+                Shape::Data(datatype, _) => {
+                    if theory.datatype(datatype).name == names::FINITE_MAP {
+                        is_plain = false;
+                        self.of_maps.extend((self.of_maps.last() != Some(&span)).then_some(span));
                     }
-                },
+                    for constructor in theory.constructors(ty) {
+                        pending.extend(theory.field_types(constructor, ty).at(span)?);
+                    }
+                }
                 _ => {}
             }
         }
+        self.plain.extend(seen.into_iter().filter(|_| is_plain));
         Ok(())
     }
 
