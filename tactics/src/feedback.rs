@@ -140,6 +140,7 @@ impl Story<'_> {
                 inductive.measure.iter().map(|&term| shown(term)).collect::<Vec<_>>().join(", ")
             ),
             Reason::Schema => "Restate the goal".into(),
+            Reason::Instances => "This follows from instances of its quantifiers".into(),
             Reason::Unrolling => "This follows by unrolling".into(),
             Reason::Hints => "Follow the hint".to_string(),
         };

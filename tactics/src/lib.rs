@@ -4,6 +4,7 @@
 //! which searches without proof objects; only the winning search is turned into kernel steps.
 #![forbid(unsafe_code)]
 
+mod axioms;
 mod certify;
 mod conjecture;
 mod effort;

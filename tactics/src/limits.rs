@@ -14,6 +14,11 @@ pub const SHRINKING: u64 = 1_500 * K;
 /// Showing that the axioms allow a model, and within that one proof by induction.
 pub const AXIOMS: u64 = 6 * M;
 pub const AXIOM_BY_INDUCTION: u64 = 1_500 * K;
+/// Showing that a claim with quantifiers is false at some values.
+pub const QUANTIFIED_MODEL: u64 = 3 * M;
+/// The termination of a function that axioms define: by an obvious measure, and by each other.
+pub const COPY_AT_SIGHT: u64 = 200 * K;
+pub const COPY_BY_MEASURE: u64 = 5 * M;
 /// Showing that the hypotheses of a proved goal contradict each other.
 pub const VACUITY: u64 = 50 * K;
 

@@ -38,6 +38,7 @@ pub(crate) enum Reason {
     Induction(Rc<Inductive>),
     Schema,
     Unrolling,
+    Instances,
     Hints,
 }
 

@@ -36,6 +36,10 @@ pub(crate) struct Context {
     /// The theorems that hints can cite.
     pub cited: imbl::OrdMap<Function, Arc<Lemma>>,
     pub disabled: imbl::OrdSet<Function>,
+    /// The axioms to instantiate.
+    pub axioms: Vec<crate::knowledge::Axiom>,
+    /// Whether the problem has an axiom or a quantifier, and so subgoals may have.
+    pub is_quantified: bool,
     pub steering: Steering,
 }
 
@@ -88,7 +92,13 @@ impl<'a> Prover<'a> {
         Self {
             theory,
             budget,
-            context: Rc::new(Context { cited: knowledge.lemmas.clone(), disabled, steering }),
+            context: Rc::new(Context {
+                cited: knowledge.lemmas.clone(),
+                axioms: Vec::new(),
+                is_quantified: false,
+                disabled,
+                steering,
+            }),
             learned: Learned { rules: knowledge.rules.clone(), ..Learned::default() },
             caches: Caches::default(),
             conjectures: Conjectures::default(),

@@ -69,6 +69,11 @@ impl Prover<'_> {
     /// Proves a goal by expanding at most so many calls.
     pub fn unrolled(&mut self, goal: &Sequent, steps: u32, use_reserve: bool) -> Option<Rc<Proof>> {
         let claim = self.theory.disjunction(&goal.literals);
+        if let Some(proof) =
+            self.within(self.budget.work_left() / 2, |it| it.by_instances(goal, Vec::new(), true))
+        {
+            return Some(proof);
+        }
         let options = self.unrolling_options(claim, &[], steps, use_reserve);
         match unroll(self.theory, claim, &options, self.budget) {
             Unrolled::Proved(theorem) => {

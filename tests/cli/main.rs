@@ -12,6 +12,7 @@ mod invariants;
 mod libraries;
 mod ocaml;
 mod prove;
+mod quantifiers;
 mod random_programs;
 mod random_words;
 mod report;

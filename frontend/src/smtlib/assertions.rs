@@ -15,8 +15,6 @@ pub enum Assertion {
     Conjecture(Term),
     Axiom {
         predicate: Function,
-        /// Whether it says something of a declared function or sort, which a model would choose.
-        constrains: bool,
     },
     /// The command at this line.
     Refused(usize),
@@ -81,7 +79,6 @@ impl<'a> Reader<'a, '_> {
         }
         let name = format!("assert:{}", self.assert_count);
         let predicate = self.define(&name, &parameters, claim).at(at.span)?;
-        let constrains = self.mentions_declared(claim);
         self.host().state(Goal {
             name,
             kind: GoalKind::Axiom,
@@ -91,7 +88,7 @@ impl<'a> Reader<'a, '_> {
             hints: Hints::default(),
             classes: RuleClasses { automatic: true, triggers: patterns, ..RuleClasses::default() },
         });
-        Ok(Assertion::Axiom { predicate, constrains })
+        Ok(Assertion::Axiom { predicate })
     }
 
     fn mentions_declared(&mut self, claim: Term) -> bool {
@@ -150,15 +147,11 @@ impl<'a> Reader<'a, '_> {
         mut hypotheses: Vec<Term>,
         mut conjectures: Vec<Term>,
     ) -> Result<()> {
-        let (mut has_axioms, mut is_constrained) = (false, false);
         for assertion in &self.assertions {
             match *assertion {
                 Assertion::Hypothesis(term) => hypotheses.push(term),
                 Assertion::Conjecture(term) => conjectures.push(term),
-                Assertion::Axiom { constrains, .. } => {
-                    has_axioms = true;
-                    is_constrained |= constrains;
-                }
+                Assertion::Axiom { .. } => {}
                 Assertion::Refused(line) => {
                     let message =
                         format!("this depends on the command at line {line}, which was refused");
@@ -178,14 +171,13 @@ impl<'a> Reader<'a, '_> {
         };
         let mut variables = self.theory().variables(&[claim]);
         variables.sort_unstable();
-        let proof_only = is_constrained || (has_axioms && conjectures.is_empty());
         self.host().state(Goal {
             name: name.into(),
             kind: GoalKind::Problem,
             claim,
             variables,
             predicate: None,
-            hints: Hints { proof_only, ..Hints::default() },
+            hints: Hints::default(),
             classes: RuleClasses::default(),
         });
         Ok(())

@@ -37,8 +37,7 @@ impl Host for Recorder {
     fn state(&mut self, goal: Goal) {
         self.triggers.extend(goal.classes.triggers);
         self.claims.push(goal.claim);
-        let mark = if goal.hints.proof_only { " (proof only)" } else { "" };
-        self.events.push(format!("{}{mark}: {}", goal.name, show(&self.theory, goal.claim)));
+        self.events.push(format!("{}: {}", goal.name, show(&self.theory, goal.claim)));
     }
 
     fn evaluate(&mut self, _: Term) {}
@@ -177,7 +176,7 @@ fn popped_assertions_are_gone() {
         (assert (= (f 1) 1)) (check-sat) (pop 1) (check-sat) (pop 1) (pop 1)";
     let expected = [
         "assert:1: f x = 0",
-        "check-sat (proof only): f 1 <> 1",
+        "check-sat: f 1 <> 1",
         "disable assert:1",
         "check-sat: false",
         "2: this pops more levels than were pushed",

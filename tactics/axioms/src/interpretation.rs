@@ -122,7 +122,7 @@ fn defined_by(theory: &mut Theory, axiom: Term, head: Term) -> Option<Term> {
     if is_definition { theory.substitute(right, &instance).ok() } else { None }
 }
 
-fn least(theory: &mut Theory, ty: Type) -> Option<Term> {
+pub(crate) fn least(theory: &mut Theory, ty: Type) -> Option<Term> {
     let (variable, mut values) = (theory.var("x", ty), Substitution::default());
     certes_refute::complete(theory, &mut values, &[variable]).ok()?;
     values.terms.get(&variable).copied().filter(|&value| theory.type_of(value) == ty)

@@ -259,7 +259,7 @@ impl Solver {
     fn reconcile(&mut self, theory: &mut Theory, values: &[Rational]) -> bool {
         self.check_disequations(theory, values)
             || self.combine(theory, values)
-            || self.separate_functions(theory)
+            || (self.separates_functions && self.separate_functions(theory))
             || self.check_put_off(theory, values)
     }
 }

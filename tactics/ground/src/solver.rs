@@ -41,6 +41,8 @@ pub struct Solver {
     pub(crate) contradiction: Option<ClauseId>,
     /// Whether some term was too large to be given its meaning.
     pub(crate) is_partial: bool,
+    /// Whether functions in different classes are given a place where they differ.
+    pub(crate) separates_functions: bool,
     pub(crate) meaning: Meaning,
     pub(crate) disequations: Vec<Disequations>,
     /// Whether even wide conjunctions of disequations get all their clauses at once.
@@ -95,6 +97,7 @@ impl Solver {
             facts: Vec::new(),
             contradiction: None,
             is_partial: false,
+            separates_functions: true,
             meaning: Meaning::All,
             disequations: Vec::new(),
             spells_out: false,
@@ -104,6 +107,12 @@ impl Solver {
     /// A solver that gives a meaning to connectives only.
     pub fn propositional() -> Self {
         Self { meaning: Meaning::Connectives, ..Self::new() }
+    }
+
+    /// Without extensionality a case may take equal functions for different ones, but the solver is
+    /// spared a step for each pair of them. It is on at first.
+    pub fn set_extensionality(&mut self, is_on: bool) {
+        self.separates_functions = is_on;
     }
 
     /// Adds a literal to the clause to be proved, and so holds it false for good.

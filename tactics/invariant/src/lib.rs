@@ -90,6 +90,8 @@ pub fn prove(
     let mut opener = Normalizer::new(&recursive, budget);
     let Some(goal) = opener.normal(theory, claim) else { return Searched::NoLoop };
     let mut bench = Workbench::new(theory, budget);
+    let stated: Vec<_> = supplied.iter().map(|(_, formula)| *formula).chain([claim]).collect();
+    bench.is_quantified = certes_quantifiers::is_quantified(bench.theory, &stated);
     let systems = recognize::systems(&mut bench, goal);
     let is_machine = !supplied.is_empty() || systems.iter().any(|it| it.is_machine(bench.theory));
     let is_wanted = loops == Loops::All || is_machine == (loops == Loops::Machines);

@@ -4,8 +4,9 @@
 use crate::certify::CONJUNCTS;
 use crate::system::System;
 use crate::terms::{conjuncts, fresh, name_of};
+use certes_base::quantifiers::{self, Quantifier};
 use certes_base::{Build, Inspect, match_term};
-use certes_kernel::{Substitution, Term, Theory};
+use certes_kernel::{Rule, Substitution, Term, Theory};
 
 /// A predicate that is offered as an invariant: a formula, and the variables that are its parameters.
 pub type Offer = (Vec<Term>, Term);
@@ -43,23 +44,63 @@ pub fn fit(
         substitution.terms.insert(parameter, key);
     }
     let formula = theory.substitute(*body, &substitution).ok()?;
-    let mut parts = opened(theory, formula);
+    let mut parts = Opener { theory, keys, named }.conjuncts(formula, &unused);
     parts.retain(|&part| system.is_about_state(theory, part, keys));
     Some(parts)
 }
 
-/// The conjuncts of a formula, also those within the definitions that it calls.
-fn opened(theory: &mut Theory, formula: Term) -> Vec<Term> {
-    let mut parts = Vec::new();
-    for conjunct in conjuncts(theory, formula) {
-        let is_plain = theory.callee(conjunct).is_some_and(|callee| !theory.is_recursive(callee));
-        let body = theory.unfolded(conjunct).filter(|_| is_plain);
-        match body.map(|body| opened(theory, body)) {
-            Some(inner) if inner.len() > 1 => parts.extend(inner),
-            _ => parts.push(conjunct),
+struct Opener<'o> {
+    theory: &'o mut Theory,
+    keys: &'o mut Vec<Term>,
+    named: Vec<Term>,
+}
+
+impl Opener<'_> {
+    /// The conjuncts of a formula, also those within the definitions that it calls. The variable of
+    /// a `forall` among them becomes a key: one of `unused` if the type fits.
+    fn conjuncts(&mut self, formula: Term, unused: &[Term]) -> Vec<Term> {
+        let (mut parts, mut unused) = (Vec::new(), unused.to_vec());
+        for conjunct in conjuncts(self.theory, formula) {
+            let known = self.keys.len();
+            let callee = self.theory.callee(conjunct);
+            if let Some((Quantifier::Forall, predicate)) = quantifiers::view(self.theory, conjunct)
+            {
+                parts.extend(self.at_key(predicate, &unused));
+            } else if callee.is_some_and(|callee| !self.theory.is_recursive(callee))
+                && let Some(body) = self.theory.unfolded(conjunct)
+                && let inner = self.conjuncts(body, &unused)
+                && (inner.len() > 1
+                    || self.keys.iter().any(|&key| is_new_in(self.theory, key, &inner, conjunct)))
+            {
+                parts.extend(inner);
+            } else {
+                parts.push(conjunct);
+            }
+            unused.extend(&self.keys[known..]);
         }
+        parts
     }
-    parts
+
+    fn at_key(&mut self, predicate: Term, unused: &[Term]) -> Vec<Term> {
+        let ty = self.theory.shape(self.theory.type_of(predicate)).arguments()[0];
+        let key = unused.iter().copied().find(|&key| self.theory.type_of(key) == ty);
+        let key = key.unwrap_or_else(|| {
+            self.keys.push(fresh(self.theory, "key", ty, &mut self.named));
+            self.keys[self.keys.len() - 1]
+        });
+        let mut body = self.theory.apply(predicate, key);
+        // The closure takes its argument, and then the lambda is opened.
+        for _ in 0..2 {
+            let Ok(unfolding) = self.theory.infer(Rule::Unfold(body)) else { break };
+            body = self.theory.args(self.theory.clause(unfolding)[0].atom())[1];
+        }
+        let others: Vec<_> = unused.iter().copied().filter(|&other| other != key).collect();
+        self.conjuncts(body, &others)
+    }
+}
+
+fn is_new_in(theory: &Theory, key: Term, parts: &[Term], whole: Term) -> bool {
+    !theory.occurs(key, whole) && parts.iter().any(|&part| theory.occurs(key, part))
 }
 
 /// The conjuncts of the invariants that the theory holds for states like this one.

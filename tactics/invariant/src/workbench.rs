@@ -19,6 +19,8 @@ pub struct Workbench<'a> {
     /// The equations that have been guessed as lemmas, as their obligations have them.
     pub guessed: FxHashSet<Term>,
     pub views: Views,
+    /// Whether the goal or a supplied invariant has a quantifier.
+    pub is_quantified: bool,
 }
 
 impl<'a> Workbench<'a> {
@@ -32,6 +34,7 @@ impl<'a> Workbench<'a> {
             rng,
             guessed: FxHashSet::default(),
             views: Views::default(),
+            is_quantified: false,
         }
     }
 

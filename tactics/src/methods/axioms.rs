@@ -1,53 +1,59 @@
-//! Instances of axioms, chosen by the models that they rule out. It ends in a counterexample that
-//! the axioms allow, or in instances from which the claim follows.
+//! The search for a counterexample that the axioms allow.
 
+use crate::axioms::with_help;
+use crate::limits;
 use crate::prover::Prover;
-use crate::rules::Source;
 use crate::schedule::{Attempt, Finding, Method, Problem, Seeks};
-use certes_axioms::Satisfaction;
-use certes_base::{Build, escape};
+use certes_axioms::{Help, Satisfaction, guess, satisfy};
+use certes_base::Build;
 use certes_kernel::Theory;
-use certes_unroll::{Options, Unrolled, unroll};
 
+/// Values are sought again with each instance of an axiom that the last ones failed.
 pub(super) struct Axioms;
+
+/// Z3 is asked for a model of the axioms and the quantifiers.
+pub(super) struct GuessedModel;
 
 impl Method for Axioms {
     fn name(&self) -> &'static str {
-        "instances of axioms"
+        "models of axioms"
     }
 
     fn seeks(&self) -> Seeks {
-        Seeks::Both
+        Seeks::Counterexamples
     }
 
     fn applies(&self, _: &Theory, problem: &Problem) -> bool {
-        !problem.knowledge.axioms.is_empty()
+        !problem.axioms.is_empty()
+    }
+
+    fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
+        let (denial, axioms) = (prover.theory.not(problem.claim), problem.axiom_claims());
+        let budget = prover.budget;
+        let search = |theory: &mut Theory, help: &mut Help| {
+            budget.limited(limits::AXIOMS, || {
+                satisfy(theory, denial, &axioms, help.induction, budget)
+            })
+        };
+        match with_help(prover.theory, budget, search) {
+            Satisfaction::Shown(model) => Finding::Model(model).into(),
+            _ => Attempt::default(),
+        }
+    }
+}
+
+impl Method for GuessedModel {
+    fn name(&self) -> &'static str {
+        "Z3's model"
+    }
+
+    fn seeks(&self) -> Seeks {
+        Seeks::Counterexamples
     }
 
     fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
         let denial = prover.theory.not(problem.claim);
-        let instances = match problem.knowledge.satisfy(prover.theory, denial, prover.budget) {
-            Satisfaction::Shown(model) => return Finding::Model(model).into(),
-            Satisfaction::Contradicted(instances) if !instances.is_empty() => instances,
-            _ => return Attempt::default(),
-        };
-        // An axiom that is no rule, or a disabled one, enters a proof only where it is cited.
-        let (mut options, mut uncited) = (Options::default(), None);
-        for (position, values) in instances {
-            let axiom = &problem.knowledge.axioms[position];
-            match axiom.lemma.source {
-                Source::Theorem(theorem) if axiom.is_rule && prover.is_enabled(&axiom.lemma) => {
-                    options.facts.extend(prover.instantiated(theorem, values))
-                }
-                _ => uncited = Some(escape(&axiom.lemma.name)),
-            }
-        }
-        match (unroll(prover.theory, problem.claim, &options, prover.budget), uncited) {
-            (Unrolled::Proved(theorem), _) => Finding::Proved(theorem).into(),
-            (_, Some(name)) => Attempt::gave_up(format!(
-                "the axioms settle the goal, but `{name}` is not in use as a rule; cite it with [@@apply]"
-            )),
-            _ => Attempt::default(),
-        }
+        let model = guess(prover.theory, denial, &problem.axiom_claims(), prover.budget);
+        model.map_or_else(Attempt::default, |model| Finding::Model(model).into())
     }
 }

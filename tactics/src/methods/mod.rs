@@ -2,9 +2,11 @@
 //! here and a row in the plans that it suits.
 
 mod axioms;
+mod defined;
 mod digits;
 mod evaluate;
 mod finite_maps;
+mod instances;
 mod integers;
 mod invariant;
 mod obligations;
@@ -20,14 +22,17 @@ use crate::limits::{K, M};
 use crate::proof::Proof;
 use crate::prove::SolverChoice;
 use crate::prover::Prover;
-use crate::schedule::{Attempt, Finding, Plan, Problem, Row, row};
-use axioms::Axioms;
+use crate::schedule::{Attempt, Finding, Plan, Problem, Row, Seeks, row};
+use axioms::{Axioms, GuessedModel};
 use certes_base::{GoalKind, Script, Strategy};
 use certes_invariant::Loops;
 use certes_kernel::{Op, Term, Theory};
+use certes_quantifiers::{Guide, equates_closures};
+use defined::Defined;
 use digits::Digits;
 use evaluate::Evaluate;
 use finite_maps::FiniteMaps;
+use instances::Instances;
 use integers::Integers;
 use invariant::Invariants;
 pub(crate) use obligations::Obligations;
@@ -155,10 +160,92 @@ const SCRIPT: Plan = Plan {
     ],
 };
 
+/// An SMT-LIB problem with quantifiers and no recursion. [`for_quantifiers`] adds its main methods.
+const QUANTIFIED_PROBLEM: Plan = Plan {
+    first: &[],
+    together: &[row(&Unroll::AsHinted).after(M).share(1), AXIOMS.after(M).share(1)],
+};
+
+const CASES: Row = row(&Instances(Guide::Cases));
+const Z3_INSTANCES: Row = row(&Instances(Guide::Z3)).after(200 * K);
+const GUESSED_MODEL: Row = row(&GuessedModel).after(400 * K).share(2);
+const REFUTE_DEFINED: Row = row(&Defined(
+    Seeks::Both,
+    &[QUICK_TEST, row(&Unroll::Steps(100)).limit(2 * M), row(&Search::All)],
+));
+
+const ADDED_TO_VERIFY: Plan = Plan {
+    first: &[],
+    together: &[
+        CASES.limit(5 * M),
+        Z3_INSTANCES.limit(5 * M),
+        GUESSED_MODEL.limit(2 * M),
+        row(&Defined(Seeks::Both, &[QUICK_TEST, row(&Unroll::AsHinted), row(&Search::All)])),
+    ],
+};
+
+const ADDED_TO_AUTO: Plan = Plan {
+    first: &[row(&Instances(Guide::FewCases)).limit(60 * K)],
+    together: &[
+        CASES,
+        Z3_INSTANCES,
+        GUESSED_MODEL,
+        row(&Defined(Seeks::Proofs, &[row(&Evaluate), row(&Waterfall)])).share(16),
+        REFUTE_DEFINED.after(100 * K).share(2),
+        row(&Defined(
+            Seeks::Proofs,
+            &[row(&Invariants::Of(Loops::All)).limit(3 * M), row(&UnrolledInduction)],
+        ))
+        .after(500 * K)
+        .share(2),
+    ],
+};
+
+const ADDED_TO_SCRIPT: Plan = Plan {
+    first: &[],
+    together: &[
+        row(&Defined(Seeks::Proofs, &[row(&Scripted)])).after(M),
+        GUESSED_MODEL.after(8 * M),
+        REFUTE_DEFINED.after(8 * M).share(1),
+    ],
+};
+
+/// Equal closures give equal results at every argument, and unrolling tries only those in sight.
+const ADDED_FOR_CLOSURES: Plan =
+    Plan { first: &[], together: &[CASES.after(4 * M).share(1).limit(2 * M)] };
+
+const ADDED_FOR_Z3: Plan = Plan { first: &[Z3_INSTANCES, GUESSED_MODEL], together: &[] };
+
+const ADDED_TO_TEST: Plan = Plan {
+    first: &[row(&Defined(Seeks::Counterexamples, &[row(&Test::Thorough)]))],
+    together: &[],
+};
+
+const NOTHING: Plan = Plan { first: &[], together: &[] };
+
+/// What a problem with axioms or quantifiers gets on top of its plan.
+pub(crate) fn for_quantifiers(theory: &Theory, problem: &Problem) -> &'static Plan {
+    match (problem.goal.kind, &problem.goal.hints.strategy) {
+        (GoalKind::Test, _) => &ADDED_TO_TEST,
+        _ if !problem.is_quantified && equates_closures(theory, &[problem.claim]) => {
+            &ADDED_FOR_CLOSURES
+        }
+        _ if !problem.is_quantified => &NOTHING,
+        _ if problem.solver == SolverChoice::Z3 && !problem.is_recursive => &ADDED_FOR_Z3,
+        (GoalKind::Verify | GoalKind::Instance, Strategy::Default) => &ADDED_TO_VERIFY,
+        (_, Strategy::Blast | Strategy::Simplify) => &ADDED_TO_VERIFY,
+        (_, Strategy::Script(script)) if !matches!(script, Script::Auto) => &ADDED_TO_SCRIPT,
+        _ => &ADDED_TO_AUTO,
+    }
+}
+
 pub(crate) fn plan(theory: &Theory, problem: &Problem) -> &'static Plan {
     let hints = &problem.goal.hints;
     match (problem.goal.kind, &hints.strategy) {
         (GoalKind::Test, _) => &TEST,
+        (GoalKind::Problem, _) if problem.is_quantified && !problem.is_recursive => {
+            &QUANTIFIED_PROBLEM
+        }
         _ if problem.solver == SolverChoice::Z3 && is_for_a_solver(problem) => &BY_Z3,
         (_, Strategy::Blast) => &BLAST,
         (_, Strategy::Simplify) => &SIMP,

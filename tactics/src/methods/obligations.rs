@@ -1,7 +1,7 @@
 //! Side obligations: claims that a method has the rest of the prover settle, on the method's own
 //! thread and account. Lemmas that one of them needs are there for the next.
 
-use super::{Invariants, Scripted, Unroll, Waterfall};
+use super::{Guide, Instances, Invariants, Scripted, Unroll, Waterfall};
 use crate::knowledge::Knowledge;
 use crate::prover::Prover;
 use crate::rules::Source;
@@ -49,12 +49,15 @@ impl<'p, 'a> Obligations<'p, 'a> {
         problem.is_constrained = self.is_constrained;
         let unrolling = if problem.is_recursive { work / 128 } else { work / 2 };
         let rows = [
+            row(&Instances(Guide::Cases)).limit(work / 4),
             row(&Unroll::Steps(12)).limit(unrolling),
             row(&Waterfall).limit(work),
             row(&Scripted).limit(work / 2),
             row(&Invariants::Of(Loops::Others)).limit(work / 4),
         ];
-        let answer = rows.iter().find_map(|row| match row.attempt(self.prover, &problem).finding {
+        problem.is_quantified |= self.prover.context.is_quantified;
+        let mut rows = rows.iter().skip(usize::from(!problem.is_quantified));
+        let answer = rows.find_map(|row| match row.attempt(self.prover, &problem).finding {
             Finding::Proved(theorem) => Some(Lemma::Proved(theorem)),
             Finding::Refuted(_) => Some(Lemma::False),
             _ => None,

@@ -2,9 +2,10 @@
 //! and whatever is assumed in the goal's scope must be shown to allow it.
 
 use super::{Attempt, Finding, Problem};
+use crate::axioms::with_help;
 use crate::limits;
-use certes_axioms::{Satisfaction, confused_floats, has_solution, picks};
-use certes_base::{Budget, Build, Counterexample, Inspect, Model, escape};
+use certes_axioms::{Help, Satisfaction, allow, confused_floats, has_solution, picks};
+use certes_base::{Budget, Counterexample, Inspect, Model, escape};
 use certes_kernel::{Term, Termination, Theory};
 use certes_printer::show;
 use certes_refute::Uncertified;
@@ -31,6 +32,7 @@ pub(super) fn judged(
         Finding::Model(model) | Finding::RoughModel(model) => {
             confirmed(theory, problem, model, budget)
         }
+        Finding::Refuted(counterexample) => Ok(counterexample.clone()),
         _ => return attempt,
     };
     let counterexample = match judgement {
@@ -52,7 +54,12 @@ fn confirmed(
     model: &Model,
     budget: &Budget,
 ) -> Result<Counterexample, String> {
-    certes_refute::certify(theory, problem.claim, model, budget).map_err(|cause| match cause {
+    let mut certified = certes_refute::certify(theory, problem.claim, model, budget);
+    if problem.is_quantified && matches!(certified, Err(Uncertified::Stuck(_))) {
+        let prove = || certes_axioms::refute_at(theory, problem.claim, model, budget);
+        certified = budget.limited(limits::QUANTIFIED_MODEL, prove).map_or(certified, Ok);
+    }
+    certified.map_err(|cause| match cause {
         Uncertified::Holds => "the values that it proposed turned out to settle nothing".into(),
         _ => format!("the values that it proposed could not be tried: {cause}"),
     })
@@ -65,7 +72,7 @@ pub(crate) fn objection(
     picks: &[Term],
     budget: &Budget,
 ) -> Option<String> {
-    let axioms = &problem.knowledge.axioms;
+    let axioms = &problem.axioms;
     if let Some([first, second]) = confused_floats(theory, picks) {
         return Some(format!("the floats {first:?}p and {second:?}p do not compare so in OCaml"));
     } else if problem.goal.hints.proof_only {
@@ -84,9 +91,10 @@ pub(crate) fn objection(
     } else if axioms.is_empty() {
         return None;
     }
-    let formula = theory.and(picks);
     let name = |position: usize| escape(&axioms[position].lemma.name);
-    match problem.knowledge.satisfy(theory, formula, budget) {
+    let claims = problem.axiom_claims();
+    let allow = |theory: &mut Theory, help: &mut Help| allow(theory, picks, &claims, help, budget);
+    match with_help(theory, budget, allow) {
         Satisfaction::Shown(_) => None,
         Satisfaction::Contradicted(instances) => {
             let last = instances.last().map_or(0, |(position, _)| *position);

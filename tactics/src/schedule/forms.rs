@@ -41,7 +41,14 @@ pub(super) fn attempt(
 ) -> Attempt {
     let takes_opened = row.is_twin || row.method.form() == Form::Opened;
     let Some(opened) = problem.opened.filter(|_| takes_opened) else { return run(prover, problem) };
-    let inner = Problem { goal: &opened.goal, claim: opened.claim, opened: None, ..*problem };
+    let inner = Problem {
+        goal: &opened.goal,
+        claim: opened.claim,
+        opened: None,
+        axioms: problem.axioms.clone(),
+        usable: problem.usable.clone(),
+        ..*problem
+    };
     let mut attempt = run(prover, &inner);
     let (theory, budget) = (&mut *prover.theory, &prover.budget.fork_unmetered());
     let carried = match attempt.finding {

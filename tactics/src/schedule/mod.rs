@@ -11,7 +11,7 @@ pub(crate) use forms::Form;
 
 use crate::failure::Impasse;
 use crate::feedback::TraceLine;
-use crate::knowledge::Knowledge;
+use crate::knowledge::{Axiom, Knowledge};
 use crate::opening::Opened;
 use crate::prove::SolverChoice;
 use crate::prover::Prover;
@@ -32,6 +32,12 @@ pub(crate) struct Problem<'a> {
     pub is_recursive: bool,
     /// Whether axioms may speak of opaque functions in the claim. Tests know nothing of those.
     pub is_constrained: bool,
+    /// The axioms that a counterexample must allow.
+    pub axioms: Vec<&'a Axiom>,
+    /// Those that a proof may use unasked. In IML they must have to do with the claim.
+    pub usable: Vec<&'a Axiom>,
+    /// Whether there is such an axiom or a quantifier to instantiate.
+    pub is_quantified: bool,
     /// Whether to tell the story of a proof.
     pub trace: bool,
     pub solver: SolverChoice,
@@ -44,7 +50,19 @@ impl<'a> Problem<'a> {
         let functions = theory.reachable_functions(&[claim]);
         let is_recursive = functions.iter().any(|&function| theory.is_recursive(function));
         let is_opaque = functions.iter().any(|&function| theory.definition(function).is_none());
-        let is_constrained = goal.hints.proof_only || (is_opaque && !knowledge.axioms.is_empty());
+        // A `pop` takes an assertion away by disabling it. In IML that only keeps it out of proofs.
+        let is_popped = |axiom: &Axiom| {
+            goal.kind == GoalKind::Problem
+                && axiom.lemma.predicate.is_some_and(|it| knowledge.disabled.contains(&it))
+        };
+        let axioms: Vec<_> = knowledge.axioms.iter().filter(|axiom| !is_popped(axiom)).collect();
+        let is_constrained = goal.hints.proof_only || (is_opaque && !axioms.is_empty());
+        let mut usable = axioms.clone();
+        if goal.kind != GoalKind::Problem {
+            crate::axioms::keep_related(theory, claim, &mut usable);
+        }
+        let is_quantified =
+            !usable.is_empty() || certes_quantifiers::is_quantified(theory, &[claim]);
         let (opened, trace, solver, has_free_core) = Default::default();
         Self {
             goal,
@@ -56,6 +74,9 @@ impl<'a> Problem<'a> {
             trace,
             solver,
             has_free_core,
+            axioms,
+            usable,
+            is_quantified,
         }
     }
 
@@ -70,8 +91,16 @@ impl<'a> Problem<'a> {
         self.is_open_question() && self.goal.name != "prove"
     }
 
+    pub fn axiom_claims(&self) -> Vec<Term> {
+        self.axioms.iter().map(|axiom| axiom.claim).collect()
+    }
+
     pub fn prover<'t>(&self, theory: &'t mut Theory, budget: &'t Budget) -> Prover<'t> {
-        Prover::new(theory, self.knowledge, &self.goal.hints, budget)
+        let mut prover = Prover::new(theory, self.knowledge, &self.goal.hints, budget);
+        let context = std::rc::Rc::make_mut(&mut prover.context);
+        context.axioms = self.usable.iter().copied().cloned().collect();
+        context.is_quantified = self.is_quantified;
+        prover
     }
 }
 
@@ -211,7 +240,8 @@ impl Plan {
         budget: &Budget,
     ) -> Result<Attempt, Vec<(&'static str, Attempt)>> {
         let mut attempts = Vec::new();
-        for row in self.first {
+        let added = crate::methods::for_quantifiers(theory, problem);
+        for row in added.first.iter().chain(self.first) {
             if row.applies(theory, problem) {
                 let attempt = row.attempt(&mut problem.prover(theory, budget), problem);
                 if attempt.answer().is_some() {
@@ -220,7 +250,7 @@ impl Plan {
                 attempts.push((row.method.name(), attempt));
             }
         }
-        let mut rows = forms::with_twins(self.together, problem);
+        let mut rows = forms::with_twins(&[self.together, added.together].concat(), problem);
         rows.retain(|row| row.applies(theory, problem));
         let entrant =
             |row: &Row| Entrant::new(row.method.seeks()).after(row.start).share(row.share);

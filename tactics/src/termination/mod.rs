@@ -4,7 +4,10 @@ mod candidates;
 mod complaint;
 mod graph;
 mod infer;
+mod spine;
 mod words;
+
+pub(crate) use spine::spine_measures;
 
 use crate::Knowledge;
 use crate::limits;

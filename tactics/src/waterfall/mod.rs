@@ -8,6 +8,7 @@ mod eliminate;
 mod fertilize;
 mod generalize;
 mod induct;
+mod quantifiers;
 mod rounds;
 mod simplify;
 mod split;
@@ -43,6 +44,7 @@ pub(crate) trait Step {
 const WATERFALL: &[&dyn Step] = &[
     &closure::Decide,
     &digits::Digits,
+    &quantifiers::Instantiate,
     &split::Propositions,
     &fertilize::UseHypotheses,
     &eliminate::EliminateDestructors,

@@ -23,9 +23,11 @@ mod z3;
 
 pub use self::z3::horn::{HornAnswer, HornClause, solve_horn};
 pub use self::z3::logs_clauses;
+pub use self::z3::quantified;
 pub use digits::{by_digits, may_have_digits};
 pub use integers::{by_integers, may_suit_integers};
 pub use lower::lower;
+pub use model::{element, enumeration};
 pub use normalizer::Normalizer;
 
 use certes_base::{Budget, Exhausted, Model, Trigger};

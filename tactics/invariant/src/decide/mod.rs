@@ -16,6 +16,7 @@ use crate::workbench::Workbench;
 use certes_base::Build;
 use certes_ground::{BitLaws, Failure, Refutation, Solver};
 use certes_kernel::{Literal, Rule, Term, Theorem};
+use certes_quantifiers::{Guide, Outcome, is_quantified};
 use certes_refute::Value;
 use values::Refuted;
 
@@ -106,6 +107,12 @@ pub fn decide(
         let clause = needed.into_iter().map(|position| clause[position]).collect();
         return Answer::Holds(Evidence { clause, facts: Vec::new() });
     }
+    if let Some(theorem) = by_instances(bench, &normal, work) {
+        return Answer::Holds(Evidence {
+            clause: clause.to_vec(),
+            facts: vec![Fact::Proved(theorem)],
+        });
+    }
     let atoms: Vec<_> = normal.iter().map(|literal| literal.atom()).collect();
     let (mut query, laws, calls) = Query::with_laws(bench, lemmas, clause, normal);
     lemmas
@@ -179,6 +186,20 @@ pub fn decide(
     fact.map_or(Answer::Undecided, |fact| {
         Answer::Holds(Evidence { clause: clause.to_vec(), facts: vec![fact] })
     })
+}
+
+/// For an obligation with a quantifier that keys do not stand for, such as an `exists`.
+fn by_instances(bench: &mut Workbench, clause: &[Literal], work: u64) -> Option<Theorem> {
+    let (claim, options) = (bench.theory.disjunction(clause), Default::default());
+    if !bench.is_quantified || !is_quantified(bench.theory, &[claim]) {
+        return None;
+    }
+    let prove =
+        || certes_quantifiers::prove(bench.theory, claim, &options, Guide::FewCases, bench.budget);
+    match bench.budget.limited(work, prove) {
+        Outcome::Proved(theorem) => Some(theorem),
+        _ => None,
+    }
 }
 
 /// The positions of a true literal, or of the last and its negation.

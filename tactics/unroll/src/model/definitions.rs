@@ -58,6 +58,28 @@ pub fn define(
     Ok(model)
 }
 
+/// A new type of so many constants, for the type variable of that number.
+pub fn enumeration(
+    theory: &mut Theory,
+    index: u32,
+    size: usize,
+) -> certes_kernel::Result<(Type, Vec<Term>)> {
+    let datatype = theory.declare_datatype(&format!("sort{index}"), 0)?;
+    let variant = |rank| Variant { name: format!("Sort{index}_{rank}"), fields: Vec::new() };
+    let variants = (0..size).map(variant).collect();
+    theory.define_datatypes(vec![DatatypeDefinition { datatype, variants }])?;
+    let ty = theory.make_type(Shape::Data(datatype, Vec::new()))?;
+    let constructors = theory.constructors(ty).into_iter();
+    Ok((ty, constructors.map(|it| theory.build(Op::Construct(it), &[], ty)).collect()))
+}
+
+/// A new opaque constant, for the value of an abstract type that has this rank in a model.
+pub fn element(theory: &mut Theory, ty: Type, rank: usize) -> certes_kernel::Result<Term> {
+    let stem = show_type(theory, ty).to_lowercase().replace(|c: char| !c.is_alphanumeric(), "_");
+    let constant = theory.declare_function(&format!("{stem}_{rank}"), &[], ty)?;
+    theory.term(Op::Call(constant), &[], ty)
+}
+
 impl Definer<'_> {
     /// Gives each type variable a type, and each of its placeholders an element of that.
     fn define_sorts(&mut self, claim: Term, roots: &[Term], finite: bool) -> Result<()> {
@@ -76,7 +98,7 @@ impl Definer<'_> {
                 .filter(|&term| self.theory.type_of(term) == sort)
                 .collect();
             let (ty, elements) = match finite {
-                true => self.enumeration(index, members.len().max(1))?,
+                true => enumeration(self.theory, index, members.len().max(1))?,
                 false => (
                     Type::INT,
                     (0..members.len()).map(|rank| self.theory.int(rank as i64)).collect(),
@@ -86,21 +108,6 @@ impl Definer<'_> {
             self.done.extend(members.into_iter().zip(elements));
         }
         Ok(())
-    }
-
-    fn enumeration(&mut self, index: u32, size: usize) -> Result<(Type, Vec<Term>)> {
-        let datatype = self.theory.declare_datatype(&format!("sort{index}"), 0)?;
-        let variant = |rank| Variant { name: format!("Sort{index}_{rank}"), fields: Vec::new() };
-        let variants = (0..size).map(variant).collect();
-        self.theory.define_datatypes(vec![DatatypeDefinition { datatype, variants }])?;
-        let ty = self.theory.make_type(Shape::Data(datatype, Vec::new()))?;
-        let constructors = self.theory.constructors(ty).into_iter();
-        Ok((
-            ty,
-            constructors
-                .map(|constructor| self.theory.build(Op::Construct(constructor), &[], ty))
-                .collect(),
-        ))
     }
 
     /// A term with closed values for its placeholders.
@@ -136,11 +143,7 @@ impl Definer<'_> {
 
     fn new_element(&mut self, ty: Type) -> Result<Term> {
         let elements = self.elements.entry(ty).or_default();
-        let stem =
-            show_type(self.theory, ty).to_lowercase().replace(|c: char| !c.is_alphanumeric(), "_");
-        let constant =
-            self.theory.declare_function(&format!("{stem}_{}", elements.len()), &[], ty)?;
-        elements.push(self.theory.term(Op::Call(constant), &[], ty)?);
+        elements.push(element(self.theory, ty, elements.len())?);
         Ok(elements[elements.len() - 1])
     }
 

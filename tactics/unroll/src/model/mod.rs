@@ -3,6 +3,8 @@
 mod completion;
 mod definitions;
 
+pub use definitions::{element, enumeration};
+
 use crate::Result;
 use crate::calls::Calls;
 use certes_base::{Build, Inspect, Model};

@@ -73,13 +73,10 @@ impl<'a> Decoder<'a> {
         let name = ast.safe_decl().map(|declaration| declaration.name()).unwrap_or_default();
         let expression = match self.head(ast, &name, &children) {
             Some((head, ty)) => Expression::Application(head, arguments, ty),
-            None => {
-                match name.split_once("!val!").and_then(|(sort, _)| self.signature.types.get(sort))
-                {
-                    Some(&ty) => Expression::Element(ty),
-                    None => Expression::Operator(name, arguments),
-                }
-            }
+            None => match self.element_type(ast, &name) {
+                Some(ty) => Expression::Element(ty),
+                None => Expression::Operator(name, arguments),
+            },
         };
         let is_value = match &expression {
             Expression::Application(Head::Native(Op::Construct(_) | Op::Bool(_)), ..) => {
@@ -92,6 +89,16 @@ impl<'a> Decoder<'a> {
         let known = (ExpressionId(self.expressions.len() - 1), is_value);
         self.known.insert(ast.clone(), known);
         known
+    }
+
+    /// Z3 has values of uninterpreted sorts in models, and constants for them in its instances.
+    fn element_type(&self, ast: &Dynamic, name: &str) -> Option<Type> {
+        let sort = match name.split_once("!val!") {
+            Some((sort, _)) => sort.to_owned(),
+            None if name.starts_with("elem!") => ast.get_sort().to_string(),
+            None => return None,
+        };
+        self.signature.types.get(&sort).copied()
     }
 
     fn head(&self, ast: &Dynamic, name: &str, children: &[Dynamic]) -> Option<(Head, Type)> {

@@ -8,6 +8,7 @@ pub mod horn;
 mod import;
 mod logging;
 mod memory;
+pub mod quantified;
 mod thread;
 mod worker;
 
@@ -56,6 +57,11 @@ enum Request {
         resources: u32,
     },
     Values,
+    Quantified {
+        items: Vec<Item>,
+        problem: quantified::Problem,
+        resources: u32,
+    },
     Proof,
     /// A turn of the search that logs its clauses. The first brings them.
     Turn {
@@ -73,6 +79,8 @@ enum Request {
 enum Reply {
     /// With the resources used.
     Checked(Answer, u64),
+    /// With the resources used.
+    Quantified(quantified::Solved, u64),
     Values(Vec<Expression>, Vec<(Term, ExpressionId)>),
     Proof(Vec<Expression>, Vec<Step>),
     /// With the work done.

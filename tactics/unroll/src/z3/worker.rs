@@ -100,6 +100,13 @@ impl Worker {
                 let values = values.collect();
                 Reply::Values(decoder.expressions, values)
             }
+            Request::Quantified { items, problem, resources } => {
+                let is_built = items.into_iter().all(|item| self.add(item).is_some());
+                let solved =
+                    if is_built { self.solve_quantified(&problem, resources) } else { None };
+                let solved = solved.unwrap_or(super::quantified::Solved::Unknown);
+                Reply::Quantified(solved, self.newly_used())
+            }
             Request::Proof => {
                 let mut decoder = Decoder::new(&self.signature);
                 let steps =
