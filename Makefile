@@ -7,6 +7,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
+.PHONY: bench-lean test-lean
 .PHONY: bench-advice bench-hard bench-loops bench-rewritten bench-why3 fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 .PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
@@ -28,6 +29,11 @@ test: z3 python
 	.venv/bin/pytest --quiet tests/agreement
 	.venv/bin/pytest --quiet tests/interfaces
 	.venv/bin/pytest --quiet tests/regions
+
+# Has the `lean` on the PATH check exported certificates. PART=quick leaves out the slow tests.
+test-lean: z3 python
+	cargo build --workspace --bins
+	CERTES_BIN="$(DEBUG)" .venv/bin/pytest --quiet tests/lean $(if $(filter quick,$(PART)),-m "not slow")
 
 lint: z3 python
 	cargo fmt --all --check
@@ -96,6 +102,10 @@ endif
 bench-loops: build
 	python3 scripts/benchmarks/loops.py "$(LOOPS)" --bin "$(RELEASE)" \
 	    --z3 $(or $(wildcard .z3/bin/z3),z3) $(OPTIONS)
+
+# How long Lean takes to check the corpus, and the sources or certificates in the folders SETS.
+bench-lean: build
+	python3 scripts/benchmarks/lean.py corpus $(SETS) --bin "$(RELEASE)" $(OPTIONS)
 
 # How much of some IML developments is proved. Each folder in IML is one development.
 bench-developments: build

@@ -33,12 +33,16 @@ fn work_help() -> String {
 }
 
 impl Reading {
-    pub fn open(&self, path: &Path) -> Result<Certificate, certes::Error> {
+    pub fn limits(&self) -> Limits {
         let mut limits = Limits::default();
         (limits.bytes, limits.depth) = (self.max_bytes, self.max_depth);
         (limits.number_bits, limits.work) = (self.max_number_bits, self.max_work);
         limits.memory = self.max_memory;
-        Certificate::open(path, limits)
+        limits
+    }
+
+    pub fn open(&self, path: &Path) -> Result<Certificate, certes::Error> {
+        Certificate::open(path, self.limits())
     }
 
     /// As [`Reading::open`], with remarks that come from the source if there is one, or else from

@@ -1,6 +1,7 @@
-//! `certes export`: a model and its counterexamples in another language.
+//! `certes export`: a model as OCaml, or a certificate as Lean.
 
 use crate::Status;
+use crate::certificate::Reading;
 use crate::options::Proving;
 use anyhow::{Context, bail};
 use certes_base::{quantifiers, show, show_type};
@@ -10,7 +11,8 @@ use certes_frontend::iml::Diagnostic;
 use certes_ocaml::{Counterexample, Domain, Export, Purpose, Variable, export_with_domains};
 use certes_printer::show_value;
 use clap::ValueHint;
-use std::io::{self, Write};
+use std::fs::File;
+use std::io::{self, Read, Write};
 use std::path::{Path, PathBuf};
 
 /// Of a quantifier's type. They are written out at each use.
@@ -19,22 +21,32 @@ const MAX_VALUES: usize = 4_096;
 const EXAMPLES: &str = "\
 Examples:
   certes export --ocaml model.iml -o model.ml
-  ocamlfind ocamlopt -package zarith -linkpkg model.ml main.ml";
+  ocamlfind ocamlopt -package zarith -linkpkg model.ml main.ml
+  certes export --lean out/model.cert -o Model.lean && lean Model.lean";
 
-/// Write a model and its counterexamples as plain OCaml over Zarith
+/// Write a model as plain OCaml, or a certificate as a file for Lean 4 to check
 #[derive(clap::Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, group = clap::ArgGroup::new("language").required(true))]
 pub struct Arguments {
+    /// An IML file for --ocaml; a certificate or an archive for --lean
     #[arg(value_hint = ValueHint::FilePath)]
     file: PathBuf,
-    /// Write OCaml, which is the one language so far
-    #[arg(long, required = true)]
+    /// Write the model and its counterexamples as OCaml over Zarith
+    #[arg(long, group = "language")]
     ocaml: bool,
+    /// Write the definitions, theorems and proofs as Lean 4
+    #[arg(long, group = "language")]
+    lean: bool,
+    /// The Lean namespace that holds everything [default: Model]
+    #[arg(long, value_name = "NAME", conflicts_with = "ocaml")]
+    namespace: Option<String>,
     /// Write to this file [default: standard output]
     #[arg(short, long, value_name = "FILE", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
     #[command(flatten)]
     proving: Proving,
+    #[command(flatten)]
+    reading: Reading,
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
@@ -47,15 +59,37 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     {
         bail!("the output would overwrite {}; name another file", arguments.file.display());
     }
-    let Some(export) = translate(&arguments.file, &arguments.proving, Purpose::Library)? else {
-        return Ok(Status::Error);
+    let text = if arguments.lean {
+        lean(&arguments)?
+    } else {
+        match translate(&arguments.file, &arguments.proving, Purpose::Library)? {
+            Some(export) => export.text,
+            None => return Ok(Status::Error),
+        }
     };
     match &arguments.output {
-        Some(path) => certes_library::write_atomically(path, export.text.as_bytes())
+        Some(path) => certes_library::write_atomically(path, text.as_bytes())
             .with_context(|| format!("cannot write {}", path.display()))?,
-        None => io::stdout().write_all(export.text.as_bytes())?,
+        None => io::stdout().write_all(text.as_bytes())?,
     }
     Ok(Status::Success)
+}
+
+fn lean(Arguments { file, namespace, reading, .. }: &Arguments) -> anyhow::Result<String> {
+    let certes::Limits { bytes, depth, number_bits, work, memory, .. } = reading.limits();
+    let mut options = certes_lean::Options::default();
+    options.limits = certes_certs::Limits { bytes, depth, number_bits, work };
+    options.memory = memory;
+    options.namespace = namespace.clone().unwrap_or(options.namespace);
+    // One byte more than the limit is enough for the file to be refused.
+    let mut content = Vec::new();
+    File::open(file)
+        .and_then(|file| file.take(bytes.saturating_add(1).max(64)).read_to_end(&mut content))
+        .with_context(|| format!("cannot read {}", file.display()))?;
+    if !content.starts_with(certes_certs::MAGIC) {
+        bail!("{} is not a certificate; `certes prove` writes one of a source", file.display());
+    }
+    certes_lean::export(&content, &options).with_context(|| file.display().to_string())
 }
 
 /// None if the file has errors, which have then been shown.

@@ -18,10 +18,10 @@ pub struct Certificate {
 }
 
 impl Certificate {
-    pub fn read(file: &[u8], limits: &Limits) -> Result<Self, Error> {
+    pub fn read(file: &[u8], limits: &Limits, memory: u64) -> Result<Self, Error> {
         let rejected = |rejection: Rejection| Error::Rejected(rejection.to_string());
         // The checker decides what is valid, but does not keep the steps.
-        certes_certs::check(file, limits).map_err(rejected)?;
+        certes_certs::check_within(file, limits, memory, false).map_err(rejected)?;
         Self::replay(file, Limits { depth: DEEPEST, ..*limits }).map_err(
             |rejection| match rejection {
                 Rejection { fault: Fault::Limit(_), result, place } => Error::Refused {

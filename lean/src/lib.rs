@@ -23,9 +23,6 @@ mod stream;
 use certes_certs::Limits;
 use certificate::Certificate;
 
-/// The release of Lean that the files are written for.
-pub const LEAN_VERSION: &str = "4.33.0";
-
 /// The most nodes that the proofs may take to build, which bounds the memory of an export.
 const MOST_NODES: usize = 100_000_000;
 
@@ -39,11 +36,13 @@ pub struct Options {
     pub namespace: String,
     /// What checking the certificate may cost.
     pub limits: Limits,
+    /// The memory for that, in mebibytes.
+    pub memory: u64,
 }
 
 impl Default for Options {
     fn default() -> Self {
-        Self { namespace: "Model".into(), limits: Limits::default() }
+        Self { namespace: "Model".into(), limits: Limits::default(), memory: certes_certs::MEMORY }
     }
 }
 
@@ -68,7 +67,7 @@ pub fn export(file: &[u8], options: &Options) -> Result<String, Error> {
         return Err(Error::Namespace(options.namespace.clone()));
     }
     let work = || {
-        let certificate = Certificate::read(file, &options.limits)?;
+        let certificate = Certificate::read(file, &options.limits, options.memory)?;
         file::write(&certificate, &options.namespace).map_err(|fault| {
             match fault.about("the certificate") {
                 Fault::About(name, reason) => Error::Refused { name, reason },

@@ -9,6 +9,7 @@ mod finite_maps;
 mod fixtures;
 mod guards;
 mod invariants;
+mod lean;
 mod libraries;
 mod ocaml;
 mod prove;
