@@ -141,7 +141,8 @@ pub fn write(certificate: &Certificate, namespace: &str) -> Result<String> {
     let (theorems, names) = model.theorems(certificate)?;
     let Model { embedding, spelling, functions, .. } = model;
     let datatypes = source::datatypes(&embedding, &spelling)?;
-    let decisions = source::decisions(&embedding, &spelling);
+    let (decisions, section) =
+        (source::decisions(&embedding, &spelling), source::section(&embedding));
     let names: String = names
         .iter()
         .map(|name| format!("  have _ := @{}\n", embedding.names.borrow().absolute(name)))
@@ -157,6 +158,7 @@ pub fn write(certificate: &Certificate, namespace: &str) -> Result<String> {
         hash = certificate.hash,
         namespace = namespace,
         support = support,
+        section = section,
         definitions = datatypes + &functions,
         lemmas = decisions + &lemmas,
         theorems = theorems,

@@ -29,6 +29,7 @@ theorem size_spec (α : Type) [SizeOf α] (a : α) (n : Nat) (h : sizeOf a = n) 
 scoped instance : SizeOf Bool := flat _
 scoped instance : SizeOf Int := flat _
 scoped instance : SizeOf Rat := flat _
+scoped instance (priority := high) {α β : Type} [b : Inhabited β] : Inhabited (α → β) := constantly α β b
 noncomputable scoped instance {α β : Type} : DecidableEq (α → β) := classical _
 
 theorem same (p : Prop) (h : p) : p := h

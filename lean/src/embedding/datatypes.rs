@@ -6,6 +6,11 @@ use crate::names::{Name, Names, split};
 use certes_kernel::*;
 use std::collections::BTreeSet;
 
+/// The most fields of a constructor that gets code. Compiling takes minutes for a word of 256 bits.
+const MOST_FIELDS: usize = 64;
+/// Only so many constructors can have fields in compiled code.
+const MOST_TAGS: usize = 244;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Kind {
     Opaque,
@@ -31,6 +36,8 @@ pub struct Rendering {
     pub instances: [Name; 2],
     /// Whether Lean can derive a decision of equality.
     pub is_decidable: bool,
+    /// Whether it is too much for Lean's compiler. Its kernel has no such limit.
+    pub is_wide: bool,
 }
 
 impl Rendering {
@@ -64,6 +71,7 @@ impl Rendering {
             opaque: Vec::new(),
             instances: instances.map(Name::fixed),
             is_decidable: true,
+            is_wide: false,
         }
     }
 }
@@ -117,7 +125,11 @@ fn known(theory: &Theory, datatype: Datatype) -> Option<Rendering> {
 fn own(theory: &Theory, datatype: Datatype, earlier: &[Rendering], names: &mut Names) -> Rendering {
     let (group, variants) = (theory.datatype_group(datatype), theory.variants(datatype));
     let is_member = |of: Datatype| group.iter().any(|member| member.datatype == of);
-    let (mut opaque, mut is_decidable, mut is_recursive) = (BTreeSet::new(), true, false);
+    let is_wide = group
+        .iter()
+        .flat_map(|member| member.variants.iter().enumerate())
+        .any(|(at, variant)| variant.fields.len() > if at < MOST_TAGS { MOST_FIELDS } else { 0 });
+    let (mut opaque, mut is_decidable, mut is_recursive) = (BTreeSet::new(), !is_wide, false);
     let fields = group.iter().flat_map(|member| &member.variants).flat_map(|it| &it.fields);
     let mut pending: Vec<_> = fields.map(|field| (field.ty, false)).collect();
     while let Some((ty, is_nested)) = pending.pop() {
@@ -166,6 +178,7 @@ fn own(theory: &Theory, datatype: Datatype, earlier: &[Rendering], names: &mut N
         opaque: opaque.into_iter().collect(),
         instances: ["inhabited", "decidableEq"].map(|last| names.declare(name.clone(), last)),
         is_decidable,
+        is_wide,
         name,
     }
 }

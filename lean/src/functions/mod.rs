@@ -107,6 +107,11 @@ fn components(embedding: &Embedding, group: &Group) -> Vec<Vec<Definition>> {
 impl Functions {
     pub fn define(embedding: &Embedding, spelling: &Spelling) -> Result<Self> {
         let (mut all, functions) = (Self::default(), embedding.theory().functions());
+        let datatypes =
+            embedding.theory().datatypes().map(|datatype| embedding.rendering(datatype));
+        for wide in datatypes.filter(|rendering| rendering.is_wide) {
+            all.uncomputable.extend(wide.constructors.iter().map(ToString::to_string));
+        }
         for function in functions {
             let Some(group) = embedding.theory().group(function).cloned() else { continue };
             if group.definitions[0].function == function

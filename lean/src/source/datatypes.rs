@@ -39,6 +39,15 @@ pub fn decisions(embedding: &Embedding, spelling: &Spelling) -> String {
     derived.map(decision).collect()
 }
 
+/// What the definitions stand in. The second lets Lean leave out the code that it cannot make.
+pub fn section(embedding: &Embedding) -> &'static str {
+    if own(embedding).any(|it| embedding.rendering(it).is_wide) {
+        "noncomputable section"
+    } else {
+        "section"
+    }
+}
+
 fn own(embedding: &Embedding) -> impl Iterator<Item = Datatype> {
     let datatypes = embedding.theory().datatypes();
     datatypes.filter(|&datatype| embedding.rendering(datatype).is_own())

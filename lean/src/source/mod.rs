@@ -5,7 +5,7 @@ mod layout;
 mod operators;
 mod terms;
 
-pub use datatypes::{datatypes, decisions};
+pub use datatypes::{datatypes, decisions, section};
 
 use crate::embedding::{Class, Embedding, Kind, Local, Open, Parameter};
 use crate::names::{Name, Scope, type_variable};
