@@ -139,6 +139,14 @@ fn the_other_goals_are_the_same_with_guards() {
 }
 
 #[test]
+fn an_expectation_is_for_the_postcondition_alone() {
+    let text = "let inverse x = 1 / x [@@ensures fun result -> result > 0] [@@expect refuted]";
+    let project = Project::new(&[("a.iml", text)]);
+    project.says("prove a.iml", 0, &["inverse.ensures: refuted"]);
+    project.says("prove --guards a.iml", 1, &["inverse guard: refuted"]);
+}
+
+#[test]
 fn a_failed_guard_is_not_the_latest_counterexample() {
     let text = "verify (fun x -> x <> 7)\nlet inverse x = 1 / x\ntheorem kept = CX.x = 7";
     let project = Project::new(&[("a.iml", text)]);

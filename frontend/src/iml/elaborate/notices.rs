@@ -84,17 +84,23 @@ fn expected(attribute: &Attribute, command: Command) -> Result<&'static str> {
     Err(Error { help, ..Error::new(attribute.span, message) })
 }
 
+/// The notice of an `[@@expect]` among the attributes.
+pub(super) fn expectation(attributes: &[Attribute], command: Command) -> Result<Option<Notice>> {
+    let mut expectations = attributes.iter().filter(|it| &*it.name.name == "expect");
+    let first = expectations.next().map(|attribute| expected(attribute, command)).transpose()?;
+    match expectations.next() {
+        Some(second) => Err(Error::new(second.span, "a goal can expect only one verdict")),
+        None => Ok(first.map(Notice::Expected)),
+    }
+}
+
 impl Run<'_> {
     pub(super) fn announce_goal(&mut self, goal: &GoalItem) -> Result<()> {
         self.driver.notice(Notice::Scope(Box::new(self.state.clone())));
-        let mut expectations = goal.attributes.iter().filter(|it| &*it.name.name == "expect");
-        if let Some(attribute) = expectations.next() {
-            self.driver.notice(Notice::Expected(expected(attribute, goal.command)?));
-        }
-        match expectations.next() {
-            Some(second) => Err(Error::new(second.span, "a goal can expect only one verdict")),
-            None => Ok(()),
-        }
+        expectation(&goal.attributes, goal.command)?
+            .into_iter()
+            .for_each(|it| self.driver.notice(it));
+        Ok(())
     }
 
     pub(super) fn announce_caveats(&mut self, caveats: &Caveats) {

@@ -104,7 +104,7 @@ impl Run<'_> {
         if self.origin != Origin::Prelude
             && matches!(item.kind, ItemKind::Let(_))
             && (self.state.checks_guards
-                || self.source.place(item.span).text().contains("@requires"))
+                || self.source.place(item.span).text().contains("requires"))
         {
             self.prepare(&["List".into()]);
         }
