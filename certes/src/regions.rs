@@ -1,7 +1,7 @@
 //! Region decomposition: every distinct behaviour of a function, with a proof that none is missing.
 
 use crate::{Error, Prover, Source, on_deep_stack};
-use certes_driver::regions::{self, DEFAULT_PLAN};
+use certes_driver::regions;
 use certes_driver::{Control, Session};
 
 #[derive(Clone, Debug)]
@@ -93,18 +93,17 @@ impl Prover {
         mut old: Option<&mut Session>,
     ) -> Result<Regions, Error> {
         let mut session = self.session(source)?;
-        let mut requests = session.region_requests();
-        if let Some(name) = function {
-            requests.retain(|request| request.as_ref().is_ok_and(|request| request.name == name));
-            if requests.is_empty() {
-                requests.push(Ok(session
-                    .request_for(name, DEFAULT_PLAN)
-                    .map_err(Error::Unsuitable)?));
-            }
-        }
+        let requests = match function {
+            Some(name) => session.requests_named(name),
+            None => session
+                .region_requests()
+                .into_iter()
+                .map(|it| it.map_err(|error| error.to_string()))
+                .collect(),
+        };
+        let requests = requests.map_err(Error::Unsuitable)?;
         let (mut runner, mut decompositions) = (session.regions(), Vec::new());
         for request in requests {
-            let request = request.map_err(|error| Error::Unsuitable(error.to_string()))?;
             let found = runner.run(&request, old.as_deref_mut(), &Control::default(), &mut drop);
             for it in found
                 .map_err(|failure| Error::Unsuitable(regions::in_a_line(failure.diagnostic)))?

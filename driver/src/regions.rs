@@ -20,9 +20,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 /// What a function that is only named gets.
-pub const DEFAULT_PLAN: &str = "top ()";
+const DEFAULT_PLAN: &str = "top ()";
 /// How many regions of one decomposition a toplevel prints.
-pub const SHOWN_REGIONS: usize = 50;
+const SHOWN_REGIONS: usize = 50;
 
 /// The theorems that pruning may use.
 struct Theorems {
@@ -194,6 +194,23 @@ impl Session {
         }
     }
 
+    /// Whether a later definition has taken the name of the request's function.
+    pub fn is_replaced(&mut self, request: &Request) -> bool {
+        let name = self.theory().function(request.task.function).name.clone();
+        self.request_for(&name, DEFAULT_PLAN)
+            .is_ok_and(|it| it.task.function != request.task.function)
+    }
+
+    /// The requests of that name that are not out of date, or else one for the function of that name.
+    pub fn requests_named(&mut self, name: &str) -> Result<Vec<Request>, String> {
+        let mut requests: Vec<_> = self.region_requests().into_iter().flatten().collect();
+        requests.retain(|request| request.name == name && !self.is_replaced(request));
+        if requests.is_empty() {
+            requests.push(self.request_for(name, DEFAULT_PLAN)?);
+        }
+        Ok(requests)
+    }
+
     /// The means to run the requests that have been read.
     pub fn regions(&mut self) -> Regions {
         let (ledger, mut lessons) = (&mut self.state.ledger, Vec::new());
@@ -239,8 +256,9 @@ impl Session {
 
     /// The request of `#decompose NAME` or `#decompose NAME PLAN`, given what follows the command.
     pub fn request_of_command(&mut self, argument: &str) -> Result<Request, String> {
-        match argument.split_once(char::is_whitespace).unwrap_or((argument, DEFAULT_PLAN)) {
+        match argument.split_once(char::is_whitespace).unwrap_or((argument, "")) {
             ("", _) => Err("`#decompose` needs a function: #decompose f".into()),
+            (name, "") => self.requests_named(name).map(|mut all| all.remove(all.len() - 1)),
             (name, plan) => self.request_for(name, plan),
         }
     }

@@ -136,6 +136,7 @@ impl<'a> Solver<'a> {
     }
 
     fn footprint(&mut self, atom: Term) -> Rc<Footprint> {
+        let atom = self.tables.last_row(self.theory.literal(atom)).unwrap_or(atom);
         if let Some(known) = self.footprints.get(&atom) {
             return known.clone();
         }
@@ -245,7 +246,9 @@ impl<'a> Solver<'a> {
         let is_opaque = literals.iter().any(|it| self.footprint(it.atom()).is_opaque);
         let proof = match unrolled {
             Unrolled::Proved(theorem) => theorem,
-            Unrolled::Model(model) if !is_opaque => return Answer::Model(model),
+            Unrolled::Model(model) if !is_opaque || model.picks.is_empty() => {
+                return Answer::Model(model);
+            }
             _ if effort != Effort::Full => return Answer::Unknown,
             _ => {
                 match budget.limited(

@@ -67,7 +67,8 @@ let charge order =
     | Partner { rate; exempt } ->
       Charged ((if exempt || Q.to_float rate < 0.5 then Q.zero else rate), first)
 
-let credit key map = if Z.sign key > 0 then { map with entries = (key, Z.one) :: map.entries } else map
+let credit key map =
+  if Z.sign key > 0 then { map with entries = (key, Z.one) :: map.entries } else map
 
 let () = run (module struct let charge = charge let credit = credit end)
 """
@@ -113,7 +114,7 @@ def test_pytest_finds_wrong_results_and_with_boundaries_wrong_edges() -> None:
     assert not passes_pytest(Path("shop_adapter.py").read_text())
     assert passes_pytest(PYTHON)
     assert not any(passes_pytest(planted(PYTHON, bug)) for bug in WRONG_RESULTS)
-    assert passes_pytest(planted(PYTHON, WRONG_EDGES[1]))
+    assert passes_pytest(planted(PYTHON, WRONG_EDGES[0]))
     generate("pytest", "--boundaries")
     assert passes_pytest(PYTHON)
     assert [bug for bug in WRONG_EDGES if passes_pytest(planted(PYTHON, bug))] == []
@@ -149,7 +150,7 @@ def test_json_has_a_test_for_each_region_that_any_runner_can_use() -> None:
 
 def test_an_adapter_and_tests_by_someone_else_are_never_written_over() -> None:
     Path("shop_adapter.py").write_text("mine")
-    generate("pytest")
+    assert "add `charge` to shop_adapter.py" in generate("pytest")
     assert Path("shop_adapter.py").read_text() == "mine"
     Path("test_shop.py").write_text("mine too")
     done = certes("decompose", "shop.iml", "--tests", "pytest")

@@ -54,13 +54,14 @@ def test_the_page_draws_groups_searches_and_finds_inputs() -> None:
     count = sum(region["function"] == "fee" for region in found)
     seen = use("""
       const seen = { cells: all(".cell").length, rows: all(".row").length };
-      seen.nested = all(".group .group .cell").length > 0 && all("#tree details details").length > 0;
+      seen.nested = [".group .group .cell", "#tree details details"].every(one);
       seen.sized = all(".cell").every((cell) => cell.offsetWidth > 20 && cell.offsetHeight > 10);
       all(".cell").find((cell) => cell.title.includes("0.0")).click();
       seen.detail = one("#detail").textContent;
       seen.foreign = all("img").length;
       enter("#search", "EXPRESS");
-      seen.search = [one("#matches").textContent, all(".row").filter((it) => it.offsetHeight).length];
+      const visible = all(".row").filter((row) => row.offsetHeight > 0);
+      seen.search = [one("#matches").textContent, visible.length];
       enter("#search", "");
       one(".group > .label").click();
       seen.zoomed = all(".cell").length;

@@ -34,7 +34,7 @@ def test_a_case_prints_its_regions_and_certifies_them(case: Path) -> None:
     printout(f"out/{case.stem}.regions.cert", "--quiet", *allowed)
 
 
-@pytest.mark.parametrize("name", ["data", "options", "recursion"])
+@pytest.mark.parametrize("name", ["data", "options", "recursion", "tables", "words"])
 def test_json_is_iml_over_the_parameters_that_holds_at_the_sample(name: str) -> None:
     source = (HERE / "cases" / f"{name}.iml").read_text()
     found = [it for it in regions(source, "--timeout", "200") if it["value"] and not it["assumes"]]
@@ -124,6 +124,14 @@ def test_a_mistake_is_explained(more: str, arguments: list[str], message: str) -
     done = certes("decompose", "model.iml", *arguments)
     assert (done.returncode, done.stdout) == (2, "") and message in done.stderr, done.stderr
     assert Path("model.iml").read_text() == FEE + more
+
+
+def test_a_name_means_the_last_definition_and_an_older_request_is_flagged() -> None:
+    source = "let f x = abs x [@@decomp top ()]\nlet f x = x + 1"
+    assert [region["result"] for region in regions(source, "f")] == ["x + 1"]
+    assert (
+        "model.iml:1:17: `f` is about a definition that" in certes("decompose", "model.iml").stderr
+    )
 
 
 def test_past_the_limit_it_suggests_a_basis_that_helps() -> None:

@@ -76,7 +76,7 @@ impl<'a> Files<'a> {
 
     fn write_tests(
         &self,
-        Tests { file, adapter, count, omissions, .. }: Tests,
+        Tests { file, adapter, functions, count, omissions, .. }: Tests,
     ) -> anyhow::Result<Vec<String>> {
         let folder = self.arguments.out.clone().unwrap_or_default();
         let path = folder.join(file.0);
@@ -96,11 +96,15 @@ impl<'a> Files<'a> {
             if count == 1 { "" } else { "s" },
             path.display()
         )];
-        if let Some((name, text)) =
-            adapter.filter(|(name, _)| count > 0 && !folder.join(name).exists())
-        {
-            write(&folder.join(&name), text.as_bytes())?;
-            lines.push(format!("make {} call your implementation", folder.join(name).display()));
+        let Some((name, stub)) = adapter.filter(|_| count > 0) else { return Ok(lines) };
+        let path = folder.join(name);
+        if path.exists() {
+            let text = std::fs::read_to_string(&path).unwrap_or_default();
+            let missing = functions.iter().filter(|function| !text.contains(*function));
+            lines.extend(missing.map(|function| format!("add `{function}` to {}", path.display())));
+        } else {
+            write(&path, stub.as_bytes())?;
+            lines.push(format!("next, have {} call your implementation", path.display()));
         }
         Ok(lines)
     }

@@ -4,12 +4,12 @@ mod files;
 mod progress;
 
 use crate::Status;
+use crate::certificate::warn;
 use crate::options::Proving;
 use anyhow::{anyhow, bail};
 use certes_base::escape;
 use certes_driver::regions::{
-    DEFAULT_MAX_REGIONS, DEFAULT_PLAN, Decomposition, Failure, Notation, Regions, Request,
-    in_a_line,
+    DEFAULT_MAX_REGIONS, Decomposition, Failure, Notation, Regions, Request, in_a_line,
 };
 use certes_driver::render::Format;
 use certes_driver::{Control, Engine, Language, Session};
@@ -102,13 +102,19 @@ fn requests(
     arguments: &Arguments,
     session: &mut Session,
 ) -> anyhow::Result<Vec<Result<Request, Diagnostic>>> {
-    let mut requests = session.region_requests();
+    let requests = session.region_requests();
     let Some(name) = &arguments.function else {
         if requests.is_empty() {
             let file = arguments.file.display();
             bail!(
                 "{file} asks for no regions; name a function after it, or give one `[@@decomp top ()]`"
             );
+        }
+        for request in requests.iter().flatten().filter(|request| session.is_replaced(request)) {
+            let message =
+                format!("`{}` is about a definition that a later one replaces", request.name);
+            let warning = Diagnostic { place: request.place.clone(), message, help: None };
+            warn(&[escape(&warning.to_string())])?;
         }
         return Ok(requests);
     };
@@ -118,23 +124,16 @@ fn requests(
         let quoted: Vec<_> = arguments.basis.iter().map(|it| format!("[%id {it}]")).collect();
         options.push(format!("~basis:[{}]", quoted.join("; ")));
     }
-    if options.is_empty() {
+    let requests = if options.is_empty() {
         // A faulty request may be the one that is meant, so it is not passed over in silence.
-        let faults: Vec<_> =
-            requests.iter().filter_map(|it| Some(it.as_ref().err()?.to_string())).collect();
-        crate::certificate::warn(&Vec::from_iter(faults.iter().map(|it| escape(it))))?;
-        requests.retain(|request| request.as_ref().is_ok_and(|request| request.name == *name));
-        if !requests.is_empty() {
-            return Ok(requests);
-        }
-    }
-    let plan = if options.is_empty() {
-        DEFAULT_PLAN.into()
+        let faults = requests.iter().filter_map(|it| it.as_ref().err());
+        warn(&Vec::from_iter(faults.map(|fault| escape(&fault.to_string()))))?;
+        session.requests_named(name)
     } else {
-        format!("top {} ()", options.join(" "))
+        session.request_for(name, &format!("top {} ()", options.join(" "))).map(|it| vec![it])
     };
-    let request = session.request_for(name, &plan);
-    Ok(vec![Ok(request.map_err(|error| anyhow!("{}: {error}", arguments.file.display()))?)])
+    let requests = requests.map_err(|error| anyhow!("{}: {error}", arguments.file.display()))?;
+    Ok(requests.into_iter().map(Ok).collect())
 }
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
@@ -169,9 +168,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
                 escape(&decomposition.name),
                 escape(&decomposition.summary())
             )?;
-            crate::certificate::warn(&Vec::from_iter(
-                decomposition.notes.iter().map(|it| escape(it)),
-            ))?;
+            warn(&Vec::from_iter(decomposition.notes.iter().map(|it| escape(it))))?;
         } else {
             write!(out, "{}", decomposition.text(usize::MAX))?;
         }

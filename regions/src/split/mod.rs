@@ -9,9 +9,11 @@ pub mod polish;
 mod reduce;
 pub mod steps;
 pub mod tables;
+mod tree;
 
 pub use assumption::Domain;
 pub use reduce::Demand;
+pub use tree::{Leaf, Tree};
 
 use crate::solver::{Effort, Solver, negated};
 use crate::{Error, Progress, Result, rules};
@@ -26,45 +28,6 @@ use steps::{Step, Steps};
 /// How many paths may be followed for each region that is allowed. Paths outnumber regions where a
 /// test turns out not to matter.
 const PATHS_PER_REGION: usize = 8;
-
-pub enum Tree {
-    Leaf(Leaf),
-    Split(Literal, Box<[Tree; 2]>),
-}
-
-pub struct Leaf {
-    /// What each subject comes to.
-    pub values: Vec<Term>,
-    /// The paths that it stands for: their constraints, and for each subject the theorem that under
-    /// those it equals its value.
-    pub paths: Vec<(Vec<Literal>, Vec<Theorem>)>,
-}
-
-impl Tree {
-    fn is_like(&self, other: &Self) -> bool {
-        match (self, other) {
-            (Self::Leaf(first), Self::Leaf(second)) => first.values == second.values,
-            (Self::Split(test, first), Self::Split(other, second)) => {
-                test == other && first.iter().zip(second.iter()).all(|(a, b)| a.is_like(b))
-            }
-            _ => false,
-        }
-    }
-
-    /// Takes in the paths of a tree that is like it, and counts the leaves.
-    fn absorb(&mut self, other: Self) -> usize {
-        match (self, other) {
-            (Self::Leaf(leaf), Self::Leaf(other)) => {
-                leaf.paths.extend(other.paths);
-                1
-            }
-            (Self::Split(_, sides), Self::Split(_, others)) => {
-                sides.iter_mut().zip(*others).map(|(side, other)| side.absorb(other)).sum()
-            }
-            _ => 0,
-        }
-    }
-}
 
 /// A term that is being evaluated.
 #[derive(Clone, Copy)]
@@ -165,24 +128,42 @@ impl<'s, 'a> Splitter<'s, 'a> {
                 None => break test,
             }
         };
+        let at_first = self.pruned;
         let mut then = self.branch(constraints, &state, test)?;
-        let otherwise = self.branch(constraints, &state, !test)?;
-        if !then.is_like(&otherwise) {
-            return Ok(Tree::Split(test, Box::new([then, otherwise])));
+        let between = self.pruned;
+        let mut otherwise = self.branch(constraints, &state, !test)?;
+        if then.is_like(&otherwise) {
+            self.leaves -= then.absorb(otherwise);
+            return Ok(then);
         }
-        self.leaves -= then.absorb(otherwise);
-        Ok(then)
+        // Where a branch was pruned, the test may be what keeps inputs from it.
+        let is_pruning = !self.options.keeps_empty;
+        if is_pruning
+            && between == at_first
+            && let Some(count) = then.cover(&otherwise, self.solver)
+        {
+            self.leaves -= count;
+            return Ok(then);
+        }
+        if is_pruning
+            && self.pruned == between
+            && let Some(count) = otherwise.cover(&then, self.solver)
+        {
+            self.leaves -= count;
+            return Ok(otherwise);
+        }
+        Ok(Tree::Split(test, Box::new([then, otherwise])))
     }
 
     fn branch(&mut self, older: &[Literal], state: &State, test: Literal) -> Result<Tree> {
         let refinement = constraints::refine(self.solver, older, test, self.options.keeps_empty)?;
-        if !self.taken.insert(test) {
-            return Err(Error::Unproved);
-        }
+        let is_new = self.taken.insert(test);
         let state =
             self.advance(&state.tracks, &refinement.constraints, None, &refinement.backward)?;
         let tree = self.explore(&refinement.constraints, state);
-        self.taken.remove(&test);
+        if is_new {
+            self.taken.remove(&test);
+        }
         tree
     }
 

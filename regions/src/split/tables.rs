@@ -47,8 +47,9 @@ fn variable_for(theory: &mut Theory, subject: Term) -> Term {
 }
 
 impl Tables {
-    pub fn is_bundle(&self, literal: Literal) -> bool {
-        self.bundles.contains_key(&literal)
+    /// The test of a bundle's last row, which is about all that the bundle is about.
+    pub fn last_row(&self, bundle: Literal) -> Option<Term> {
+        self.bundles.get(&bundle).map(|bundle| bundle.parts[1].atom())
     }
 
     /// The bundle and those before it, the last first.
@@ -122,7 +123,7 @@ impl Tables {
     ) -> Result<Literal> {
         let operands = parts.map(|part| theory.term_of(part));
         let whole = theory.and(&operands);
-        if !self.is_bundle(theory.literal(whole)) {
+        if !self.bundles.contains_key(&theory.literal(whole)) {
             let mut general = FxHashMap::from_iter([(subject, variable_for(theory, subject))]);
             general
                 .extend(self.bundles.get(&parts[0]).map(|earlier| (operands[0], earlier.general)));

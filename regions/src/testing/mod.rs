@@ -30,6 +30,8 @@ pub struct Tests {
     pub file: (String, String),
     /// Likewise for an adapter that is yet to be filled in.
     pub adapter: Option<(String, String)>,
+    /// What the adapter must define.
+    pub functions: Vec<String>,
     pub count: usize,
     /// Which regions have no test, and why.
     pub omissions: Vec<String>,
@@ -116,7 +118,14 @@ pub fn write(
         Notation::Ocaml => ocaml::files(theory, &stem, &mut suites, &mut omissions),
         Notation::Json => (json::file(&stem, &suites), None),
     };
-    Tests { file, adapter, count: suites.iter().map(|suite| suite.tests.len()).sum(), omissions }
+    let functions = suites.iter().map(|suite| suite.name.clone()).collect();
+    Tests {
+        file,
+        adapter,
+        functions,
+        count: suites.iter().map(|suite| suite.tests.len()).sum(),
+        omissions,
+    }
 }
 
 fn tests(

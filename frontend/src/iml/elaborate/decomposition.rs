@@ -6,7 +6,7 @@ use crate::iml::decomposition::{Request, Task};
 use crate::iml::driver::Origin;
 use crate::iml::error::{Result, Span};
 use crate::iml::script::decomposition::{
-    classic_call, classic_task, defined, malformed, plan, task,
+    CLASSIC_MODULE, classic_call, classic_task, defined, malformed, plan, task,
 };
 use crate::iml::syntax::ast::{Attribute, Item, ItemKind};
 
@@ -49,7 +49,9 @@ impl Run<'_> {
             }
             _ => return false,
         };
-        let Some(arguments) = classic_call(value, false) else { return false };
+        let is_own =
+            matches!(self.state.environment.scope.modules.get(CLASSIC_MODULE), Some(Ok(_)));
+        let Some(arguments) = classic_call(value, false).filter(|_| !is_own) else { return false };
         if self.origin == Origin::Main {
             self.prepare(&[]);
             let task = self.lowering(|lower| classic_task(lower, arguments, value.span));

@@ -11,7 +11,7 @@ use crate::iml::scope::Meaning;
 use crate::iml::syntax::ast::{Argument, Expr, ExprKind, Identifier, Label, Literal, Path};
 
 const OPTIONS: &[&str] = &["assuming", "basis", "ctx_simp", "lift_bool", "prune", "rule_specs"];
-const CLASSIC_MODULE: &str = "Modular_decomp";
+pub const CLASSIC_MODULE: &str = "Modular_decomp";
 
 pub fn malformed(span: Span) -> Error {
     Error::new(span, "this is not a decomposition")
