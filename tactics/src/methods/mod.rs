@@ -190,7 +190,7 @@ const ADDED_TO_AUTO: Plan = Plan {
         CASES,
         Z3_INSTANCES,
         GUESSED_MODEL,
-        row(&Defined(Seeks::Proofs, &[row(&Evaluate), row(&Waterfall)])).share(16),
+        row(&Defined(Seeks::Proofs, &[row(&Evaluate::AtOnce), row(&Waterfall)])).share(16),
         REFUTE_DEFINED.after(100 * K).share(2),
         row(&Defined(
             Seeks::Proofs,
