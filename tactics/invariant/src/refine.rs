@@ -324,7 +324,7 @@ impl<'a, 'm> Refiner<'a, 'm> {
             points.push(values[values.len() - self.model.words.keys.len()..].to_vec());
         }
         let points = points.into_iter().map(|keys| self.model.with_keys(&before, &keys));
-        points.filter_map(|point| self.learner.samples.observe(bench, point)).collect()
+        points.filter_map(|point| self.learner.samples.observe_outsider(bench, point)).collect()
     }
 
     /// Facts about what the obligation is about are tried before the others.

@@ -2,7 +2,7 @@
 
 use super::hull::Residue;
 use crate::workbench::Workbench;
-use certes_base::words::Word;
+use certes_base::words::{Word, are_declared};
 use certes_kernel::Term;
 use certes_refute::{Program, Stop, Value};
 use fixedbitset::FixedBitSet;
@@ -76,8 +76,19 @@ impl Samples {
 
     /// None if some word is too costly to evaluate there.
     pub fn observe(&self, bench: &mut Workbench, values: Vec<Value>) -> Option<Row> {
+        self.row(bench, values, false)
+    }
+
+    /// The same for a state that is to be excluded. The solver gives a machine word any bits, so a
+    /// call on it may run for long, and is then left without a value.
+    pub fn observe_outsider(&self, bench: &mut Workbench, values: Vec<Value>) -> Option<Row> {
+        self.row(bench, values, are_declared(bench.theory))
+    }
+
+    fn row(&self, bench: &mut Workbench, values: Vec<Value>, has_gaps: bool) -> Option<Row> {
         let mut value = |program| match bench.run(program, &values) {
             Ok(value) => Some(Some(value)),
+            Err(Stop::Fuel) if has_gaps => Some(None),
             Err(Stop::Fuel | Stop::Budget | Stop::Memory | Stop::HugeNumber) => None,
             Err(_) => Some(None),
         };

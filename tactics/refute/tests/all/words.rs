@@ -1,5 +1,6 @@
 //! The evaluator's machine words against the definitions, as the kernel computes them.
 
+use crate::model::{load, on_large_stack};
 use certes_base::words::{self, IBig, Operation, Word};
 use certes_base::{Budget, Build};
 use certes_kernel::{Rule, Term, Theory, Type};
@@ -113,4 +114,22 @@ fn an_overflow_shrinks_to_the_end_of_the_range() {
     let mut shown = [a, b].map(|it| certes_base::show(&theory, model.values.terms[&it]));
     shown.sort();
     assert_eq!(shown, ["1l", "2147483647l"]);
+}
+
+/// By their definitions these would take a call for each bit.
+#[test]
+fn the_preludes_bit_operations_take_one_call_each() {
+    on_large_stack(|| {
+        let text =
+            "eval (0x5555_5555_5555 lxor -77 land 0x7777_7777_7777 lor 0x1111_1111_1111) lsl 40
+            ;; eval -1_000_000_000 asr 29";
+        let mut loaded = load("test.iml", text);
+        for term in loaded.evaluated {
+            let theory = &mut loaded.theory;
+            let value = Evaluator::new().evaluate(theory, term, 20, &Budget::unlimited()).unwrap();
+            let equation = theory.infer(Rule::Compute { term, equations: vec![] }).unwrap();
+            let expected = theory.args(theory.clause(equation)[0].atom())[1];
+            assert_eq!(value.number().as_ref(), theory.number(expected));
+        }
+    });
 }
