@@ -23,6 +23,10 @@ impl Prover<'_> {
                 && !self.is_structure(call)
                 && (used.contains(&self.theory.op(call)) || self.is_invented(call))
         });
+        // What is counted also settles what holds of every element.
+        observers.sort_by_key(|&call| {
+            !(self.is_invented(call) && self.theory.type_of(call).is_numeric())
+        });
         let (invented, own): (Vec<_>, Vec<_>) =
             operators.iter().partition(|&&it| self.is_invented(it));
         // A container is observed through the list of its elements.

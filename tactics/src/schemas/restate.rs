@@ -32,11 +32,12 @@ pub(crate) struct Schema {
     pub inducts: bool,
 }
 
-pub(crate) const SCHEMAS: [Schema; 5] = [
+pub(crate) const SCHEMAS: [Schema; 6] = [
     Schema { restate: by_prefixes, rounds: [1, 1], inducts: true },
     Schema { restate: by_growth, rounds: [1, 1], inducts: false },
     Schema { restate: by_strengthening, rounds: [1, 2], inducts: true },
     Schema { restate: by_counting, rounds: [2, 2], inducts: true },
+    Schema { restate: by_rearranging, rounds: [2, 2], inducts: true },
     Schema { restate: by_sorting, rounds: [2, 4], inducts: true },
 ];
 
@@ -66,6 +67,15 @@ impl Restatement {
             "counts_are_natural",
             Usage::Inform(count.term),
         ));
+        let list = scope.list?;
+        let [x, a] = ["x", "a"].map(|name| scope.variable(prover, name));
+        for choose in prover.operators_like(&[list.element, list.ty], list.element) {
+            let usage = Usage::Inform(choose.at(prover.theory, &[x?, a?]));
+            if prover.theory.callee(choose.term).is_some() && !prover.is_invented(choose.term) {
+                let law = scope.with("choose", choose).law(prover, "chooses_a_member", usage);
+                self.preparations.extend(law);
+            }
+        }
         Some(goal.names(prover.theory).fresh(prover.theory, "x", scope.list?.element))
     }
 }
@@ -259,6 +269,42 @@ fn by_counting(prover: &mut Prover, goal: &Sequent, literal: Literal) -> Option<
     restatement
         .subgoals
         .push(Subgoal { goal: subgoal, bindings: Bindings::from([(element, witness)]) });
+    Some(restatement)
+}
+
+/// Shows that a predicate on all elements agrees on two lists, by counting the elements of both.
+fn by_rearranging(prover: &mut Prover, goal: &Sequent, literal: Literal) -> Option<Restatement> {
+    let (left, right) = sides(prover.theory, literal.atom()).filter(|_| literal.is_positive())?;
+    let recursion =
+        prover.pattern_at(left).filter(|_| prover.theory.type_of(left) == Type::BOOL)?;
+    let walked = *prover.theory.args(left).get(*recursion.measured.first()?)?;
+    let list = List::of(prover.theory, prover.theory.type_of(walked))?;
+    let words = prover.castings(left, &[list.ty]);
+    let all = words.into_iter().find(|word| filling(prover, word, right).is_some())?;
+    let lists = [filling(prover, &all, left)?[0], filling(prover, &all, right)?[0]];
+    let (hole, empty) = (prover.theory.var("element'", list.element), list.empty(prover.theory));
+    let alone = list.prepend(prover.theory, hole, empty);
+    let holds = Word { term: all.at(prover.theory, &[alone]), holes: vec![hole] };
+    let scope = Scope { list: Some(list), ..Scope::default() }.with("holds", holds);
+    let scope = prover.cast(&scope, "all", vec![all], "elementwise")?;
+    let element = scope.variable(prover, "x")?;
+    let counted = same_count(prover, &scope, element, &lists)?;
+    let counted = prover.explorer().guess(&[], counted, Usage::Rewrite)?;
+    let mut restatement = Restatement::default();
+    restatement.counting(prover, &scope, goal)?;
+    for [own, other] in [lists, [lists[1], lists[0]]] {
+        let offender = scope.call(prover, "offender", &[own])?;
+        restatement.cite(prover, &scope, "offender_occurs", &[("a", own)])?;
+        restatement.cite(prover, &scope, "offender_fails", &[("a", own)])?;
+        restatement.cite(
+            prover,
+            &scope,
+            "absent_unless_it_holds",
+            &[("a", other), ("x", offender)],
+        )?;
+        restatement.laws.push((counted.clause.clone(), Bindings::from([(element, offender)])));
+    }
+    restatement.preparations.push(counted);
     Some(restatement)
 }
 
