@@ -296,7 +296,7 @@ fn a_closed_pipe_loses_no_certificate() {
     drop(reader);
     let run = project.command("prove a.iml --out . --junit a.xml").stdout(writer).output().unwrap();
     assert!(run.stderr.is_empty() && project.path("a.xml").exists());
-    assert!(project.run("check a.cert --source a.iml").stdout.contains("20 results"));
+    assert_eq!(project.run("check a.cert --source a.iml").stdout.matches("proved").count(), 20);
 }
 
 #[test]
@@ -358,4 +358,25 @@ fn a_long_evaluation_is_checked_in_little_memory() {
     let project = Project::new(&[("a.iml", text)]);
     assert_eq!(project.run("prove a.iml --out . --timeout 200").code, Some(0));
     assert_eq!(project.run("check a.cert --source a.iml --max-memory 20").code, Some(0));
+}
+
+#[test]
+fn a_step_on_a_wide_record_is_proved_outcome_by_outcome() {
+    let each = |part: &dyn Fn(usize) -> String, between: &str| {
+        Vec::from_iter((0..30).map(part)).join(between)
+    };
+    let fields = each(&|n| format!("f{n} : int"), "; ");
+    let moves = each(
+        &|n| format!("if e = {n} && s.f{n} > 0 then {{ s with f{n} = s.f{n} - 1 }}"),
+        " else ",
+    );
+    let good = each(&|n| format!("s.f{n} >= 0"), " && ");
+    let text = format!(
+        "type s = {{ {fields} }}\nlet step s e = {moves} else s\nlet good s = {good}
+         let keeps s e = good s ==> good (step s e)\ntheorem t s e = keeps s e
+         verify (fun s -> good s ==> good (step {{ s with f7 = s.f7 - 1 }} 3))"
+    );
+    let run = Project::new(&[("a.iml", &text)]).run("prove a.iml --json --stats --timeout 100");
+    assert_eq!(run.column("verdict"), ["proved", "refuted"]);
+    assert!(run.stderr.contains("t: outcomes"), "{}", run.stderr);
 }

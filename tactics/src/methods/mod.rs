@@ -10,6 +10,7 @@ mod instances;
 mod integers;
 mod invariant;
 mod obligations;
+mod outcomes;
 mod script;
 mod search;
 mod simplify;
@@ -36,6 +37,7 @@ use instances::Instances;
 use integers::Integers;
 use invariant::Invariants;
 pub(crate) use obligations::Obligations;
+use outcomes::Outcomes;
 use script::{Scripted, UnrolledInduction};
 use search::Search;
 use simplify::Simplify;
@@ -52,6 +54,7 @@ const LARGE: usize = 2_000;
 const QUICK_TEST: Row = row(&Test::Quick).limit(50 * K);
 const AXIOMS: Row = row(&Axioms).after(100 * K).share(2);
 const LONG_EVALUATION: Row = row(&Evaluate::InStages).after(200 * K).share(64);
+const OUTCOMES: Row = row(&Outcomes).limit(15 * M);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
 const DIGITS: Row = row(&Digits).after(100 * K).share(4).limit(60 * M);
 const FINITE_MAPS: Row = row(&FiniteMaps).limit(20 * M);
@@ -64,7 +67,7 @@ const TEST: Plan = Plan { first: &[row(&Test::Thorough)], together: &[] };
 const UPTO: Plan = Plan { first: &[QUICK_TEST, row(&Unroll::AsHinted)], together: &[] };
 
 const VERIFY: Plan = Plan {
-    first: &[QUICK_TEST],
+    first: &[QUICK_TEST, OUTCOMES],
     together: &[
         row(&Unroll::AsHinted),
         LONG_EVALUATION,
@@ -119,7 +122,7 @@ const AUTO: Plan = Plan {
 
 /// `auto` where no function recurs. Rules and case splits may yet do what the solver does not.
 const AUTO_WITHOUT_RECURSION: Plan = Plan {
-    first: &[QUICK_TEST],
+    first: &[QUICK_TEST, OUTCOMES],
     together: &[
         row(&Unroll::AsHinted),
         AXIOMS,

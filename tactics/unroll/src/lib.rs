@@ -15,6 +15,7 @@ mod lemmas;
 mod lower;
 mod model;
 mod normalizer;
+mod outcomes;
 mod replay;
 mod search;
 mod simplify;
@@ -29,6 +30,7 @@ pub use integers::{by_integers, may_suit_integers};
 pub use lower::lower;
 pub use model::{element, enumeration};
 pub use normalizer::Normalizer;
+pub use outcomes::{by_outcomes, has_outcomes};
 
 use certes_base::{Budget, Exhausted, Model, Trigger};
 use certes_kernel::{Function, Term, Theorem, Theory};
