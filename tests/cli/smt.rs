@@ -207,3 +207,13 @@ fn prove_says_that_it_does_not_answer_get_value() {
         run.stderr
     );
 }
+
+#[test]
+fn a_distinct_that_cannot_be_stated_in_time_leaves_only_its_own_goals_open() {
+    let numbers: String = (0..2000).map(|n| format!(" {n}")).collect();
+    let script =
+        format!("(push)(assert (distinct{numbers}))(check-sat)(pop)(assert false)(check-sat)");
+    let run = Project::new(&[("a.smt2", &script)]).run("prove a.smt2 --timeout 7 --json");
+    assert_eq!(run.column("verdict"), ["unknown", "proved"]);
+    assert_eq!(run.code, Some(1));
+}

@@ -273,6 +273,16 @@ impl Driver for Reader<'_> {
         self.take_notice(notice);
     }
 
+    fn time_allowed(&self) -> Option<Duration> {
+        self.engine.settings.timeout
+    }
+
+    fn leave_open(&mut self, name: &str, reason: String) {
+        let Phrase { place, origin } = self.phrase.clone();
+        let answer = Answer::new(place, origin, name.into(), crate::Verdict::Unknown);
+        self.queue.push_back(Entry::Event(Answer { message: Some(reason), ..answer }.into()));
+    }
+
     fn replace(&mut self, replacement: Replacement) {
         let State { ledger, replacements, .. } = &mut *self.state;
         ledger.update_index();

@@ -26,6 +26,16 @@ pub trait Driver: Host {
     /// A name that had a meaning gets another.
     fn replace(&mut self, _: Replacement) {}
 
+    /// The most time that a goal may take, if its reading counts too.
+    #[doc(hidden)]
+    fn time_allowed(&self) -> Option<std::time::Duration> {
+        None
+    }
+
+    /// A goal that could not even be stated in that time.
+    #[doc(hidden)]
+    fn leave_open(&mut self, _name: &str, _reason: String) {}
+
     /// What answers the `check-sat`s of an SMT-LIB dialogue.
     #[doc(hidden)]
     fn solver(&mut self) -> Option<&mut dyn crate::smtlib::Solver> {

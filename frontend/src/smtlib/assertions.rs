@@ -18,10 +18,13 @@ pub enum Assertion {
     },
     /// The command at this line.
     Refused(usize),
+    /// The same, if only time was lacking.
+    TooLarge(usize),
 }
 
 impl<'a> Reader<'a, '_> {
     pub(super) fn assert(&mut self, formula: &Expression<'a>) -> Result<()> {
+        self.command.is_assertion = formula.descendants().flat_map(survey::labels).next().is_none();
         let (sort_parameters, formula) = formula.parametric();
         let is_parametric = !self.bind_sort_parameters(sort_parameters)?.is_empty();
         // A witness may depend on the sorts, so it cannot move out of a `par`.
@@ -152,6 +155,13 @@ impl<'a> Reader<'a, '_> {
                 Assertion::Hypothesis(term) => hypotheses.push(term),
                 Assertion::Conjecture(term) => conjectures.push(term),
                 Assertion::Axiom { .. } => {}
+                Assertion::TooLarge(line) => {
+                    let reason = format!(
+                        "the `distinct` at line {line} has more pairs than can be stated in the time allowed"
+                    );
+                    self.host().leave_open(name, reason);
+                    return Ok(());
+                }
                 Assertion::Refused(line) => {
                     let message =
                         format!("this depends on the command at line {line}, which was refused");

@@ -124,6 +124,10 @@ struct Command {
     span: Span,
     /// Whether the driver has been told that it began.
     announced: bool,
+    /// Whether it is an `assert` that gives no name, and so bears on goals alone.
+    is_assertion: bool,
+    /// Whether it was given up for want of time, which is no error.
+    is_too_large: bool,
     /// For each name of a bound variable, how often it was asked for.
     bound_names: FxHashMap<String, usize>,
     prefix: quantifiers::Prefix,
@@ -183,7 +187,9 @@ impl<'a, 'd> Reader<'a, 'd> {
 
     fn command(&mut self, command: &Expression<'a>) {
         let error = self.read_command(command);
-        if error.is_some() {
+        if self.command.is_too_large && error.is_some() {
+            return self.assertions.push(Assertion::TooLarge(self.place(command.span).line()));
+        } else if error.is_some() {
             self.refuse(command);
         }
         let head = command.call().map_or("", |(head, _)| head);

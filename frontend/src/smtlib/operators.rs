@@ -9,6 +9,8 @@ use certes_kernel::{Bindings, Number, Op, Shape, Term, Type};
 
 /// `distinct` stands for a disequation between each pair of its operands.
 const MAX_DISTINCT: usize = 2_000;
+/// About how many of them are stated, hashed and written in a second.
+const PAIRS_PER_SECOND: f64 = 250_000.0;
 const MAX_DIGITS: usize = 100_000;
 
 impl<'a> Reader<'a, '_> {
@@ -238,6 +240,12 @@ impl<'a> Reader<'a, '_> {
             return Err(Error::limit(at.span, "operands of `distinct`", MAX_DISTINCT));
         }
         let (operands, mut pairs) = (self.alike(arguments, Context::default())?, Vec::new());
+        let seconds = (operands.len().pow(2) / 2) as f64 / PAIRS_PER_SECOND;
+        let allowed = self.driver.time_allowed().filter(|_| self.command.is_assertion);
+        if seconds > 0.1 && allowed.is_some_and(|allowed| seconds > allowed.as_secs_f64()) {
+            self.command.is_too_large = true;
+            return Err(at.error("stating this `distinct` takes longer than the timeout"));
+        }
         for (position, &left) in operands.iter().enumerate() {
             pairs.extend(operands[position + 1..].iter().map(|&right| self.differ(left, right)));
         }
