@@ -3,22 +3,24 @@
 # Where `make install` puts bin/certes, bin/certes-check and lib/certes/libz3.
 PREFIX ?= $(or $(CARGO_HOME),$(HOME)/.cargo)
 DEBUG = $(or $(CARGO_TARGET_DIR),target)/debug
+DEMO = $(or $(CARGO_TARGET_DIR),target)/demo
 RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
 .PHONY: bench-lean test-lean
 .PHONY: bench-advice bench-hard bench-loops bench-rewritten bench-why3 fuzz mutants
-.PHONY: build demo test lint vscode prelude install uninstall dist check-install z3 python
 .PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
 
 build: z3
 	cargo build --release --package certes-cli --package certes-checker
 
-# The example has a planted bug, so `prove` exits 1; only 2 is a failure.
-demo: build
-	$(RELEASE)/certes prove corpus/demo.iml --out out || test $$? -eq 1
-	$(RELEASE)/certes-check out/demo.cert
+# The demo needs no optimised build, and none of the interactive interfaces or the server. The
+# example has a planted bug, so `prove` exits 1; only 2 is a failure.
+demo: z3
+	cargo build --profile demo --no-default-features --package certes-cli --package certes-checker
+	$(DEMO)/certes prove corpus/demo.iml --out out --timeout 60 || test $$? -eq 1
+	$(DEMO)/certes-check out/demo.cert
 
 test: z3 python
 	@scripts/setup-nats
