@@ -25,7 +25,10 @@ const TAKEN: &[&str] = &[
     "default",
     "false",
     "inferInstance",
+    "isFalse",
+    "isTrue",
     "none",
+    "rfl",
     "some",
     "true",
 ];
@@ -194,6 +197,7 @@ impl Names {
         if is_plain(split(name).1) {
             return self.constructor(structure, name);
         }
+        self.visible.insert("mk".into());
         Name([&structure.0[..], &["mk".into()]].concat())
     }
 

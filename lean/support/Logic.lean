@@ -32,6 +32,15 @@ scoped instance : SizeOf Rat := flat _
 scoped instance (priority := high) {α β : Type} [b : Inhabited β] : Inhabited (α → β) := constantly α β b
 noncomputable scoped instance {α β : Type} : DecidableEq (α → β) := classical _
 
+/-! For datatypes that recur through other types, where Lean derives no `DecidableEq`. -/
+
+abbrev Decision {α : Type} (a b : α) := Decidable (a = b)
+abbrev Decision.of {α : Type} [d : DecidableEq α] (a b : α) : Decision a b := d a b
+@[macro_inline] def Decision.both {p q : Prop} (d : Decidable p) (e : Decidable q) : Decidable (p ∧ q) := inferInstance
+abbrev Decision.through {p q : Prop} (h : p = q) (d : Decidable q) : Decidable p := decidable_of_decidable_of_eq h.symm
+
+/-! The laws of equality and of the connectives. -/
+
 theorem same (p : Prop) (h : p) : p := h
 theorem compose (p q r : Prop) (f : p → q) (g : q → r) (h : p) : r := g (f h)
 theorem refl (α : Type) (a : α) : a = a := rfl

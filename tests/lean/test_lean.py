@@ -66,6 +66,7 @@ def test_an_archive_serves_lean_users(tmp_path: Path) -> None:
         open Proved.Recursion
         #guard merge_alternately [1, 3] [2, 4, 5] = [1, 2, 3, 4, 5]
         #guard nodes (.Rose 0 [.Rose 1 [], .Rose 2 []]) = 3
+        #guard among (.Rose 0 [.Rose 1 []]) [.Rose 0 [], .Rose 0 [.Rose 1 []]]
         #guard triangle 100 = 5050
         example : ascending [1, 2, 2] = true := by decide
         example (l : List Int) (h : ascending (0 :: 1 :: l) = true) : ascending l = true :=

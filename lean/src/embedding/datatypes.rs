@@ -23,6 +23,17 @@ pub enum Kind {
     Ordinal,
 }
 
+/// How equality is decided.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Decision {
+    /// Lean has an instance, or derives one.
+    Derived,
+    /// It recurs through another type, which Lean's deriving refuses.
+    Nested,
+    /// It cannot be computed.
+    Classical,
+}
+
 #[derive(Clone)]
 pub struct Rendering {
     pub kind: Kind,
@@ -34,8 +45,7 @@ pub struct Rendering {
     pub opaque: Vec<Datatype>,
     /// The names of its `Inhabited` and its `DecidableEq`.
     pub instances: [Name; 2],
-    /// Whether Lean can derive a decision of equality.
-    pub is_decidable: bool,
+    pub decision: Decision,
     /// Whether it is too much for Lean's compiler. Its kernel has no such limit.
     pub is_wide: bool,
 }
@@ -70,7 +80,7 @@ impl Rendering {
             projections: projections.iter().map(under).collect(),
             opaque: Vec::new(),
             instances: instances.map(Name::fixed),
-            is_decidable: true,
+            decision: Decision::Derived,
             is_wide: false,
         }
     }
@@ -129,24 +139,25 @@ fn own(theory: &Theory, datatype: Datatype, earlier: &[Rendering], names: &mut N
         .iter()
         .flat_map(|member| member.variants.iter().enumerate())
         .any(|(at, variant)| variant.fields.len() > if at < MOST_TAGS { MOST_FIELDS } else { 0 });
-    let (mut opaque, mut is_decidable, mut is_recursive) = (BTreeSet::new(), !is_wide, false);
+    let (mut opaque, mut is_recursive) = (BTreeSet::new(), false);
+    let (mut is_computable, mut recurs_inside) = (!is_wide, false);
     let fields = group.iter().flat_map(|member| &member.variants).flat_map(|it| &it.fields);
     let mut pending: Vec<_> = fields.map(|field| (field.ty, false)).collect();
     while let Some((ty, is_nested)) = pending.pop() {
         match *theory.shape(ty) {
             Shape::Data(of, _) if is_member(of) => {
                 is_recursive = true;
-                is_decidable &= !is_nested;
+                recurs_inside |= is_nested;
             }
             Shape::Data(of, ref arguments) if earlier[of.index()].kind == Kind::Opaque => {
                 opaque.insert(of);
-                is_decidable &= arguments.is_empty();
+                is_computable &= arguments.is_empty();
             }
             Shape::Data(of, _) => {
                 opaque.extend(&earlier[of.index()].opaque);
-                is_decidable &= earlier[of.index()].is_decidable;
+                is_computable &= earlier[of.index()].decision != Decision::Classical;
             }
-            Shape::Arrow(_) => is_decidable = false,
+            Shape::Arrow(_) => is_computable = false,
             _ => {}
         }
         pending.extend(theory.shape(ty).arguments().iter().map(|&argument| (argument, true)));
@@ -177,7 +188,11 @@ fn own(theory: &Theory, datatype: Datatype, earlier: &[Rendering], names: &mut N
         projections,
         opaque: opaque.into_iter().collect(),
         instances: ["inhabited", "decidableEq"].map(|last| names.declare(name.clone(), last)),
-        is_decidable,
+        decision: match (is_computable, recurs_inside) {
+            (false, _) => Decision::Classical,
+            (true, true) => Decision::Nested,
+            (true, false) => Decision::Derived,
+        },
         is_wide,
         name,
     }
@@ -270,7 +285,7 @@ impl Embedding {
     }
 
     fn datatype_instance(&self, class: Class, datatype: Datatype, ty: Type) -> Expression {
-        let Rendering { kind, name, instances, is_decidable, .. } = self.rendering(datatype);
+        let Rendering { kind, name, instances, decision, .. } = self.rendering(datatype);
         match (kind, class) {
             (Kind::Opaque, _) => {
                 let family = self.local(Local::OpaqueInstance(datatype, class));
@@ -284,7 +299,7 @@ impl Embedding {
             (_, Class::Inhabited) => self.beneath(ty, &instances[0], "", Some(class)),
             (_, Class::DecidableEq) => {
                 self.compare(datatype);
-                if *is_decidable {
+                if *decision != Decision::Classical {
                     self.beneath(ty, &instances[1], "", Some(class))
                 } else {
                     self.support("classical", &[self.ty(ty)])
@@ -304,7 +319,8 @@ impl Embedding {
                 for member in self.theory().datatype_group(of) {
                     self.compared.set(member.datatype, ());
                     let fields = member.variants.iter().flat_map(|variant| &variant.fields);
-                    let derived = fields.filter(|_| self.rendering(of).is_decidable);
+                    let derived =
+                        fields.filter(|_| self.rendering(of).decision != Decision::Classical);
                     pending.extend(derived.map(|field| field.ty));
                 }
             }

@@ -11,7 +11,7 @@ mod lemmas;
 mod locals;
 mod terms;
 
-pub use datatypes::{Kind, Rendering};
+pub use datatypes::{Decision, Kind, Rendering};
 pub use equation::Equation;
 pub use lemmas::Constant;
 pub use locals::{Class, Local, Open, Parameter};

@@ -263,7 +263,7 @@ impl Helpers {
             };
         }
         let bodies: Vec<_> =
-            self.bodies.iter().map(|body| self.cite(&printer, body) + &lookups).collect();
+            self.bodies.iter().map(|body| printer.cite(body, &self.locals) + &lookups).collect();
         let order = order(embedding, &members[0].definition.measure).1;
         text += &format!(
             "{heading} : {ty} :=\n  Certes.recursion {order} fun {below} =>\n    {}\n\n",
@@ -272,18 +272,12 @@ impl Helpers {
         for (at, member) in members.iter().enumerate() {
             let (mut printer, heading) = start(&spelling.functions[&member.definition.function]);
             let (binders, stages) =
-                (printer.binders(&member.variables()), self.cite(&printer, &self.stages));
+                (printer.binders(&member.variables()), printer.cite(&self.stages, &self.locals));
             let (lookup, result) =
                 (self.lookup(&mut printer, &stages, member, at).1, printer.ty(member.result).0);
             text += &format!("{heading}{binders} : {result} :=\n  {lookup}\n\n");
         }
         Ok(text)
-    }
-
-    fn cite(&self, printer: &Printer, name: &Name) -> String {
-        let arguments = printer.arguments(&self.locals, true);
-        let name = printer.reference(name);
-        if arguments.is_empty() { name } else { format!("@{name} {}", arguments.join(" ")) }
     }
 
     /// The member's parameters, each after a space, and its value in the stage of their measure.
@@ -296,7 +290,8 @@ impl Helpers {
     ) -> (String, String) {
         let parameters: String =
             member.parameters.iter().map(|&it| format!(" {}", printer.variable(it))).collect();
-        let stage = format!("{stages} ({}{parameters})", self.cite(printer, &self.measures[at]));
+        let stage =
+            format!("{stages} ({}{parameters})", printer.cite(&self.measures[at], &self.locals));
         let path = ".2".repeat(at) + if at + 1 < self.measures.len() { ".1" } else { "" };
         let function = if path.is_empty() { stage } else { format!("({stage}){path}") };
         (parameters.clone(), function + &parameters)

@@ -5,6 +5,7 @@ use crate::Result;
 use crate::embedding::Embedding;
 use crate::reading::{Form, Mode};
 use certes_kernel::*;
+use std::collections::BTreeSet;
 
 pub struct Descent {
     /// For each member, the parameter that gets smaller.
@@ -89,23 +90,34 @@ impl Search<'_> {
     }
 }
 
-/// Whether, as the bodies are printed, patterns bind all that the recursive calls pass.
+/// Whether, as the bodies are printed, patterns bind all that the recursive calls pass. A match can
+/// also drop a call that is never reached, and Lean would then see another group.
 pub fn is_visible(members: &[Member], positions: &[usize]) -> Result<bool> {
+    let position = |op| members.iter().position(|it| op == Op::Call(it.definition.function));
     for Member { definition, reading, .. } in members {
         let embedding = reading.embedding;
+        let calls = callees(embedding, definition.body);
+        let mut unseen: BTreeSet<_> = calls.filter_map(|(it, _)| position(Op::Call(it))).collect();
         for view @ (term, _) in reading.views((definition.body, Mode::Value))? {
-            let is_called =
-                |member: &Member| embedding.op(term) == Op::Call(member.definition.function);
-            let Some(callee) = members.iter().position(is_called) else { continue };
+            let (Some(callee), Form::Operator) =
+                (position(embedding.op(term)), reading.form(view)?)
+            else {
+                continue;
+            };
             let is_pattern = |&part: &Term| {
                 reading.is_rooted(part) || matches!(embedding.op(part), Op::Construct(_))
             };
-            let argument = embedding.args(term)[positions[callee]];
-            if matches!(reading.form(view)?, Form::Operator)
-                && !embedding.subterms(&[argument]).iter().all(is_pattern)
+            if !embedding
+                .subterms(&[embedding.args(term)[positions[callee]]])
+                .iter()
+                .all(is_pattern)
             {
                 return Ok(false);
             }
+            unseen.remove(&callee);
+        }
+        if !unseen.is_empty() {
+            return Ok(false);
         }
     }
     Ok(true)

@@ -165,6 +165,9 @@ impl Reading<'_> {
     /// matched, Lean knows it to be smaller only by its pattern, so recursive calls get that too.
     fn with_hole(&self, term: Term, subject: Term, hole: Term) -> Result<Term> {
         let embedding = self.embedding;
+        if let op @ Op::Test(_) = embedding.op(term) {
+            return embedding.make(op, &[hole], Type::BOOL);
+        }
         let subterms = embedding.subterms(&[term]);
         let mut passed = FxHashSet::default();
         if self.depths.get(&subject).is_some_and(|depth| depth > 0) {

@@ -1,11 +1,11 @@
-//! Declares datatypes, each with a value that shows it is not empty.
+//! Declares datatypes.
 
-use super::{ATOM, Printer, Spelling, Text};
-use crate::embedding::{Class, Embedding, Kind, Local};
-use crate::names::Name;
-use crate::{Fault, Result};
+use super::instances::{Instances, heading};
+use super::{Printer, Spelling};
+use crate::Result;
+use crate::embedding::{Class, Decision, Embedding, Kind};
+use crate::names::type_variable;
 use certes_kernel::*;
-use rustc_hash::FxHashMap;
 
 /// All of them. It must come after the functions are defined, which decides what is derived.
 pub fn datatypes(embedding: &Embedding, spelling: &Spelling) -> Result<String> {
@@ -19,19 +19,16 @@ pub fn datatypes(embedding: &Embedding, spelling: &Spelling) -> Result<String> {
         let members: Vec<_> =
             group.iter().map(|&it| declaration(embedding, spelling, it)).collect();
         text += &crate::together(&members);
-        for &member in &group {
-            let instances = instances(embedding, spelling, member, &group);
-            text += &instances
-                .map_err(|fault| fault.about(&embedding.theory().datatype(member).name))?;
-        }
+        let instances = Instances::new(embedding, spelling, &group).and_then(|it| it.text());
+        text +=
+            &instances.map_err(|fault| fault.about(&embedding.theory().datatype(datatype).name))?;
     }
     Ok(text)
 }
 
 /// Names for the instances that Lean derived, by which proofs mention them.
 pub fn decisions(embedding: &Embedding, spelling: &Spelling) -> String {
-    let derived = own(embedding)
-        .filter(|&it| embedding.is_compared(it) && embedding.rendering(it).is_decidable);
+    let derived = own(embedding).filter(|&datatype| derives(embedding, datatype));
     let decision = |datatype| {
         let heading = heading(embedding, spelling, datatype, Class::DecidableEq);
         format!("abbrev {heading} := inferInstance\n")
@@ -48,6 +45,10 @@ pub fn section(embedding: &Embedding) -> &'static str {
     }
 }
 
+fn derives(embedding: &Embedding, datatype: Datatype) -> bool {
+    embedding.is_compared(datatype) && embedding.rendering(datatype).decision == Decision::Derived
+}
+
 fn own(embedding: &Embedding) -> impl Iterator<Item = Datatype> {
     let datatypes = embedding.theory().datatypes();
     datatypes.filter(|&datatype| embedding.rendering(datatype).is_own())
@@ -56,9 +57,11 @@ fn own(embedding: &Embedding) -> impl Iterator<Item = Datatype> {
 fn declaration(embedding: &Embedding, spelling: &Spelling, datatype: Datatype) -> String {
     let rendering = embedding.rendering(datatype);
     let printer = || Printer::new(embedding, spelling, &rendering.name);
-    let binders = printer().binders(&embedding.datatype_locals(datatype, None));
-    let heading =
-        format!("{}{} : Type where", rendering.name, binders.replace('{', "(").replace('}', ")"));
+    let opaque =
+        printer().binders(&embedding.datatype_locals(datatype, None)[..rendering.opaque.len()]);
+    let own =
+        (0..embedding.arity(datatype)).map(|number| format!(" ({} : Type)", type_variable(number)));
+    let heading = format!("{}{opaque}{} : Type where", rendering.name, own.collect::<String>());
     let variants = embedding.theory().variants(datatype).to_vec();
     let mut lines = Vec::new();
     if rendering.kind == Kind::Structure {
@@ -85,87 +88,8 @@ fn declaration(embedding: &Embedding, spelling: &Spelling, datatype: Datatype) -
             lines.push(line);
         }
     }
-    if embedding.is_compared(datatype) && rendering.is_decidable {
+    if derives(embedding, datatype) {
         lines.push("deriving DecidableEq".into());
     }
     lines.join("\n  ")
-}
-
-fn instance_name(embedding: &Embedding, datatype: Datatype, class: Class) -> &Name {
-    &embedding.rendering(datatype).instances[usize::from(class == Class::DecidableEq)]
-}
-
-/// The name, binders and type of an instance.
-fn heading(embedding: &Embedding, spelling: &Spelling, datatype: Datatype, class: Class) -> String {
-    let name = instance_name(embedding, datatype, class);
-    let mut printer = Printer::new(embedding, spelling, name);
-    let is_classical = class == Class::DecidableEq && !embedding.rendering(datatype).is_decidable;
-    let locals: Vec<Local> = embedding.datatype_locals(datatype, (!is_classical).then_some(class));
-    let binders = printer.binders(&locals);
-    format!("{name}{binders} : {class:?} {}", printer.ty(embedding.generic(datatype)).at(ATOM))
-}
-
-fn instances(
-    embedding: &Embedding,
-    spelling: &Spelling,
-    datatype: Datatype,
-    group: &[Datatype],
-) -> Result<String> {
-    let printer =
-        Printer::new(embedding, spelling, instance_name(embedding, datatype, Class::Inhabited));
-    let value = witness(&printer, embedding.generic(datatype), group)?;
-    let inhabited = heading(embedding, spelling, datatype, Class::Inhabited);
-    let mut text = format!("instance {inhabited} := ⟨{}⟩\n\n", value.0);
-    if embedding.is_compared(datatype) && !embedding.rendering(datatype).is_decidable {
-        let decidable = heading(embedding, spelling, datatype, Class::DecidableEq);
-        text += &format!("noncomputable instance {decidable} := Certes.classical _\n\n");
-    }
-    Ok(text)
-}
-
-/// The most types, and the longest text, that the search for a value may meet.
-const MOST_TYPES: usize = 10_000;
-const LONGEST_VALUE: usize = 1 << 20;
-
-/// A shallow value of `root`. A type that holds no member of the group has its own already.
-fn witness(printer: &Printer, root: Type, group: &[Datatype]) -> Result<Text> {
-    let embedding = printer.embedding;
-    let mut values = FxHashMap::<Type, String>::default();
-    let (mut types, mut ways) = (vec![root], Vec::new());
-    for next in 0..MOST_TYPES {
-        let Some(&ty) = types.get(next) else { break };
-        match embedding.shape(ty) {
-            Shape::Data(datatype, _) if holds_member(embedding, ty, group) => {
-                for constructor in embedding.constructors(datatype) {
-                    let fields = embedding.theory_mut().field_types(constructor, ty)?;
-                    for &field in &fields {
-                        types.extend((!types.contains(&field)).then_some(field));
-                    }
-                    ways.push((ty, constructor, fields));
-                }
-            }
-            _ => _ = values.insert(ty, "default".into()),
-        }
-    }
-    while !values.contains_key(&root) {
-        let is_ready = |(ty, _, fields): &&(Type, Constructor, Vec<Type>)| {
-            !values.contains_key(ty) && fields.iter().all(|field| values.contains_key(field))
-        };
-        let (ty, of, fields) =
-            ways.iter().find(is_ready).ok_or(Fault::Beyond("its values are too large"))?;
-        let name = embedding.rendering(of.datatype).constructors[of.index as usize].last();
-        let value =
-            Text::applied(format!(".{name}"), fields.iter().map(|field| values[field].clone()));
-        if value.0.len() > LONGEST_VALUE {
-            return Err(Fault::Beyond("its values are too large"));
-        }
-        values.insert(*ty, if *ty == root { value.0 } else { value.at(ATOM) });
-    }
-    Ok(Text(values.remove(&root).unwrap_or_default(), 0))
-}
-
-fn holds_member(embedding: &Embedding, ty: Type, group: &[Datatype]) -> bool {
-    let shape = embedding.shape(ty);
-    matches!(shape, Shape::Data(datatype, _) if group.contains(&datatype))
-        || shape.arguments().iter().any(|&argument| holds_member(embedding, argument, group))
 }

@@ -1,6 +1,7 @@
 //! The text that people read and Lean elaborates: types, binders, terms and declarations.
 
 mod datatypes;
+mod instances;
 mod layout;
 mod operators;
 mod terms;
@@ -197,7 +198,7 @@ impl<'a> Printer<'a> {
 
     /// The arguments for those of a declaration's locals that are explicit. With `is_complete`,
     /// those for all, to follow `@`.
-    pub fn arguments(&self, locals: &[Local], is_complete: bool) -> Vec<String> {
+    fn arguments(&self, locals: &[Local], is_complete: bool) -> Vec<String> {
         let argument = |&local: &Local| match local {
             Local::Parameter(it) if !self.embedding.generality(it).is_empty() => {
                 Some(format!("@{}", self.parameter(local)))
@@ -208,6 +209,12 @@ impl<'a> Printer<'a> {
             _ => Some("_".into()),
         };
         locals.iter().filter_map(argument).collect()
+    }
+
+    /// A declaration, given all of its locals.
+    pub fn cite(&self, name: &Name, locals: &[Local]) -> String {
+        let (name, arguments) = (self.reference(name), self.arguments(locals, true));
+        if arguments.is_empty() { name } else { format!("@{name} {}", arguments.join(" ")) }
     }
 
     fn open(&self, value: Open) -> String {
