@@ -27,7 +27,7 @@ def export(certificate: Path, namespace: str = "Model") -> str:
 def lean(text: str, folder: Path) -> tuple[int, str]:
     """Lean's exit code, and all that it prints."""
     (folder / "Model.lean").write_text(text, encoding="utf-8")
-    command = ["lean", "--threads=2", "-DmaxErrors=0", "Model.lean"]
+    command = ["lean", "--threads=1", "-DmaxErrors=0", "Model.lean"]
     done = subprocess.run(command, cwd=folder, capture_output=True, encoding="utf-8", check=False)
     return done.returncode, done.stdout + done.stderr
 
