@@ -9,7 +9,7 @@ BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
 .PHONY: bench-lean test-lean
-.PHONY: bench-advice bench-hard bench-loops bench-rewritten bench-why3 fuzz mutants
+.PHONY: bench-parts bench-advice bench-hard bench-loops bench-rewritten bench-why3 fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
 
 build: z3
@@ -66,6 +66,10 @@ bench-evaluator: build
 bench-checker: build
 	$(RELEASE)/certes prove corpus/*.iml --out out/corpus || test $$? -eq 1
 	CERTIFICATES="$(CURDIR)/out/corpus" cargo bench --package certes-library --features benchmarks
+
+# The ground solver and the evaluator by themselves, with criterion.
+bench-parts:
+	cargo bench --package certes-ground --package certes-refute --features benchmarks --bench solver --bench evaluator
 
 # Certes beside ACL2, cvc5 and Z3. PEERS_PYTHON must have the packages cvc5 and z3-solver. For
 # OPTIONS, see `python3 scripts/benchmarks/peers.py --help`.

@@ -25,7 +25,8 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let settings = Settings { remember: true, ..arguments.proving.settings() };
-    let outcome = certes_lsp::run(&arguments.proving.engine(settings)?.with_guards(arguments.guards));
+    let outcome =
+        certes_lsp::run(&arguments.proving.engine(settings)?.with_guards(arguments.guards));
     // The protocol has one code for every end that no `shutdown` came before.
     Ok(outcome.map_or_else(
         |error| {

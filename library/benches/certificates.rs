@@ -3,7 +3,7 @@
 //! Both are left in the folder, as `1.joined` and `10.joined`, for measuring the checker's memory.
 
 use certes_certs::record::Record;
-use certes_certs::{Finding, Limits, Replay, check, open};
+use certes_certs::{Finding, Limits, MEMORY, Replay, check, check_within, open};
 use certes_kernel::Theory;
 use certes_library::certificate;
 use criterion::{BenchmarkId, Criterion, SamplingMode, Throughput};
@@ -29,7 +29,9 @@ fn joined(files: &[Vec<u8>], copies: usize) -> (Theory, Vec<Finding>) {
         let (mut records, mut replay) =
             (open(file, &limits).unwrap(), Replay::new(&mut theory, limits));
         while let Some(record) = Record::read(&mut records).ok().filter(|it| *it != Record::End) {
-            findings.extend(replay.record(&record).unwrap());
+            if !matches!(record, Record::Attachment(_)) {
+                findings.extend(replay.record(&record).unwrap());
+            }
         }
     }
     (theory, findings)
@@ -52,7 +54,7 @@ fn main() {
         );
         group.throughput(Throughput::Elements(steps as u64));
         group.bench_function(BenchmarkId::new("check", copies), |bencher| {
-            bencher.iter(|| check(&file, &Limits::default()).unwrap().steps);
+            bencher.iter(|| check_within(&file, &Limits::default(), MEMORY, false).unwrap().steps);
         });
         group.bench_function(BenchmarkId::new("write", copies), |bencher| {
             bencher.iter(|| certificate(&theory, &findings));
