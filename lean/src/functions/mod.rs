@@ -6,6 +6,7 @@
 mod descent;
 mod measured;
 mod structural;
+mod unfolding;
 
 pub use measured::{Measured, measure, order};
 
@@ -18,6 +19,7 @@ use certes_kernel::*;
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use std::rc::Rc;
+use unfolding::Cases;
 
 /// What Lean has no code for.
 const UNCOMPUTABLE: [&str; 5] =
@@ -159,8 +161,17 @@ impl Functions {
         }
         if let Some(shape) = shape {
             let members = members(Some(&shape.spine));
-            if structural::is_visible(&members, &shape.positions)? {
-                return self.ordinary(embedding, spelling, &members, &shape.positions);
+            let cases = |(member, &at): (&Member, &usize)| {
+                Ok(Cases::of(member, at)?.map(|cases| (at, cases)))
+            };
+            if structural::is_visible(&members, &shape.positions)?
+                && let Some(recursions) = members
+                    .iter()
+                    .zip(&shape.positions)
+                    .map(cases)
+                    .collect::<Result<Option<Vec<_>>>>()?
+            {
+                return self.ordinary(embedding, spelling, &members, &recursions);
             }
         }
         self.measured(embedding, spelling, &members(None))
@@ -193,21 +204,20 @@ impl Functions {
         Ok((locals, if is_uncomputable { "noncomputable def" } else { "def" }))
     }
 
-    /// With no recursion, or with a structural one on the parameters at `positions`.
+    /// With no recursion, or with a structural one: for each member a parameter, and its cases.
     fn ordinary(
         &mut self,
         embedding: &Embedding,
         spelling: &Spelling,
         members: &[Member],
-        positions: &[usize],
+        recursions: &[(usize, Cases)],
     ) -> Result<()> {
         let (locals, keyword) = self.admit(embedding, spelling, members, Vec::new())?;
-        let constant = |member: &Member, suffix: &str| {
-            let name = format!("{}{suffix}", spelling.functions[&member.definition.function]);
+        let constant = |member: &Member| {
+            let name = spelling.functions[&member.definition.function].to_string();
             embedding.lean.apply(embedding.lean.constant(&name, &[]), &embedding.locals(&locals))
         };
-        let heads: Vec<_> =
-            members.iter().map(|member| (member.local, constant(member, ""))).collect();
+        let heads: Vec<_> = members.iter().map(|member| (member.local, constant(member))).collect();
         let mut texts = Vec::new();
         for (at, member) in members.iter().enumerate() {
             let (function, body) = (member.definition.function, member.body()?);
@@ -216,17 +226,15 @@ impl Functions {
             let start = format!("{keyword} {name}{}", printer.binders(&locals));
             let (mut text, call) =
                 (member.text(&mut printer, &start)?, embedding.term(call(embedding, function)?));
-            let mut unfolded = embedding.support("refl", &[body.ty, body.left]);
-            if let Some(&position) = positions.get(at) {
-                text += &format!(
-                    "\ntermination_by structural {}",
-                    printer.variable(member.parameters[position])
-                );
-                unfolded = embedding
-                    .lean
-                    .apply(constant(member, ".eq_def"), &embedding.terms(&member.parameters));
+            let mut cases = &Cases::Done;
+            if let Some((position, own)) = recursions.get(at) {
+                let parameter = printer.variable(member.parameters[*position]);
+                text += &format!("\ntermination_by structural {parameter}");
+                cases = own;
             }
-            let equation = embedding.chain(Equation::new(body.ty, call, body.left, unfolded), body);
+            let unfolded = Equation { left: call, right: body.left, proof: None, ty: body.ty };
+            let proof = Some(cases.prove(embedding, unfolded));
+            let equation = embedding.chain(Equation { proof, ..unfolded }, body);
             let [statement, proof] =
                 [embedding.equals(body.ty, call, body.right), embedding.proof(equation)]
                     .map(|part| embedding.lean.replace(part, &heads));

@@ -74,8 +74,11 @@ impl Proofs<'_> {
                 (formulas, embedding.support(&format!("if_{row}"), &operands))
             }
             _ => {
-                let formulas =
-                    vec![(term, row > 1), (args[0], matches!(row, 1 | 2)), (args[1], row % 2 == 0)];
+                let formulas = vec![
+                    (term, row > 1),
+                    (args[0], matches!(row, 1 | 2)),
+                    (args[1], row.is_multiple_of(2)),
+                ];
                 (formulas, embedding.support(&format!("iff_{row}"), &operands))
             }
         };

@@ -11,14 +11,16 @@ use rustc_hash::FxHashMap;
 const MOST_TYPES: usize = 1_000;
 const LONGEST_VALUE: usize = 1 << 20;
 
+/// Constructors, each with its fields at some type.
+type Variants = Vec<(Constructor, Vec<Type>)>;
+
 /// The instances of datatypes that were defined together.
 pub struct Instances<'a> {
     embedding: &'a Embedding,
     spelling: &'a Spelling,
     group: &'a [Datatype],
-    /// The members, then the other types that they recur through, such as a list of trees. Each has
-    /// its constructors, and their fields at that type.
-    family: Vec<(Type, Vec<(Constructor, Vec<Type>)>)>,
+    /// The members, then the other types that they recur through, such as a list of trees.
+    family: Vec<(Type, Variants)>,
 }
 
 fn instance_name(embedding: &Embedding, datatype: Datatype, class: Class) -> &Name {
