@@ -289,6 +289,7 @@ impl Reader<'_> {
                 finding.as_ref().is_some_and(|it| self.review(pending, attempt, it, &mut answer));
             if stands || attempt.fragment().is_none() {
                 self.control.count(|totals| totals.recalled += 1);
+                self.note_route(&answer, finding.as_ref().map(|_| "recalled"));
                 let time = answer.time - attempt.time;
                 return (Answer { recalled: true, time, ..answer }, finding);
             }

@@ -23,9 +23,15 @@ pub(crate) struct Analysis {
     kept: Vec<Signed>,
     /// Those that the chain propagates, or takes as units.
     resolved: Vec<Signed>,
+    /// The clauses that conflicts have taught, in the order of the log.
+    learned: Vec<ClauseId>,
 }
 
 impl Analysis {
+    pub fn has_learned(&self, clause: ClauseId) -> bool {
+        self.learned.binary_search(&clause).is_ok()
+    }
+
     fn mark(&mut self, literal: Signed, mark: Mark) {
         self.marks[literal.variable().index()] = mark;
         self.marked.push(literal);
@@ -82,6 +88,7 @@ impl Solver {
         let learned = self.record_chain(Some(conflict));
         self.backtrack(levels.last().map_or(0, |&level| level as usize));
         self.sat.add_learned(learned, levels.len() as u32 + 1);
+        self.analysis.learned.push(learned);
         self.sat.order.decay();
     }
 

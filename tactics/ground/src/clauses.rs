@@ -17,11 +17,13 @@ pub struct Clauses {
     pub defined: Vec<Term>,
 }
 
-/// What a solver has had to interpret so far, from the least to the most.
+/// What a solver has had to interpret so far.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Logic {
     Propositional,
+    /// Equality, functions and datatypes, with no numbers.
+    Equality,
     /// Bounds on variables and on the differences of two, with no other theory.
     Differences,
     /// Linear arithmetic, equality and datatypes.
@@ -61,6 +63,8 @@ impl Solver {
             Logic::Nonlinear
         } else if self.graph.ids().all(|node| is_plain(node) && self.graph[node].ty == Type::BOOL) {
             Logic::Propositional
+        } else if self.graph.ids().all(|node| !self.graph[node].ty.is_numeric()) {
+            Logic::Equality
         } else if self.graph.ids().all(is_plain) && self.arithmetic.has_only_differences() {
             Logic::Differences
         } else {

@@ -44,6 +44,7 @@ mod rational;
 mod sat;
 mod search;
 mod solver;
+mod walk;
 mod words;
 
 pub use assignment::Assignment;

@@ -2,6 +2,7 @@
 //! negative after twenty steps has a short proof only with an atom for that fact after each step, and
 //! clause learning makes no new atoms.
 
+use crate::encoding::Instance;
 use crate::solver::{Meaning, Solver};
 use certes_base::{Budget, Build, Inspect, replace};
 use certes_kernel::{Literal, Op, Term, Theory, Type};
@@ -57,6 +58,7 @@ impl Solver {
         {
             let before = budget.work_left();
             self.focus_on(theory, instance.step);
+            self.order_sides(theory, instance.claim);
             if self.learn_if_easy(theory, instance.claim, budget) {
                 continue;
             } else if budget.is_exhausted() {
@@ -69,6 +71,25 @@ impl Solver {
             pending.sort_by_key(|other| other.source != instance.source);
         }
         (self.probes.pending, self.probes.is_running) = (Some(pending), false);
+    }
+
+    /// Has the search order the sides of the claim's equations first. Otherwise it does so only when
+    /// the whole chain has values.
+    fn order_sides(&mut self, theory: &mut Theory, claim: Literal) {
+        let atom = claim.atom();
+        let parts =
+            if theory.op(atom) == Op::And { theory.args(atom).to_vec() } else { vec![atom] };
+        for part in parts {
+            let part = theory.literal(part).atom();
+            if let (Op::Equal, &[left, right]) = (theory.op(part), theory.args(part))
+                && theory.type_of(left).is_numeric()
+            {
+                self.instantiate(theory, Instance::Trichotomy(left, right));
+                let less = theory.less(left, right);
+                let order = self.formula(theory, less).variable();
+                self.sat.order.promote([order]);
+            }
+        }
     }
 
     /// Has the search decide the conditions of one step first. Otherwise it wanders through the rest
@@ -117,6 +138,14 @@ impl Solver {
         // What the search has found out by itself is seldom what the goal asks.
         claims.retain(|claim| self.is_shared.contains_key(&claim.1.atom()));
         claims.sort_unstable();
+        // A goal `p s ==> q s` leaves two facts, and neither is absurd alone.
+        if let Some(latest) = claims.chunk_by(|a, b| a.0 == b.0).last()
+            && (2..=MAX_CLAIMS).contains(&latest.len())
+        {
+            let facts: Vec<_> = latest.iter().map(|claim| theory.term_of(claim.1)).collect();
+            let together = theory.and(&facts);
+            claims.push((latest[0].0, theory.literal(together)));
+        }
         let mut instances = Vec::new();
         for (subject, fact) in claims.into_iter().rev().take(MAX_CLAIMS) {
             let mut links = if theory.op(subject) == Op::If {

@@ -6,6 +6,7 @@ use crate::clauses::is_gate;
 use crate::proof::{ClauseId, Justification, Log, Premise, Span};
 use crate::sat::{Signed, Variable};
 use crate::solver::{Refutation, Solver};
+use crate::walk::walk;
 use certes_base::Budget;
 use certes_kernel::{Term, Theory};
 use varisat::checker::{CheckedProofStep, CheckerData, ProofProcessor};
@@ -14,6 +15,9 @@ use varisat::{ExtendFormula, Lit};
 
 /// The work that a premise of a learned clause stands for.
 const WORK_PER_PREMISE: u64 = 8;
+/// What local search may take for each clause, and in all.
+const WALK_WORK_PER_CLAUSE: u64 = 1_500;
+const WALK_WORK: u64 = 3_000_000;
 
 impl Solver {
     /// Like [`Solver::solve`] with no assumptions, but varisat searches the clauses first, with no
@@ -24,29 +28,49 @@ impl Solver {
         budget: &Budget,
     ) -> Result<Refutation, Failure> {
         self.settle(theory, budget)?;
-        if self.contradiction.is_none() {
-            self.run_varisat(theory, budget)?;
+        let is_bare = self.has_no_open_gate(theory);
+        if self.contradiction.is_none() && !(is_bare && self.walks_to_a_model(budget)) {
+            self.run_varisat(is_bare, budget)?;
         }
         self.solve(theory, &[], budget)
     }
 
-    /// Circuits suit varisat's frequent restarts. Bare clauses, as of puzzles, counting arguments and
-    /// random formulas, fall sooner to a search that stays where it is.
-    fn configuration(&self, theory: &Theory) -> SolverConfigUpdate {
+    /// Whether the problem is bare clauses, as of a puzzle or a random formula, and no circuit.
+    fn has_no_open_gate(&self, theory: &Theory) -> bool {
         let is_open_gate = |(&term, variable): (&Term, &Variable)| {
             is_gate(theory, term) && self.sat.value(variable.signed(true)).is_none()
         };
+        !self.variables.iter().any(is_open_gate)
+    }
+
+    /// If it does, the model is where the next search starts.
+    fn walks_to_a_model(&mut self, budget: &Budget) -> bool {
+        let open = |premise: &Premise| {
+            let literals = self.literals_of(premise).iter().copied();
+            literals.filter(|&literal| self.sat.value(literal).is_none()).collect::<Vec<_>>()
+        };
+        // What the solver has learned follows from the rest, and would only slow the walk.
+        let is_given = |premise: &&Premise| match premise {
+            Premise::Clause(clause) => !self.analysis.has_learned(*clause),
+            Premise::Unit(_) => false,
+        };
+        let clauses: Vec<_> = self.standing_premises().iter().filter(is_given).map(open).collect();
+        let work = WALK_WORK.min(WALK_WORK_PER_CLAUSE * clauses.len() as u64);
+        let model = budget.limited(work, || walk(&clauses, self.sat.variable_count(), budget));
+        for (phase, &value) in self.sat.phases.iter_mut().zip(model.iter().flatten()) {
+            *phase = Some(value);
+        }
+        model.is_some()
+    }
+
+    fn run_varisat(&mut self, is_bare: bool, budget: &Budget) -> Result<(), Failure> {
+        // Circuits suit varisat's frequent restarts. Bare clauses fall sooner to a search that stays.
         let mut configuration = SolverConfigUpdate::new();
-        if !self.variables.iter().any(is_open_gate) {
+        if is_bare {
             configuration.vsids_decay = Some(0.99);
             configuration.luby_restart_interval_scale = Some(100_000);
             configuration.reduce_locals_interval = Some(3_000);
         }
-        configuration
-    }
-
-    fn run_varisat(&mut self, theory: &Theory, budget: &Budget) -> Result<(), Failure> {
-        let configuration = self.configuration(theory);
         let inputs = self.standing_premises();
         let mut formula = varisat::CnfFormula::new();
         for input in &inputs {

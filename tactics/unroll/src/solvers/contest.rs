@@ -14,15 +14,15 @@ use certes_kernel::Theory;
 const SMALLEST_BUDGET: u64 = 8_000_000;
 /// What the ground solver gets before any other is started.
 const HEAD_START: u64 = 1_000_000;
-/// What varisat gets, which is about a minute, before Z3 is asked.
+/// What varisat gets, which is a million conflicts or so, before Z3 is asked.
 const VARISAT_ALLOWANCE: u64 = 200_000_000;
 const SHORTEST_TURN: u64 = 2_000_000;
 /// A turn is this fraction of those before it, which bounds the wait for a loser's last turn.
 const TURN_DIVISOR: u64 = 4;
 /// Z3's turns are this much shorter, since its answer has yet to be replayed.
 const HANDICAP: u64 = 2;
-/// They are shorter still in the opening, as the ground solver is the faster on most goals that it
-/// settles by then; and throughout on difference constraints, where Z3 logs only with its simplex.
+/// They are shorter still where the ground solver tends to be the faster: in the opening of a formula
+/// without numbers, and throughout on difference constraints, where Z3 logs only with its simplex.
 const HEAVY_HANDICAP: u64 = 8;
 const OPENING: u64 = 12_000_000;
 /// Z3's own tactics see the formula whole, and may simplify it away. They start afresh each time, so
@@ -101,10 +101,14 @@ impl Solvers {
         }
         self.has_logged = true;
         let (mut total, mut z3_total, mut next_for_tactics) = (0, 0, FIRST_FOR_TACTICS);
-        let is_outmatched = logged.logic() == Logic::Differences;
+        let held_back_until = match logged.logic() {
+            Logic::Equality => OPENING,
+            Logic::Differences => u64::MAX,
+            _ => 0,
+        };
         loop {
             let turn = SHORTEST_TURN.max(total / TURN_DIVISOR).min(budget.work_left() / 2 + 1);
-            let is_held_back = !self.is_z3_alone && (is_outmatched || total < OPENING);
+            let is_held_back = !self.is_z3_alone && total < held_back_until;
             let z3_turn = turn.div_ceil(if is_held_back { HEAVY_HANDICAP } else { HANDICAP });
             (total, z3_total) = (total + turn, z3_total + z3_turn);
             if self.means.has_free_core {

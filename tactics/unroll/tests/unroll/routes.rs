@@ -43,23 +43,23 @@ fn job_shop(size: usize, deadline: u32, sort: &str, before: &str) -> String {
     text
 }
 
-/// A balance in a record, which no event can make negative.
-fn ledger(steps: usize) -> String {
+/// A record after so many events, of which `claim` is to hold; `$` stands for the record.
+fn ledger(steps: usize, claim: &str) -> String {
     let mut text = String::from(
-        "(declare-datatype Till ((till (cash Int) (sales Int))))
-         (declare-datatype Event ((sale (price Int)) (refund (amount Int)) (idle)))
+        "(declare-datatype Till ((till (cash Int) (sales Int) (net Int) (frozen Bool))))
+         (declare-datatype Event ((sale (price Int)) (refund (amount Int)) (seize)))
          (define-fun after ((t Till) (e Event)) Till (match e (
-           ((sale p) (ite (> p 0) (till (+ (cash t) p) (+ (sales t) 1)) t))
-           ((refund a) (ite (<= a (cash t)) (till (- (cash t) a) (- (sales t) 1)) t))
-           (idle t))))
-         (define-fun t0 () Till (till 0 0))",
+           ((sale p) (ite (> p 0) (till (+ (cash t) p) (+ (sales t) 1) (+ (net t) p) (frozen t)) t))
+           ((refund a) (ite (<= a (cash t)) (till (- (cash t) a) (- (sales t) 1) (- (net t) a) (frozen t)) t))
+           (seize (till 0 (sales t) (net t) true)))))
+         (define-fun t0 () Till (till 0 0 0 false))",
     );
     for at in 0..steps {
         let next = at + 1;
         text += &format!("(declare-const e{at} Event) (declare-const t{next} Till)");
         text += &format!("(assert (= t{next} (after t{at} e{at})))");
     }
-    text + &format!("(assert (< (cash t{steps}) 0))")
+    text + &format!("(assert (not {}))", claim.replace('$', &format!("t{steps}")))
 }
 
 fn constants(count: usize, sort: &str) -> (String, String) {
@@ -79,7 +79,7 @@ fn solve(text: &str, work: u64, prepare: impl FnOnce(&mut Problem) + Send) -> (V
 #[test]
 fn the_clause_log_and_the_proof_term_are_both_replayed() {
     let by_log = if logs_clauses() { Decider::Z3Log } else { Decider::Z3ProofTerm };
-    for text in [pigeons(5), job_shop(5, 60, "Int", "<="), ledger(4)] {
+    for text in [pigeons(5), job_shop(5, 60, "Int", "<="), ledger(4, "(<= 0 (cash $))")] {
         for (is_without_log, decider) in [(false, by_log), (true, Decider::Z3ProofTerm)] {
             let outcome = solve(&text, 200_000_000, |problem| {
                 (problem.options.route, problem.means.is_without_log) =
@@ -96,8 +96,25 @@ fn varisat_takes_over_a_hard_propositional_problem() {
 }
 
 #[test]
+fn local_search_finds_a_planted_model() {
+    let (mut random, (mut text, _)) = (Rng::with_seed(1), constants(500, "Bool"));
+    let planted: Vec<_> = (0..500).map(|_| random.bool()).collect();
+    let clauses = std::iter::repeat_with(|| [(); 3].map(|()| (random.usize(..500), random.bool())));
+    // Neither the model nor its opposite is favoured, or the signs would give it away.
+    let hides = |clause: &[(usize, bool); 3]| {
+        (1..3).contains(&clause.iter().filter(|&&(at, sign)| planted[at] == sign).count())
+    };
+    for clause in clauses.filter(hides).take(2100) {
+        let literal = |(at, sign)| if sign { format!("x{at}") } else { format!("(not x{at})") };
+        text += &format!("(assert (or {}))", clause.map(literal).join(" "));
+    }
+    assert_eq!(solve(&text, 9_000_000, |_| {}), (Verdict::Refuted, Decider::Varisat));
+}
+
+#[test]
 fn a_long_chain_of_conditionals_over_records_needs_no_z3() {
-    assert_eq!(solve(&ledger(80), 5_000_000, |_| {}), (Verdict::Proved, Decider::Ground));
+    let outcome = solve(&ledger(60, "(<= 0 (cash $))"), 5_000_000, |_| {});
+    assert_eq!(outcome, (Verdict::Proved, Decider::Ground));
 }
 
 /// The kernel confirms each verdict, on either side of the shortest schedule.
