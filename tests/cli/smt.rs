@@ -217,3 +217,16 @@ fn a_distinct_that_cannot_be_stated_in_time_leaves_only_its_own_goals_open() {
     assert_eq!(run.column("verdict"), ["unknown", "proved"]);
     assert_eq!(run.code, Some(1));
 }
+
+#[test]
+fn bit_vectors_are_written_as_the_standard_spells_them() {
+    assert_transcript(
+        "(declare-const x (_ BitVec 8)) (declare-const y (_ BitVec 3))
+         (assert (and (= (bvmul x #x03) #x01) (= y ((_ extract 4 2) x)))) (check-sat) (get-model)
+         > sat
+         > (
+         > (define-fun x () (_ BitVec 8) #xab)
+         > (define-fun y () (_ BitVec 3) #b010)
+         > )",
+    );
+}

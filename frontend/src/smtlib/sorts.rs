@@ -190,6 +190,9 @@ impl<'a> Reader<'a, '_> {
         spell: fn(&str) -> String,
         arrow: &str,
     ) -> String {
+        if let Some(word) = certes_base::words::of_type(self.theory(), ty) {
+            return format!("(_ BitVec {})", word.width);
+        }
         let shape = self.theory().shape(ty).clone();
         let (name, arguments) = match &shape {
             Shape::Bool => ("Bool".into(), Vec::new()),
