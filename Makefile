@@ -8,7 +8,7 @@ RELEASE = $(or $(CARGO_TARGET_DIR),target)/release
 BINARIES = $(RELEASE)/certes $(RELEASE)/certes-check
 
 .PHONY: bench-checker bench-developments bench-evaluator bench-peers bench-scaling bench-smt
-.PHONY: bench-lean test-lean
+.PHONY: bench-lean bench-regions test-lean
 .PHONY: bench-parts bench-advice bench-hard bench-loops bench-rewritten bench-why3 fuzz mutants
 .PHONY: build demo test lint vscode prelude install uninstall dist check-api check-install z3 python
 
@@ -126,6 +126,10 @@ bench-why3: build
 # How time grows with lemmas, steps of unrolling and the size of the input.
 bench-scaling: build
 	python3 scripts/benchmarks/scaling.py "$(RELEASE)"
+
+# Decomposes generated fee schedules of about 300 and 3,000 regions, and checks each certificate.
+bench-regions: build
+	python3 scripts/benchmarks/regions.py "$(RELEASE)"
 
 # How long the messages about the files IML are, and whether the lemmas in them can be pasted.
 bench-advice: build

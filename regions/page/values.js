@@ -130,14 +130,18 @@ class Reader {
     return built(0, listOf(bytesOf(this.take(/^".*"$/s, "a string in quotes")).map(characterOf)));
   }
 
-  read_list(element) {
+  items(read) {
     const items = [];
     this.expect("[");
     while (!this.eat("]")) {
-      items.push(this.value(element));
+      items.push(read());
       this.eat(";");
     }
-    return listOf(items);
+    return items;
+  }
+
+  read_list(element) {
+    return listOf(this.items(() => this.value(element)));
   }
 
   read_tuple(types) {
@@ -169,6 +173,13 @@ class Reader {
     return built(0, older.fields[0], (sought) => (equal(sought, key) ? value : older.fields[1](sought)));
   }
 
+  read_bindings([keys, values]) {
+    const head = this.take(/^Finite_(map|set)\.(empty|of_list)$/, "Finite_map.of_list or Finite_set.of_list");
+    const pair = () => (head.startsWith("Finite_set") ? [this.value(keys), built(0)] : this.tuple([keys, values]));
+    const pairs = head.endsWith("empty") ? [] : this.items(pair);
+    return pairs.reduceRight((rest, [key, value]) => built(1, key, value, rest), built(0));
+  }
+
   read_other(_, __, name) {
     throw new Error(`this page cannot read a value of ${name}`);
   }
@@ -193,7 +204,7 @@ function writtenReal({ n, d }) {
 
 function written(value, type) {
   const { kind, parts, name } = DATA.types[type] ?? { kind: "other", name: "value" };
-  const tuple = (types) => `(${types.map((it, at) => written(value.fields[at], it)).join(", ")})`;
+  const tuple = (types, of = value) => `(${types.map((it, at) => written(of.fields[at], it)).join(", ")})`;
   const record = (fields) =>
     `{ ${fields.map(([label, it], at) => `${label} = ${written(value.fields[at], it)}`).join("; ")} }`;
   if (kind === "bool") return String(value);
@@ -205,6 +216,10 @@ function written(value, type) {
   if (kind === "list") return `[${itemsOf(value).map((item) => written(item, parts)).join("; ")}]`;
   if (kind === "tuple") return tuple(parts);
   if (kind === "record") return record(parts);
+  if (kind === "bindings") {
+    const pairs = (map) => (map.tag === 0 ? [] : [tuple(parts, map), ...pairs(map.fields[2])]);
+    return `Finite_map.of_list [${pairs(value).join("; ")}]`;
+  }
   if (kind !== "variants") return `<${name}>`;
   const [constructor, fields] = parts[value.tag];
   if (fields.length === 0) return constructor;

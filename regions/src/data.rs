@@ -17,6 +17,7 @@ pub enum Kind {
     /// With no components, `unit`.
     Tuple(Vec<Type>),
     Map(Type, Type),
+    FiniteMap(Type, Type),
     Record(Vec<(String, Type)>),
     /// Each constructor with its fields, which have names only in an inline record.
     Variants(Vec<(String, Vec<(String, Type)>)>),
@@ -53,6 +54,9 @@ pub fn kind(theory: &mut Theory, ty: Type) -> Kind {
         ("option", "None", &[inner]) if variants.len() == 2 && variants[1].1.len() == 1 => {
             Kind::Option(inner)
         }
+        (names::FINITE_MAP, _, &[key, value]) if matches!(&variants[..], [(_, none), (_, some)] if none.is_empty() && some.len() == 3) => {
+            Kind::FiniteMap(key, value)
+        }
         (_, names::NIL, &[element]) => Kind::List(element),
         (_, names::STRING, _) => Kind::String,
         (_, names::CHARACTER, _) => Kind::Character,
@@ -79,6 +83,7 @@ pub enum Datum {
     Tuple(Vec<Datum>),
     /// The default, and the keys that have another value.
     Map(Box<Datum>, Vec<[Datum; 2]>),
+    FiniteMap(Vec<[Datum; 2]>),
     Record(Vec<(String, Datum)>),
     Variant(String, Vec<(String, Datum)>),
 }
@@ -131,6 +136,17 @@ pub fn datum(theory: &mut Theory, value: Term) -> Option<Datum> {
             let (name, fields) = &variants[constructor.index as usize];
             Datum::Variant(name.clone(), labelled(theory, fields)?)
         }
+        (Kind::FiniteMap(..), Op::Construct(_)) => {
+            let (mut rest, mut keys, mut pairs) = (value, Vec::new(), Vec::new());
+            while let &[key, value, others] = theory.args(rest) {
+                if !keys.contains(&key) {
+                    pairs.push([datum(theory, key)?, datum(theory, value)?]);
+                }
+                keys.push(key);
+                rest = others;
+            }
+            Datum::FiniteMap(pairs)
+        }
         (Kind::Map(..), _) => {
             let (entries, mut keys, mut pairs) =
                 (map_entries(theory, value)?, Vec::new(), Vec::new());
@@ -151,7 +167,7 @@ pub fn parts(kind: &Kind) -> Vec<Type> {
     match kind {
         Kind::List(inner) | Kind::Option(inner) => vec![*inner],
         Kind::Tuple(components) => components.clone(),
-        Kind::Map(key, value) => vec![*key, *value],
+        Kind::Map(key, value) | Kind::FiniteMap(key, value) => vec![*key, *value],
         Kind::Record(fields) => fields.iter().map(|field| field.1).collect(),
         Kind::Variants(variants) => {
             variants.iter().flat_map(|it| &it.1).map(|field| field.1).collect()

@@ -77,8 +77,9 @@ impl Sampler {
         parameters.iter().for_each(|&it| add_scalars(theory, it, FIELD_DEPTH, &mut scalars));
         let types: Vec<_> = parameters.iter().map(|&parameter| theory.type_of(parameter)).collect();
         let kinds = reachable(theory, &types).unwrap_or_default();
-        let has_collections =
-            kinds.iter().any(|(_, kind)| matches!(kind, Kind::Map(..) | Kind::List(_)));
+        let has_collections = kinds
+            .iter()
+            .any(|(_, kind)| matches!(kind, Kind::Map(..) | Kind::FiniteMap(..) | Kind::List(_)));
         Self { parameters, scalars, has_collections, bounds: FxHashMap::default() }
     }
 

@@ -27,6 +27,10 @@ let charge order =
 
 let credit (key : int) balances = if key > 0 then Map.add key 1 balances else balances
 [@@decomp top ()]
+
+let join (who : string) members =
+  if Finite_map.mem who members then members else Finite_map.add who 1l members
+[@@decomp top ()]
 """
 
 PYTHON = r"""
@@ -49,6 +53,9 @@ def charge(order):
 def credit(key, balances):
     entries = dict(balances["entries"]) | ({key: 1} if key > 0 else {})
     return {"default": balances["default"], "entries": list(entries.items())}
+
+def join(who, members):
+    return {"entries": list(({who: 1} | dict(members["entries"])).items())}
 """
 
 OCAML = r"""
@@ -70,7 +77,9 @@ let charge order =
 let credit key map =
   if Z.sign key > 0 then { map with entries = (key, Z.one) :: map.entries } else map
 
-let () = run (module struct let charge = charge let credit = credit end)
+let join who members = if List.mem_assoc who members then members else (who, 1l) :: members
+
+let () = run (module struct let charge = charge let credit = credit let join = join end)
 """
 
 # Each is planted in either language by replacing its text.

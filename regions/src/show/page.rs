@@ -90,6 +90,7 @@ fn described(theory: &Theory, ty: Type, kind: &Kind) -> Value {
         Kind::Option(inner) => ("variants", json!([["None", []], ["Some", [["", inner.index()]]]])),
         Kind::Tuple(components) => ("tuple", components.iter().map(|it| it.index()).collect()),
         Kind::Map(key, value) => ("map", json!([key.index(), value.index()])),
+        Kind::FiniteMap(key, value) => ("bindings", json!([key.index(), value.index()])),
         Kind::Record(labelled) => ("record", fields(labelled).into()),
         Kind::Variants(variants) => {
             ("variants", variants.iter().map(|(name, own)| json!([name, fields(own)])).collect())

@@ -6,7 +6,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 /// The prelude's modules whose definitions are an encoding, which would only obscure a region.
 const SEALED_MODULES: &[&str] =
-    &["Decimal", "LChar", "LString", "Map", "Multiset", "Set", "String"];
+    &["Bitwise", "Decimal", "LChar", "LString", "Map", "Multiset", "Set", "String"];
 const MAX_SUGGESTED: usize = 3;
 
 #[derive(Default)]

@@ -21,13 +21,16 @@ type ('k, 'v) map = { default : 'v; entries : ('k * 'v) list }
 
 let enclosed left separator right parts = left ^ String.concat separator parts ^ right
 
-let show_map key value { default; entries } =
+let show_entries key value default entries =
   let add shown (k, v) = if List.mem_assoc (key k) shown then shown else (key k, value v) :: shown in
   List.fold_left add [] entries
-  |> List.filter (fun (_, v) -> v <> value default)
+  |> List.filter (fun (_, v) -> Some v <> default)
   |> List.sort compare
   |> List.map (fun (k, v) -> k ^ " -> " ^ v)
-  |> fun shown -> enclosed "{" "; " "}" (shown @ [ "_ -> " ^ value default ])
+  |> enclosed "{" "; " "}"
+
+let show_map key value { default; entries } =
+  show_entries key value (Some (value default)) entries ^ " else " ^ value default
 
 let passed = ref 0
 let failed = ref 0
@@ -73,6 +76,11 @@ fn record(fields: &[(String, Datum)]) -> String {
     )
 }
 
+fn pairs(entries: &[[Datum; 2]]) -> String {
+    let entries = entries.iter().map(|[key, it]| format!("({}, {})", value(key), value(it)));
+    format!("[{}]", joined(entries, "; "))
+}
+
 fn has_labels<T>(fields: &[(String, T)]) -> bool {
     fields.first().is_some_and(|(label, _)| !label.is_empty())
 }
@@ -92,10 +100,9 @@ fn value(datum: &Datum) -> String {
         Datum::Option(Some(inner)) => format!("(Some {})", value(inner)),
         Datum::Tuple(components) => format!("({})", joined(components.iter().map(value), ", ")),
         Datum::Map(default, entries) => {
-            let entries =
-                entries.iter().map(|[key, it]| format!("({}, {})", value(key), value(it)));
-            format!("{{ default = {}; entries = [{}] }}", value(default), joined(entries, "; "))
+            format!("{{ default = {}; entries = {} }}", value(default), pairs(entries))
         }
+        Datum::FiniteMap(entries) => pairs(entries),
         Datum::Record(fields) => record(fields),
         Datum::Variant(name, fields) if fields.is_empty() => name.clone(),
         Datum::Variant(name, fields) if has_labels(fields) => {
@@ -148,6 +155,9 @@ impl Types {
                 format!("({})", joined(components.iter().map(|&it| self.name(it)), " * "))
             }
             Kind::Map(key, value) => format!("({}, {}) map", self.name(*key), self.name(*value)),
+            Kind::FiniteMap(key, value) => {
+                format!("({} * {}) list", self.name(*key), self.name(*value))
+            }
             Kind::Record(_) | Kind::Variants(_) => self.names[&ty].clone(),
             // No test has a value of it.
             Kind::Other => "Obj.t".into(),
@@ -178,6 +188,9 @@ impl Types {
             }
             Kind::Map(key, value) => {
                 format!("(show_map {} {})", self.printer(*key), self.printer(*value))
+            }
+            Kind::FiniteMap(key, value) => {
+                format!("(show_entries {} {} None)", self.printer(*key), self.printer(*value))
             }
             Kind::Record(_) | Kind::Variants(_) => format!("show_a_{}", self.names[&ty]),
             Kind::Other => "(fun _ -> \"_\")".into(),

@@ -45,6 +45,14 @@ impl Plain {
         format!("{{{}}}", fields.collect::<Vec<_>>().join(", "))
     }
 
+    fn map(self, default: Option<&Datum>, entries: &[[Datum; 2]]) -> String {
+        let entries: Vec<_> = entries.iter().map(|entry| self.tuple(&entry.each_ref())).collect();
+        let default = default.map(|default| ("default", self.value(default)));
+        let map = self
+            .object(default.into_iter().chain([("entries", format!("[{}]", entries.join(", ")))]));
+        if self == Self::Python { format!("Map({map})") } else { map }
+    }
+
     fn record(self, fields: &[(String, Datum)]) -> String {
         self.object(fields.iter().map(|(name, value)| (&**name, self.value(value))))
     }
@@ -73,14 +81,8 @@ impl Plain {
             }
             Datum::Option(Some(inner)) => self.value(inner),
             Datum::Tuple(components) => self.tuple(&Vec::from_iter(components)),
-            Datum::Map(default, entries) => {
-                let entries: Vec<_> =
-                    entries.iter().map(|entry| self.tuple(&entry.each_ref())).collect();
-                self.object([
-                    ("default", self.value(default)),
-                    ("entries", format!("[{}]", entries.join(", "))),
-                ])
-            }
+            Datum::Map(default, entries) => self.map(Some(default), entries),
+            Datum::FiniteMap(entries) => self.map(None, entries),
             Datum::Record(fields) => self.record(fields),
             Datum::Variant(name, fields) => match &fields[..] {
                 [] => self.string(name),

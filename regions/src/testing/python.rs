@@ -9,19 +9,24 @@ pub(super) const KEYWORDS: &str = "and as assert async await break class continu
     while with yield";
 
 const COMPARISON: &str = r#"
+class Map(dict):
+    """A map of the model, as against a record that has a field named entries."""
+
+
 def same(actual: Any, expected: Any) -> bool:
     """Equality in which 1 is not True, a float is near a real, and a map's entries have no order."""
     if isinstance(expected, dict):
         if not isinstance(actual, dict) or actual.keys() != expected.keys():
             return False
-        if expected.keys() != {"default", "entries"} or not isinstance(expected["entries"], list):
+        if not isinstance(expected, Map):
             return all(same(actual[key], expected[key]) for key in expected)
-        entries = [it for it in actual["entries"] if not same(it[1], expected["default"])]
-        return (
-            same(actual["default"], expected["default"])
-            and len(entries) == len(expected["entries"])
-            and all(any(same(it, wanted) for it in entries) for wanted in expected["entries"])
-        )
+        entries = list(actual["entries"])
+        if "default" in expected:
+            if not same(actual["default"], expected["default"]):
+                return False
+            entries = [it for it in entries if not same(it[1], expected["default"])]
+        is_as_long = len(entries) == len(expected["entries"])
+        return is_as_long and all(any(same(it, e) for it in entries) for e in expected["entries"])
     if isinstance(expected, (list, tuple)):
         is_as_long = isinstance(actual, (list, tuple)) and len(actual) == len(expected)
         return is_as_long and all(map(same, actual, expected))
