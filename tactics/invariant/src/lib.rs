@@ -40,7 +40,7 @@ pub use finite_maps::{mentions_finite_maps, prove_by_map_laws};
 pub use recognize::has_written_events;
 pub use report::{Invariant, Obstacle, Searched};
 
-use certes_base::{Budget, Inspect};
+use certes_base::{Budget, Build, Inspect};
 use certes_kernel::{Function, Term, Theorem, Theory};
 use certes_unroll::Normalizer;
 use model::Model;
@@ -105,7 +105,14 @@ pub fn prove(
             .filter_map(|it| supplied::fit(bench.theory, &system, &mut words.keys, it));
         let fitting: Vec<_> = fitting.collect();
         misfit = misfit.filter(|_| fitting.len() < supplied.len());
-        offers.push((fitting.concat(), supplied::earlier(bench.theory, &system, &mut words.keys)));
+        let mut suggested = supplied::earlier(bench.theory, &system, &mut words.keys);
+        if !words.quantified.is_empty() {
+            let offer = (Vec::new(), bench.theory.and(&words.quantified));
+            let parts = supplied::fit(bench.theory, &system, &mut words.keys, &offer);
+            suggested.extend(parts.unwrap_or_default());
+            bench.is_quantified = true;
+        }
+        offers.push((fitting.concat(), suggested));
         models.push(Model::new(&mut bench, system, words));
     }
     let searches = models

@@ -3,7 +3,7 @@
 use super::Collector;
 use crate::terms::{Kind, arrow, include, kind, recursive_calls, replaced};
 use certes_base::words::{self, Word};
-use certes_base::{Build, Inspect, names};
+use certes_base::{Build, Inspect, names, quantifiers};
 use certes_kernel::{Function, Op, Term, Theory, Type, TypeBindings};
 
 /// The most calls that one function gives.
@@ -46,10 +46,12 @@ impl Collector<'_, '_> {
         });
         for function in observers(theory) {
             for call in self.calls_of(function, &data) {
-                if self.bench.theory.type_of(call) == Type::BOOL {
-                    self.add_atom(call);
-                } else {
+                if self.bench.theory.type_of(call) != Type::BOOL {
                     self.add_number(call);
+                } else if quantifiers::occur_in(self.bench.theory, &[call]) {
+                    self.words.quantified.push(call);
+                } else {
+                    self.add_atom(call);
                 }
             }
         }

@@ -27,6 +27,8 @@ pub struct Vocabulary {
     pub keys: Vec<Term>,
     /// The parts of the property, which are often an invariant by themselves.
     pub property: Vec<Term>,
+    /// The model's predicates that hold a quantifier. They are tried a conjunct at a time.
+    pub quantified: Vec<Term>,
     pub atoms: Vec<Term>,
     /// The positions of the atoms that tell one phase of the loop from another.
     pub phases: Vec<usize>,
