@@ -1,4 +1,4 @@
-"""Compares what Certes certifies with what Z3 proves, on goals that Why3 emits for its own examples.
+"""Compares what Certes certifies with what Z3 proves, on the goals of Why3's own examples.
 
 The examples are ten at even steps through the alphabetical list of those that use no bit-vectors,
 floats or strings. Why3 splits their verification conditions and writes each as it would for Z3. Of

@@ -4,7 +4,9 @@
 use crate::sequent::{name_of, signed};
 use certes_base::quantifiers::{self, Opening, Quantifier};
 use certes_base::{Build, Inspect, names};
-use certes_kernel::{Bindings, Function, Literal, Op, Rule, Term, Theorem, Theory, Type};
+use certes_kernel::{
+    Bindings, Function, Literal, Op, Rule, Substitution, Term, Theorem, Theory, Type,
+};
 use rustc_hash::FxHashMap;
 
 /// A hypothesis is taken as true and a conclusion as false. A `forall` that is true, or an `exists`
@@ -102,13 +104,26 @@ impl<'t> Opener<'t> {
         let domain = self.theory.shape(self.theory.type_of(predicate)).arguments()[0];
         if let Some(taken) = self.taken {
             return Some((self.new_variable(predicate, domain, taken), &values[1..]));
-        } else if domain == self.theory.type_of(values[0]) {
-            return Some((values[0], &values[1..]));
+        } else if let Some(value) = self.at_type(values[0], domain) {
+            return Some((value, &values[1..]));
         }
         let constructor = *self.theory.constructors(domain).first()?;
         let tuple = self.theory.variant(constructor).filter(|it| it.name == names::TUPLE)?;
         let (parts, rest) = values.split_at_checked(tuple.fields.len())?;
-        Some((self.theory.term(Op::Construct(constructor), parts, domain).ok()?, rest))
+        let types = self.theory.field_types(constructor, domain).ok()?;
+        let parts = parts.iter().zip(types).map(|(&part, ty)| self.at_type(part, ty));
+        let parts = parts.collect::<Option<Vec<_>>>()?;
+        Some((self.theory.term(Op::Construct(constructor), &parts, domain).ok()?, rest))
+    }
+
+    /// A term such as `[]` or `None` leaves some of its type open. Its variables keep theirs.
+    fn at_type(&mut self, value: Term, ty: Type) -> Option<Term> {
+        let mut instance = Substitution::default();
+        if !self.theory.match_type(self.theory.type_of(value), ty, &mut instance.types) {
+            return None;
+        }
+        let fitted = self.theory.substitute(value, &instance).ok()?;
+        (self.theory.variables(&[fitted]) == self.theory.variables(&[value])).then_some(fitted)
     }
 
     /// Named after the predicate's parameter.

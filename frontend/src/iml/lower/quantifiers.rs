@@ -48,7 +48,9 @@ impl Lower<'_> {
         for &(span, domain) in &domains {
             let mut open = TypeBindings::new();
             self.host.theory().match_type(domain, domain, &mut open);
-            if open.keys().any(|it| *it >= FIRST_UNKNOWN && !local.contains_key(it)) {
+            let is_open = open.keys().any(|it| *it >= FIRST_UNKNOWN && !local.contains_key(it));
+            // An `eval` that comes to it is an error already.
+            if is_open && self.owner != "eval" {
                 let message =
                     "nothing fixes the type of this quantifier's variable, so `int` is assumed";
                 let help = "annotate the variable; for every type, make it a parameter";

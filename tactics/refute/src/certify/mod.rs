@@ -13,7 +13,7 @@ pub(crate) use picks::is_element;
 
 use crate::eval::{Evaluator, Stop};
 use crate::witness::ground_types;
-use certes_base::{Budget, Build, Counterexample, Inspect, Model, with_fuel};
+use certes_base::{Budget, Build, Counterexample, Inspect, Model, quantifiers, with_fuel};
 use certes_kernel::*;
 use picks::{Picks, is_settled_head};
 use rustc_hash::FxHashSet;
@@ -25,6 +25,9 @@ const MIN_FUEL: u64 = 10_000_000;
 const MAX_FUEL: u64 = 80_000_000;
 /// How much fuel may go into finding picks that are not needed.
 const TRIMMING_FUEL: u64 = 10_000_000;
+/// The work for the quantifiers of one claim. A search only guesses their values, and where it is
+/// wrong, unfolding a recursion in the hope of a proof would never end.
+const QUANTIFIER_WORK: u64 = 300_000;
 /// How many evaluations may be waiting for another to free them.
 const MAX_NESTING: u32 = 64;
 
@@ -58,8 +61,14 @@ pub fn certify(
     let variables = theory.variables(&[claim]);
     complete(theory, &mut values, &variables)?;
     let instance = theory.substitute(claim, &values)?;
+    let work = if quantifiers::occur_in(theory, &[instance]) { QUANTIFIER_WORK } else { u64::MAX };
     let mut certifier = Certifier::new(theory, &model.picks, budget)?;
-    let (value, equation) = certifier.evaluate(instance)?;
+    let (value, equation) = match budget.limited(work, || certifier.evaluate(instance)) {
+        Err(Uncertified::Exhausted) if work != u64::MAX && !budget.is_exhausted() => {
+            return Err(Uncertified::Stuck(instance));
+        }
+        outcome => outcome?,
+    };
     if value != Term::FALSE {
         return Err(if value == Term::TRUE {
             Uncertified::Holds
