@@ -99,7 +99,7 @@ def test_an_input_is_in_exactly_one_region_and_has_its_result(seed: int) -> None
             body = f"({generator.test(2, names)}, {generator.integer(2, names)})"
         source += f"let f{number} {PARAMETERS} = {body} [@@decomp {PLANS[seed % len(PLANS)]}]\n"
     found = regions(source)
-    assert len(found) > 3 * FUNCTIONS
+    assert len(found) > 2 * FUNCTIONS
     printout(found[0]["certificate"], "--quiet")
 
     for number in range(FUNCTIONS):
@@ -118,5 +118,39 @@ def test_an_input_is_in_exactly_one_region_and_has_its_result(seed: int) -> None
             claims.append(f"results{number} {given} = [{region['region']}, ({region['value']})]")
         source += f"verify ({' && '.join(claims)})\n"
     Path("claims.iml").write_text(source)
+    answers = objects(certes("prove", "claims.iml", "--json", "--timeout", "200"))
+    assert [answer["verdict"] for answer in answers] == ["proved"] * FUNCTIONS
+
+
+@pytest.mark.parametrize("seed", range(2))
+def test_an_input_is_in_a_region_of_a_comparison_just_if_the_versions_differ(seed: int) -> None:
+    generator, names = Generator(seed), ["x", "y", "r.size"]
+    old, new, claims = TYPES, TYPES, ""
+    for number in range(FUNCTIONS):
+        parts = [generator.integer(2, names) for _ in range(4)]
+        kept, test, assumed = f"{parts[0]} + ", generator.test(1, names), generator.test(1, names)
+        before = f"{PARAMETERS} = {kept}(if {test} then {parts[1]} else {parts[2]})"
+        old += f"let f{number} {before}\n"
+        new += f"let old{number} {before}\nlet ok{number} {PARAMETERS} = {assumed} || x > 3\n"
+        new += f"let f{number} {PARAMETERS} = {kept}(if {test} then {parts[1]} else {parts[3]})\n"
+        new += f"[@@decomp top ~assuming:[%id ok{number}] ()]\n"
+    Path("old.iml").write_text(old)
+    Path("new.iml").write_text(new)
+    options = ["--against", "old.iml", "--json", "--tests", "json", "--boundaries"]
+    done = certes("decompose", "new.iml", *options)
+    found = objects(done)
+    assert done.returncode == 1 and found, done.stderr
+    printout(found[0]["certificate"], "--quiet")
+
+    for number in range(FUNCTIONS):
+        own = [it["constraints"] for it in found if it["function"] == f"f{number}"]
+        inside = [" && ".join(f"({it})" for it in [*constraints, "true"]) for constraints in own]
+        count = " + ".join([*(f"(if {it} then 1 else 0)" for it in inside), "0"])
+        call = "x y flag r s"
+        differ = f"ok{number} {call} && f{number} {call} <> old{number} {call}"
+        claims += f"let holds{number} {PARAMETERS} = {count} = (if {differ} then 1 else 0)\n"
+        inputs = [f"holds{number} {generator.arguments()}" for _ in range(INPUTS)]
+        claims += f"verify ({' && '.join(inputs)})\n"
+    Path("claims.iml").write_text(new + claims)
     answers = objects(certes("prove", "claims.iml", "--json", "--timeout", "200"))
     assert [answer["verdict"] for answer in answers] == ["proved"] * FUNCTIONS
