@@ -75,7 +75,7 @@ fn a_shared_term_is_written_once() {
 
 #[test]
 fn an_assumption_about_a_zero_divisor_makes_it_a_parameter() {
-    assert!(exported("compute-equations.cert").contains("(quotient_by_zero : Int → Int)"));
+    assert!(exported("compute-equations.cert").contains("(quotient_by_zero «opaque» : Int → Int)"));
     assert!(!exported("arithmetic-division.cert").contains("quotient_by_zero"));
 }
 

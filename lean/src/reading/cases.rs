@@ -33,8 +33,11 @@ impl Match {
         self.arms.iter().for_each(|arm| *counts.entry(arm.body).or_default() += 1);
         let common = self.arms.iter().max_by_key(|arm| counts[&arm.body]);
         let common = common.filter(|arm| counts[&arm.body] > 1);
-        let own = self.arms.iter().filter(|arm| common.is_none_or(|it| it.body != arm.body));
-        own.map(|arm| (arm, false)).chain(common.map(|arm| (arm, true))).collect()
+        let mut own: Vec<_> =
+            self.arms.iter().filter(|arm| common.is_none_or(|it| it.body != arm.body)).collect();
+        // Of a wildcard alone Lean would make no cases, and the proofs expect them.
+        own.extend(self.arms.first().filter(|_| own.is_empty()));
+        own.into_iter().map(|arm| (arm, false)).chain(common.map(|arm| (arm, true))).collect()
     }
 }
 
