@@ -10,7 +10,8 @@ use crate::simulate::Simulation;
 use crate::workbench::Workbench;
 use crate::{Helper, Lemma};
 use Shape::{Bound, Clause, Congruence, Easy, Equation, Guarded, RichClause, Square};
-use certes_kernel::{Term, Theorem};
+use certes_base::Build;
+use certes_kernel::{Number, Term, Theorem};
 
 /// Each round has this many times the work of the one before.
 const GROWTH: u64 = 5;
@@ -142,6 +143,10 @@ impl<'m> Search<'m> {
             Source::Samples(_) if position == 0 && self.model.words.has_calls => {
                 (&[][..], usual, u64::MAX)
             }
+            // Spacer knows nothing of finite maps.
+            Source::Spacer { with_equations: true } if !self.model.words.map_sizes.is_empty() => {
+                (USUAL, [usual, self.evident_facts(bench)].concat(), stage.work * scale)
+            }
             // Spacer does not heed its limit on nonlinear arithmetic.
             Source::Spacer { .. } if self.model.words.is_nonlinear => return None,
             Source::Samples(shapes) => (shapes, usual, stage.work * scale),
@@ -232,6 +237,17 @@ impl<'m> Search<'m> {
             }
         }
         !samples.rows[known..].iter().any(|row| self.model.is_bad(bench, &row.values))
+    }
+
+    /// The equations of the samples, and that each number is not negative. They must be offered, since
+    /// a state that shows the need for one may hold a map too large to be found: one of 50 keys, say.
+    fn evident_facts(&mut self, bench: &mut Workbench) -> Vec<Term> {
+        let (mut facts, words) = (self.learner.equations(bench), &self.model.words);
+        for &number in &words.numbers[..words.plain_numbers] {
+            let zero = bench.theory.constant(Number::ZERO, bench.theory.type_of(number));
+            facts.push(bench.theory.less_equal(zero, number));
+        }
+        facts
     }
 
     /// The linear equations and the parities that every step keeps. Spacer is slow to find those.

@@ -4,20 +4,31 @@
 use super::Collector;
 use crate::finite_maps::parts;
 use crate::terms::{Kind, arrow, define, fields, kind};
-use certes_base::{Build, names};
+use certes_base::{Build, Inspect, names};
 use certes_kernel::{Number, Op, Term, Theory, Type};
+
+/// How many numbers of one key or value are spoken of.
+const MAX_FIELDS: usize = 8;
 
 impl Collector<'_, '_> {
     pub(super) fn add_finite_map(&mut self, map: Term) {
         let theory = &mut *self.bench.theory;
         let Some(binding) = binding(theory, map) else { return };
         let mut sums = Vec::new();
-        for number in numbers(theory, binding[1]) {
-            if number == binding[1] {
+        for (guard, number) in numbers(theory, binding[1]) {
+            let theory = &mut *self.bench.theory;
+            if theory.type_of(number) != Type::INT {
+                continue;
+            } else if number == binding[1] {
                 sums.push(self.library_call("Finite_map.total", &[map], Type::INT));
-            } else if let Some(weight) = lambda(self.bench.theory, binding, &[], number) {
-                sums.push(self.library_call("Finite_map.sum", &[weight, map], Type::INT));
+                continue;
             }
+            let zero = theory.int(0);
+            let part = guard.map_or(number, |guard| theory.ite(guard, number, zero));
+            let weight = lambda(theory, binding, &[], part);
+            sums.push(
+                weight.and_then(|it| self.library_call("Finite_map.sum", &[it, map], Type::INT)),
+            );
         }
         let size = self.library_call("Finite_map.cardinal", &[map], Type::INT);
         self.words.map_sizes.extend(size);
@@ -42,28 +53,31 @@ impl Collector<'_, '_> {
                 .extend(theory.term(Op::Call(function), &[value], Type::BOOL).map(|it| (it, None)));
         }
         let held = numbers(theory, value);
-        for (position, &number) in held.iter().enumerate() {
-            for &other in held[..position].iter().chain([&key]) {
-                if theory.type_of(other) == theory.type_of(number) {
-                    let bounds =
-                        [theory.less_equal(number, other), theory.less_equal(other, number)];
-                    tests.extend(bounds.map(|it| (it, None)));
+        for (position, &(guard, number)) in
+            [&held[..], &numbers(theory, key)].concat().iter().enumerate()
+        {
+            let ty = theory.type_of(number);
+            let (zero, limit) = (theory.constant(Number::ZERO, ty), theory.var("limit", ty));
+            let mut bounds =
+                vec![(theory.less_equal(zero, number), None), (theory.less(zero, number), None)];
+            let siblings =
+                held.get(..position).unwrap_or_default().iter().filter(|it| it.0 == guard);
+            for other in siblings.map(|it| it.1).chain([key]).filter(|_| position < held.len()) {
+                if theory.type_of(other) == ty {
+                    bounds.push((theory.less_equal(number, other), None));
+                    bounds.push((theory.less_equal(other, number), None));
                 }
             }
-        }
-        for number in [held, numbers(theory, key)].concat() {
-            let zero = theory.constant(Number::ZERO, theory.type_of(number));
-            tests.extend(
-                [theory.less_equal(zero, number), theory.less(zero, number)].map(|it| (it, None)),
-            );
-            let limit = theory.var("limit", theory.type_of(number));
-            let bounds = [
+            let limited = [
                 theory.less(number, limit),
                 theory.less_equal(number, limit),
                 theory.less_equal(limit, number),
             ];
-            for &given in limits.iter().filter(|&&it| theory.type_of(it) == theory.type_of(limit)) {
-                tests.extend(bounds.map(|bound| (bound, Some((limit, given)))));
+            for &given in limits.iter().filter(|&&it| theory.type_of(it) == ty) {
+                bounds.extend(limited.map(|bound| (bound, Some((limit, given)))));
+            }
+            for (bound, captured) in bounds {
+                tests.push((guard.map_or(bound, |guard| theory.implies(guard, bound)), captured));
             }
         }
         for other in self.parts_of_state().into_iter().filter(|&other| other != map) {
@@ -86,13 +100,23 @@ fn binding(theory: &mut Theory, map: Term) -> Option<[Term; 2]> {
     Some([theory.var("k", key), theory.var("v", value)])
 }
 
-/// The term, or those of its fields that are numbers.
-fn numbers(theory: &mut Theory, term: Term) -> Vec<Term> {
-    let mut numbers = match kind(theory, theory.type_of(term)) {
-        Kind::Record(only) => fields(theory, only, term),
-        _ => vec![term],
-    };
-    numbers.retain(|&number| theory.type_of(number).is_numeric());
+/// The term, or those of its fields that are numbers, each with the test that it needs if any.
+fn numbers(theory: &mut Theory, term: Term) -> Vec<(Option<Term>, Term)> {
+    let (ty, mut numbers) = (theory.type_of(term), Vec::new());
+    match kind(theory, ty) {
+        Kind::Record(only) => {
+            numbers.extend(fields(theory, only, term).into_iter().map(|it| (None, it)))
+        }
+        Kind::Variant => {
+            for constructor in theory.constructors(ty) {
+                let test = Some(theory.test(constructor, term));
+                numbers.extend(fields(theory, constructor, term).into_iter().map(|it| (test, it)));
+            }
+        }
+        _ => numbers.push((None, term)),
+    }
+    numbers.retain(|&(_, number)| theory.type_of(number).is_numeric());
+    numbers.truncate(MAX_FIELDS);
     numbers
 }
 
