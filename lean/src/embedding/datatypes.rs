@@ -289,7 +289,7 @@ impl Embedding {
         match (kind, class) {
             (Kind::Opaque, _) => {
                 let family = self.local(Local::OpaqueInstance(datatype, class));
-                let binders = self.family_binders(datatype, class);
+                let binders = self.family_binders(datatype);
                 self.at_types(family, &binders, &self.type_arguments(ty))
             }
             (_, Class::SizeOf) => self.beneath(ty, name, "._sizeOf_inst", Some(class)),

@@ -96,7 +96,7 @@ impl Embedding {
                 self.lean.arrows(&vec![universe; self.arity(datatype) as usize], universe)
             }
             Local::OpaqueInstance(datatype, class) => {
-                let (binders, ty) = self.family(datatype, class);
+                let (binders, ty) = self.family(datatype);
                 self.lean.forall(&binders, self.class(class, ty))
             }
             Local::Parameter(parameter) => {
@@ -135,19 +135,16 @@ impl Embedding {
         self.core(&format!("{class:?}"), &[1], &[ty])
     }
 
-    /// What an instance for an opaque type takes. Lean's own `SizeOf` asks nothing of arguments.
-    pub fn family_binders(&self, datatype: Datatype, class: Class) -> Vec<Local> {
-        let numbers = 0..self.arity(datatype);
-        let instances = numbers.clone().filter(|_| class != Class::SizeOf);
-        let instances = instances.map(|number| Local::Instance(number, class));
-        numbers.map(Local::TypeVariable).chain(instances).collect()
+    /// What an instance for an opaque type takes. It can ask for no instances of these: Lean's
+    /// search would then fail to pass it on.
+    pub fn family_binders(&self, datatype: Datatype) -> Vec<Local> {
+        (0..self.arity(datatype)).map(Local::TypeVariable).collect()
     }
 
     /// Those binders, and the opaque type at them.
-    fn family(&self, datatype: Datatype, class: Class) -> (Vec<Expression>, Expression) {
-        let binders = self.locals(&self.family_binders(datatype, class));
-        let arguments = &binders[..self.arity(datatype) as usize];
-        let ty = self.lean.apply(self.local(Local::OpaqueType(datatype)), arguments);
+    fn family(&self, datatype: Datatype) -> (Vec<Expression>, Expression) {
+        let binders = self.locals(&self.family_binders(datatype));
+        let ty = self.lean.apply(self.local(Local::OpaqueType(datatype)), &binders);
         (binders, ty)
     }
 
@@ -208,10 +205,10 @@ impl Embedding {
         };
         Some(match local {
             Local::OpaqueType(datatype) => {
-                self.lean.lambda(&self.family(datatype, Class::SizeOf).0, self.ty(Type::INT))
+                self.lean.lambda(&self.family(datatype).0, self.ty(Type::INT))
             }
             Local::OpaqueInstance(datatype, class) => {
-                let (binders, ty) = self.family(datatype, class);
+                let (binders, ty) = self.family(datatype);
                 self.lean.lambda(&binders, instance(class, ty))
             }
             Local::Parameter(parameter) => {

@@ -168,11 +168,7 @@ impl<'a> Printer<'a> {
             }
             Local::OpaqueInstance(datatype, class) => {
                 let instance = instance(class, self.ty(embedding.generic(datatype)));
-                (
-                    String::new(),
-                    self.forall(&embedding.family_binders(datatype, class)) + &instance,
-                    "[]",
-                )
+                (String::new(), self.forall(&embedding.family_binders(datatype)) + &instance, "[]")
             }
             Local::Parameter(parameter) => {
                 let (domains, range) = embedding.signature(parameter);

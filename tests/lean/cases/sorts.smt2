@@ -3,6 +3,7 @@
 (declare-sort Bag 1)
 (declare-datatypes ((Chain 0)) (((End) (Link (key Key) (next Chain)))))
 (declare-datatypes ((Store 0)) (((Empty) (Store (keys (Bag Key)) (rest Store)))))
+(declare-datatypes ((Shelf 0)) (((Shelf (top Store)))))
 (declare-fun add (Key (Bag Key)) (Bag Key))
 (declare-fun has (Key (Bag Key)) Bool)
 (define-fun-rec holds ((k Key) (c Chain)) Bool
@@ -13,8 +14,10 @@
 (declare-const k Key)
 (declare-const c Chain)
 (declare-const s Store)
+(declare-const shelf Shelf)
 (assert (or (not (holds k (Link k c)))
             (not (stored k (Store (add k (keys s)) s)))
             (= s (Store (keys s) s))
+            (= (top shelf) (Store (keys s) (top shelf)))
             (= c (Link k c))))
 (check-sat)
