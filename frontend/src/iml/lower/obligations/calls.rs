@@ -1,5 +1,6 @@
 //! Names and calls: where a function's demands are made.
 
+use std::collections::btree_map::Entry;
 use std::sync::Arc;
 
 use certes_base::Build;
@@ -9,6 +10,7 @@ use super::walk::Walked;
 use super::{Demands, Purpose, Reason, Site, Walk};
 use crate::iml::check::typed::{Kind, Typed};
 use crate::iml::error::{At, Result, Span};
+use crate::iml::lower::function::variable_name;
 use crate::iml::lower::{Primitive, rewrite};
 use crate::iml::scope::{Meaning, Value};
 
@@ -142,11 +144,11 @@ impl Walk<'_, '_> {
     fn rename(&mut self, demands: &mut Demands, into: &mut Substitution) -> Result<()> {
         let inner = demands.sites.iter().flat_map(|site| &site.inner);
         for &variable in demands.parameters.iter().chain(inner) {
-            if !into.terms.contains_key(&variable) {
+            if let Entry::Vacant(entry) = into.terms.entry(variable) {
                 let theory = self.lower.theory();
-                let name = super::super::function::variable_name(theory, variable).to_owned();
+                let name = variable_name(theory, variable).to_owned();
                 let ty = theory.type_of(variable);
-                into.terms.insert(variable, self.lower.variable(&name, ty, Span::default())?);
+                entry.insert(self.lower.variable(&name, ty, Span::default())?);
             }
         }
         demands.is_shared = false;
