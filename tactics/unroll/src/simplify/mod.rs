@@ -141,6 +141,12 @@ impl<'a> Simplifier<'a> {
         }
         let has_room =
             self.entries.len() < self.allowance && self.inlining.len() < MAX_INLINING_DEPTH;
+        if has_room
+            && self.lifts
+            && let Some(lifted) = lifting::lift_from_words(theory, term)
+        {
+            return Ok(Some((lifted, Reason::Lifting)));
+        }
         if !has_room || !self.is_expandable(theory, term) {
             return Ok(None);
         }
