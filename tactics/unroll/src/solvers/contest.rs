@@ -101,6 +101,10 @@ impl Solvers {
         }
         self.has_logged = true;
         let (mut total, mut z3_total, mut next_for_tactics) = (0, 0, FIRST_FOR_TACTICS);
+        if self.route != Route::Cheapest {
+            // Whoever asks for the replay can wait longer for it.
+            next_for_tactics *= TACTICS_PERIOD;
+        }
         let held_back_until = match logged.logic() {
             Logic::Equality => OPENING,
             Logic::Differences => u64::MAX,
