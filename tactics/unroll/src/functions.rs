@@ -38,7 +38,8 @@ pub fn is_function(theory: &Theory, term: Term) -> bool {
 
 impl Refinement {
     /// New instances over the terms of the formula and the applications that simplification met.
-    /// Functions that no equation compares come last, since there are many such pairs.
+    /// Extensionality comes first, since it is often enough. Functions that no equation compares
+    /// come last, since there are many such pairs.
     pub fn instances(
         &mut self,
         theory: &mut Theory,
@@ -68,12 +69,17 @@ impl Refinement {
                 uses.entry(theory.type_of(term)).or_default().closures.push(term);
             }
         }
-        for Uses { closures, points, .. } in uses.values() {
-            let pairs = closures
-                .iter()
-                .flat_map(|&closure| points.iter().map(move |&point| (closure, point)));
-            for (closure, point) in pairs.take(MAX_INSTANCES) {
-                self.add(Instance::Application(theory.apply(closure, point)), &mut found);
+        if found.is_empty() {
+            uses.values().for_each(|uses| self.apply_closures(theory, uses, &mut found));
+        }
+        // Two arrays that are equal also agree where only a `store` has been.
+        let is_compared = self.made.iter().any(|it| matches!(it, Instance::Extensionality(..)));
+        if found.is_empty() && is_compared {
+            for (&ty, uses) in &mut uses {
+                let domain = theory.shape(ty).arguments()[0];
+                let captured = uses.closures.iter().flat_map(|&closure| theory.args(closure));
+                uses.points.extend(captured.filter(|&&it| theory.type_of(it) == domain));
+                self.apply_closures(theory, uses, &mut found);
             }
         }
         if found.is_empty() {
@@ -87,6 +93,13 @@ impl Refinement {
             }
         }
         found
+    }
+
+    fn apply_closures(&mut self, theory: &mut Theory, uses: &Uses, found: &mut Vec<Instance>) {
+        let points = |&closure| uses.points.iter().map(move |&point| (closure, point));
+        for (closure, point) in uses.closures.iter().flat_map(points).take(MAX_INSTANCES) {
+            self.add(Instance::Application(theory.apply(closure, point)), found);
+        }
     }
 
     fn add(&mut self, instance: Instance, found: &mut Vec<Instance>) {

@@ -20,7 +20,7 @@ const LOOKAHEAD_DIVISOR: usize = 4;
 const FAIRNESS_PERIOD: usize = 4;
 /// How often instances of lemmas may trigger further instances.
 const LEMMA_GENERATIONS: usize = 2;
-const MAX_REFINEMENTS: usize = 12;
+const MAX_REFINEMENTS: usize = 20;
 const TRIAL_FUEL: u64 = 400_000;
 
 struct Search<'a> {

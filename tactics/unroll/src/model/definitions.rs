@@ -13,6 +13,8 @@ struct Definer<'a> {
     closures: FxHashMap<Term, Term>,
     /// For the placeholder of a function, arguments and results.
     tables: FxHashMap<Term, Vec<(Term, Term)>>,
+    /// If the tables of one type are to share their default, those that are settled.
+    defaults: Option<FxHashMap<Type, Term>>,
     done: FxHashMap<Term, Term>,
     /// Functions by their body, which says all about them.
     functions: FxHashMap<(Term, Term), Term>,
@@ -26,12 +28,13 @@ pub fn define(
     sketch: Sketch,
     finite_sorts: bool,
 ) -> Result<Model> {
-    let Sketch { variables, mut entries, closures } = sketch;
+    let Sketch { variables, mut entries, closures, compares_functions } = sketch;
     let mut seen = FxHashSet::default();
     entries.retain(|&(term, _)| seen.insert(term));
     let mut roots: Vec<_> = variables.iter().map(|&(_, value)| value).collect();
     roots.extend(entries.iter().flat_map(|&(term, value)| [term, value]));
     let mut definer = Definer {
+        defaults: compares_functions.then(|| constants(theory, &closures)),
         theory,
         types: TypeBindings::new(),
         closures,
@@ -78,6 +81,22 @@ pub fn element(theory: &mut Theory, ty: Type, rank: usize) -> certes_kernel::Res
     let stem = show_type(theory, ty).to_lowercase().replace(|c: char| !c.is_alphanumeric(), "_");
     let constant = theory.declare_function(&format!("{stem}_{rank}"), &[], ty)?;
     theory.term(Op::Call(constant), &[], ty)
+}
+
+/// For each type, the value of a closure that gives what it has captured, as `(as const ..)` does.
+fn constants(theory: &Theory, closures: &FxHashMap<Term, Term>) -> FxHashMap<Type, Term> {
+    let mut closures: Vec<_> = closures.values().copied().collect();
+    closures.sort_unstable();
+    let constant = |closure| {
+        let (Op::Call(function), &[value]) = (theory.op(closure), theory.args(closure)) else {
+            return None;
+        };
+        let parameters = &theory.function(function).parameters;
+        let is_constant =
+            parameters.len() == 2 && theory.definition(function)?.body == parameters[0];
+        (is_constant && theory.is_closed(value)).then(|| (theory.type_of(closure), value))
+    };
+    closures.into_iter().filter_map(constant).collect()
 }
 
 impl Definer<'_> {
@@ -162,7 +181,7 @@ impl Definer<'_> {
         Ok(self.theory.substitute(outline, &leaves.into())?)
     }
 
-    /// The function with those entries, whose commonest result is also its default.
+    /// The function with those entries, whose default is the shared one or its commonest result.
     fn tabulate(
         &mut self,
         ty: Type,
@@ -171,10 +190,15 @@ impl Definer<'_> {
     ) -> Result<Term> {
         let mut counts = std::collections::BTreeMap::<Term, usize>::new();
         table.iter().for_each(|&(_, value)| *counts.entry(value).or_default() += 1);
-        let default = match counts.into_iter().rev().max_by_key(|&(_, count)| count) {
-            Some((value, _)) => value,
+        let commonest = counts.into_iter().rev().max_by_key(|&(_, count)| count).map(|it| it.0);
+        let shared = self.defaults.as_ref().and_then(|defaults| defaults.get(&ty).copied());
+        let default = match shared.or(commonest) {
+            Some(value) => value,
             None => self.least(range)?,
         };
+        if let Some(defaults) = &mut self.defaults {
+            defaults.insert(ty, default);
+        }
         let (parameter, mut body) = (self.theory.var("x", domain), default);
         for &(point, value) in table.iter().rev().filter(|&&(_, value)| value != default) {
             let hit = self.theory.equal(parameter, point);

@@ -143,6 +143,8 @@ struct Sketch {
     entries: Vec<(Term, Term)>,
     /// For the placeholder of a function, a closure over values that it equals.
     closures: FxHashMap<Term, Term>,
+    /// Whether the formula compares functions, which must then agree wherever it does not look.
+    compares_functions: bool,
 }
 
 /// `goal` is what the solver was told of the claim.
@@ -158,7 +160,8 @@ pub fn read(
     {
         return Err(crate::Stop::Irrational);
     }
-    let mut sketch = Sketch::default();
+    let compares_functions = valuation.values.keys().any(|&term| theory.op(term) == Op::Diff);
+    let mut sketch = Sketch { compares_functions, ..Sketch::default() };
     for variable in theory.variables(&[claim]) {
         let value = valuation.get(theory, variable);
         let value = value
