@@ -67,6 +67,7 @@ impl Solver {
                     self.review_differences(theory, budget)?;
                     self.bound_conditionals(theory);
                     self.probe(theory, work - budget.work_left(), budget);
+                    self.restart_words(theory, assumptions, work - budget.work_left(), budget);
                     return if self.sat.log.is_full() { Err(Exhausted.into()) } else { Ok(None) };
                 }
                 self.advance(theory, assumptions, budget)

@@ -7,7 +7,6 @@ mod digits;
 mod evaluate;
 mod finite_maps;
 mod instances;
-mod integers;
 mod invariant;
 mod obligations;
 mod outcomes;
@@ -34,7 +33,6 @@ use digits::Digits;
 use evaluate::Evaluate;
 use finite_maps::FiniteMaps;
 use instances::Instances;
-use integers::Integers;
 use invariant::Invariants;
 pub(crate) use obligations::Obligations;
 use outcomes::Outcomes;
@@ -58,7 +56,6 @@ const OUTCOMES: Row = row(&Outcomes).limit(15 * M);
 const SIMPLIFY: Row = row(&Simplify).limit(5 * M);
 const DIGITS: Row = row(&Digits).after(100 * K).share(4).limit(60 * M);
 const FINITE_MAPS: Row = row(&FiniteMaps).limit(20 * M);
-const INTEGERS: Row = row(&Integers).after(500 * K).share(2).limit(20 * M);
 const EXPLORATION: Row = row(&Traces::Exploration).limit(40 * M);
 const MODEL_CHECKING: Row = row(&Traces::BoundedModelChecking).limit(12 * M);
 
@@ -77,7 +74,6 @@ const VERIFY: Plan = Plan {
         row(&Invariants::OfBoundedRuns).after(100 * K),
         DIGITS,
         FINITE_MAPS,
-        INTEGERS,
         SIMPLIFY.after(2 * M).share(4),
         row(&Search::All).after(2 * M),
     ],
@@ -95,7 +91,6 @@ const BLAST: Plan = Plan {
         AXIOMS,
         EXPLORATION.after(300 * K),
         DIGITS,
-        INTEGERS,
         row(&Unroll::AsHinted).after(M).share(3),
         SIMPLIFY.after(8 * M).share(1),
     ],
@@ -111,9 +106,9 @@ const AUTO: Plan = Plan {
         AXIOMS,
         MODEL_CHECKING.after(20 * K).share(2),
         EXPLORATION.after(200 * K).share(12),
+        row(&Unroll::OfWords).after(100 * K).share(12).limit(200 * M),
         DIGITS,
         FINITE_MAPS,
-        INTEGERS,
         row(&UnrolledInduction).after(200 * K).share(2),
         row(&Search::All).after(300 * K).share(3),
         row(&Unroll::Steps(400)).after(M).share(2).limit(3 * M),
@@ -127,7 +122,6 @@ const AUTO_WITHOUT_RECURSION: Plan = Plan {
         row(&Unroll::AsHinted),
         AXIOMS,
         DIGITS,
-        INTEGERS,
         row(&Waterfall).after(2 * M).share(2),
         row(&UnrolledInduction).after(4 * M).share(1),
         row(&Search::All).after(4 * M).share(1),

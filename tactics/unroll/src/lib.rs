@@ -9,7 +9,7 @@ mod conditions;
 mod digits;
 mod facts;
 mod functions;
-mod integers;
+
 mod layers;
 mod lemmas;
 mod lower;
@@ -26,7 +26,7 @@ pub use self::z3::horn::{HornAnswer, HornClause, solve_horn};
 pub use self::z3::logs_clauses;
 pub use self::z3::quantified;
 pub use digits::{by_digits, may_have_digits};
-pub use integers::{by_integers, may_suit_integers};
+
 pub use lower::lower;
 pub use model::{element, enumeration};
 pub use normalizer::Normalizer;

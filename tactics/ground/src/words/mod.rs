@@ -2,14 +2,16 @@
 //! an assignment is complete, each atom about words is defined as a gate over their bits, with
 //! products and quotients left opaque until a model gets one of them wrong.
 
+mod integers;
 mod model;
+mod sweep;
 
 use crate::Failure;
 use crate::proof::Justification;
 use crate::sat::{Signed, Variable};
 use crate::search::Stop;
 use crate::solver::{Refutation, Solver};
-use certes_base::words::{self, IBig};
+use certes_base::words::{self, IBig, Operation};
 use certes_base::{Budget, Build};
 use certes_kernel::{Error, Literal, Op, Rule, Term, Theorem, Theory};
 use certes_words::{Circuit, is_about_words};
@@ -38,6 +40,12 @@ pub(crate) struct Words {
     corrections: u32,
     /// Whether arithmetic has constraints of its own on words, and so knows them as integers too.
     is_mixed: bool,
+    integers: integers::Integers,
+    sweep: sweep::Sweep,
+    /// The work of all searches so far, and what the latest had spent at its last restart.
+    spent: (u64, u64),
+    /// Whether a restart is under way, whose own short searches get no help.
+    is_restarting: bool,
     /// The value of each word in the graph, as of the last complete assignment.
     pub values: FxHashMap<Term, IBig>,
 }
@@ -61,12 +69,6 @@ fn stop(error: Error) -> Stop {
 }
 
 impl Solver {
-    /// A solver that reads words as integers in a range, and makes no circuit. This suits order and
-    /// linear arithmetic on wide words. It knows little of bits, so it finds no model.
-    pub fn with_words_as_integers() -> Self {
-        Self { words: Words { view: View::Integers, ..Words::default() }, ..Self::new() }
-    }
-
     /// Whether a word occurs in what the solver has been told.
     pub fn mentions_words(&self, theory: &Theory) -> bool {
         let holds_word = |&term: &Term| theory.args(term).iter().any(|&it| is_word(theory, it));
@@ -89,6 +91,16 @@ impl Solver {
             let atoms = self.new_atoms();
             return self.describe_as_integers(theory, &atoms, budget);
         }
+        if std::env::var("WD").is_ok() {
+            eprintln!(
+                "final: circuits {} vars {} defined {} nodes {} left {}",
+                self.words.circuits.len(),
+                self.sat.variable_count(),
+                self.words.defined.len(),
+                self.graph.len(),
+                u64::MAX - budget.work_left()
+            );
+        } // TEMP
         if self.define_new_atoms(theory, budget)? || self.reconcile_words(theory, budget)? {
             return Ok(true);
         }
@@ -97,6 +109,33 @@ impl Solver {
             return Ok(true);
         }
         self.correct_integers(theory, budget)
+    }
+
+    /// What may help a search that has `spent` so much. There must be no decision.
+    pub(crate) fn restart_words(
+        &mut self,
+        theory: &mut Theory,
+        assumptions: &[Signed],
+        spent: u64,
+        budget: &Budget,
+    ) {
+        let words = &mut self.words;
+        if words.circuits.is_empty() || words.view != View::Bits || words.is_restarting {
+            return;
+        }
+        let total = words.spent.0 + spent.checked_sub(words.spent.1).unwrap_or(spent);
+        words.is_restarting = true;
+        let before = budget.work_left();
+        if std::env::var("WI").is_err() {
+            // TEMP
+            self.try_integers(theory, assumptions, total, budget);
+        } // TEMP
+        if std::env::var("WS").is_err() {
+            // TEMP
+            self.sweep(theory, total, budget);
+        } // TEMP
+        self.words.spent = (total, spent + before - budget.work_left());
+        self.words.is_restarting = false;
     }
 
     /// The other theories accept the assignment. Says whether arithmetic disagrees with the bits.
@@ -128,6 +167,7 @@ impl Solver {
                 && is_about_words(theory, atom)
                 && !is_branch_equation(theory, atom)
         });
+        self.words.sweep = sweep::Sweep::default();
         self.words.circuits.push(Circuit::new(theory, &equations, defers, prove_small));
         (self.words.defined, self.words.seen) = (FxHashSet::default(), (0, 0));
     }
@@ -162,6 +202,12 @@ impl Solver {
         let (seen, nodes) = (self.words.seen.1, self.graph.len());
         for input in self.circuit().inputs()[seen..].to_vec() {
             self.node(theory, input);
+            if let Some((_, Operation::Multiply)) = words::of_call(theory, input) {
+                let swapped =
+                    theory.rebuild(input, &[theory.args(input)[1], theory.args(input)[0]]);
+                let commutes = theory.equal(input, swapped);
+                has_grown |= self.define_by_gate(theory, commutes, budget)?;
+            }
             self.words.seen.1 += 1;
         }
         if has_grown {
@@ -185,6 +231,10 @@ impl Solver {
         if gate == theory.literal(atom) {
             return Ok(false);
         }
+        if std::env::var("WF").is_err() {
+            // TEMP
+            self.count_use(theory, gate);
+        } // TEMP
         let (premise, circuit) = (self.circuit().premise(), self.words.circuits.len() as u32 - 1);
         let (this, gate, premise) =
             (self.formula(theory, atom), self.signed(gate), self.signed(premise));

@@ -2,7 +2,7 @@
 
 use super::specialise;
 use crate::functions::is_closure;
-use certes_base::{Build, Inspect, names};
+use certes_base::{Build, Inspect, names, words};
 use certes_kernel::*;
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -42,7 +42,7 @@ impl<'a> Program<'a> {
         self.note_type(ty)?;
         let reduced = self.reduce(term);
         let (op, arguments) = match self.theory.op(reduced) {
-            Op::Call(_) => {
+            Op::Call(function) if words::of_function(self.theory, function).is_none() => {
                 let (pattern, leaves) = specialise(self.theory, reduced);
                 (Op::Call(self.copy(pattern)?), leaves)
             }
@@ -72,7 +72,7 @@ impl<'a> Program<'a> {
     }
 
     fn note_type(&mut self, ty: Type) -> Result<()> {
-        if self.seen_types.insert(ty) {
+        if words::of_type(self.theory, ty).is_none() && self.seen_types.insert(ty) {
             let mut parts = self.theory.shape(ty).arguments().to_vec();
             for constructor in self.theory.constructors(ty) {
                 parts.extend(self.theory.field_types(constructor, ty)?);

@@ -206,10 +206,25 @@ impl Builder<'_> {
                 for operand in operands {
                     longest = longest.max(self.residue(operand)?.length());
                 }
-                polynomial.degree() <= 1 && polynomial.length() < longest
+                polynomial.degree() <= 1
+                    && (polynomial.length() < longest || self.is_sparse(&polynomial, word))
             }
         };
         Ok(is_better.then(|| self.wrapped(word, whole)))
+    }
+
+    /// Whether a sum has few bits for its length, as a count of bits has. Adding it up one operand
+    /// at a time would make long rows of carries that are never set.
+    fn is_sparse(&self, sum: &Polynomial, word: Word) -> bool {
+        let unknowns = sum.0.keys().flatten();
+        let bits = |&unknown: &Term| match self.theory.args(unknown) {
+            &[built] if matches!(self.theory.op(built), Op::Construct(_)) => {
+                self.theory.args(built).iter().filter(|&&bit| bit != Term::FALSE).count()
+            }
+            _ => word.width as usize,
+        };
+        std::env::var("WN").is_err() && // TEMP
+        unknowns.map(bits).sum::<usize>() <= SHORT * word.width as usize
     }
 
     /// The sides of an equation without what they have in common, if that is anything.

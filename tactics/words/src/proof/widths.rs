@@ -115,19 +115,27 @@ impl Builder<'_> {
         given: Theorem,
     ) -> Result<Theorem> {
         let (halvings, call) = (self.halvings(word)?, self.wrapped(word, n));
-        let (body, mut tails) = (self.body(call)?, vec![k]);
+        let (body, one) = (self.body(call)?, self.int(1));
+        // Dividing each tail by one hides it from the polynomial of the next, which stays short.
+        let (mut tails, mut openings) = (vec![k], Vec::new());
         for &bit in bits.iter().rev() {
-            tails.push(self.doubled(tails[tails.len() - 1], bit));
+            let sum = self.doubled(tails[tails.len() - 1], bit);
+            tails.push(self.quotient(sum, one));
+            openings.push(self.apply_lemma(halvings[0], [(n, sum)], &[])?);
         }
         tails.reverse();
-        let start = [self.sides(halvings[0])?[0], tails[0]];
-        let mut same = self.by_rewriting(start, &[Row::new(1, halvings[0]), Row::new(1, given)])?;
+        openings.reverse();
+        let mut rows = vec![Row::new(1, halvings[0]), Row::new(1, given)];
+        rows.extend(openings.iter().enumerate().map(|(at, &it)| Row::new(-power(at), it)));
+        let mut same = self.by_rewriting([self.sides(halvings[0])?[0], tails[0]], &rows)?;
         let mut premises = vec![self.infer(Rule::Unfold(call))?];
         for (position, digit) in self.theory.arguments(body).into_iter().enumerate() {
             let (halving, divisor) = (halvings[position + 1], self.numeral(power(position + 1)));
             let (whole, half) = (self.sides(halving)?[0], self.quotient(n, divisor));
+            let opened = [whole, self.sides(openings[position])?[1]];
+            let opened = self.by_equality(opened, &[same, openings[position]], Vec::new())?;
             let values = [whole, half, digit, tails[position + 1], bits[position]];
-            let [halves, digits] = self.unique_halving(values, [halving, same])?;
+            let [halves, digits] = self.unique_halving(values, [halving, opened])?;
             same = halves;
             premises.push(digits);
         }
