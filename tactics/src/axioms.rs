@@ -78,7 +78,8 @@ pub(crate) fn measures(
     let mut admission = attempt(theory, group, limits::COPY_AT_SIGHT);
     if admission.is_none() {
         let groups = spine_measures(theory, group).into_iter().chain([group.clone()]);
-        admission = groups.into_iter().find_map(|it| attempt(theory, &it, limits::COPY_BY_MEASURE));
+        let mut groups = groups.take_while(|_| !budget.is_exhausted());
+        admission = groups.find_map(|it| attempt(theory, &it, limits::COPY_BY_MEASURE));
     }
     admission.map(|admission| (admission.definitions, admission.theorem))
 }

@@ -19,6 +19,8 @@ pub const QUANTIFIED_MODEL: u64 = 3 * M;
 /// The termination of a function that axioms define: by an obvious measure, and by each other.
 pub const COPY_AT_SIGHT: u64 = 200 * K;
 pub const COPY_BY_MEASURE: u64 = 5 * M;
+/// All the copies that a search for a counterexample makes.
+pub const COPIES_TO_REFUTE: u64 = 2 * M;
 /// Showing that the hypotheses of a proved goal contradict each other.
 pub const VACUITY: u64 = 50 * K;
 

@@ -69,8 +69,8 @@ impl Prover<'_> {
     /// Proves a goal by expanding at most so many calls.
     pub fn unrolled(&mut self, goal: &Sequent, steps: u32, use_reserve: bool) -> Option<Rc<Proof>> {
         let claim = self.theory.disjunction(&goal.literals);
-        if let Some(proof) =
-            self.within(self.budget.work_left() / 2, |it| it.by_instances(goal, Vec::new(), true))
+        if let Some(proof) = self
+            .within(self.budget.work_left() / 2, |it| it.by_instances(goal, Vec::new(), steps > 0))
         {
             return Some(proof);
         }

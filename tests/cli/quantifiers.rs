@@ -23,6 +23,8 @@ struct Logic {
     declarations: &'static str,
     atoms: &'static [&'static str],
     sorts: &'static [Sort],
+    /// So many that both verdicts are common.
+    most_assertions: u32,
 }
 
 const RELATIONS: Logic = Logic {
@@ -30,6 +32,7 @@ const RELATIONS: Logic = Logic {
         (declare-fun p (U) Bool) (declare-fun q (U) Bool) (declare-fun r (U U) Bool)",
     atoms: &["(p $U)", "(q $U)", "(r $U $U)", "(r $U $U)", "(= $U $U)"],
     sorts: &[Sort { letter: 'U', name: "U", leaves: &["a", "b"], forms: &["(f $U)"] }],
+    most_assertions: 9,
 };
 
 const INTEGERS: Logic = Logic {
@@ -41,6 +44,7 @@ const INTEGERS: Logic = Logic {
         leaves: &["i", "j", "0", "3"],
         forms: &["(+ $I $I)", "(- $I $I)", "(* 2 $I)", "(+ $I 1)", "(mod $I 3)"],
     }],
+    most_assertions: 2,
 };
 
 const REALS: Logic = Logic {
@@ -52,6 +56,7 @@ const REALS: Logic = Logic {
         leaves: &["s", "t", "0.0", "1.5"],
         forms: &["(+ $R $R)", "(- $R $R)", "(* 3.0 $R)"],
     }],
+    most_assertions: 2,
 };
 
 const FUNCTIONS: Logic = Logic {
@@ -63,6 +68,7 @@ const FUNCTIONS: Logic = Logic {
         Sort { letter: 'I', name: "Int", leaves: &["i", "0", "2"], forms: &["(weight $C)"] },
         Sort { letter: 'C', name: "Colour", leaves: &["c", "red", "green"], forms: &[] },
     ],
+    most_assertions: 5,
 };
 
 struct Writer {
@@ -126,7 +132,7 @@ impl Writer {
 fn script(logic: &'static Logic, seed: u64) -> String {
     let mut writer = Writer { logic, random: Rng::with_seed(seed), scope: Vec::new() };
     let mut text = format!("{}\n(assert {})\n", logic.declarations, writer.quantified(3));
-    for _ in 0..writer.random.u32(..3) {
+    for _ in 0..writer.random.u32(..logic.most_assertions) {
         text += &format!("(assert {})\n", writer.formula(3));
     }
     text

@@ -29,7 +29,7 @@ fn a_failing_script_shows_its_goal() {
     let text = "let f : int -> int = () [@@opaque]
         axiom positive x = f x > 0
         axiom large x = f x > 5
-        lemma l x = x > 2 ==> f x > 1 [@@timeout 1]
+        lemma l x = x > 2 ==> f x > 1 [@@timeout 1] [@@disable positive] [@@disable large]
         [@@by intros @> [%cases x = 3] @>| [[%use positive 3] @> nonlin (); auto]]";
     let answers = Project::new(&[("a.iml", text)]).run("prove a.iml --json").answers();
     let message = answers[2]["message"].as_str().unwrap();

@@ -268,8 +268,7 @@ impl Tree<'_> {
                 return None;
             }
         }
-        let Some((&(first, _), others)) = rows.split_first().map(|(first, others)| (first, others))
-        else {
+        let Some((&(first, _), others)) = rows.split_first() else {
             return Some(self.open);
         };
         self.used.insert(first);

@@ -6,6 +6,7 @@ mod copies;
 mod definitions;
 mod extension;
 mod floats;
+mod guess;
 mod hypotheses;
 mod interpretation;
 mod models;
@@ -24,8 +25,9 @@ use certes_kernel::{Axiom, Rule, Substitution, Term, Theorem, Theory};
 use certes_unroll::Options;
 use copies::Source;
 
-/// The work for each way of finding a model.
-const BY_RULES: u64 = 3_000_000;
+/// The work for the copies, for simple rules before Z3 is asked and after, and for Z3's model.
+const COPYING: u64 = 2_000_000;
+const BY_RULES: [u64; 2] = [200_000, 3_000_000];
 const BY_Z3: u64 = 6_000_000;
 
 /// Axioms are named by their positions.
@@ -64,15 +66,44 @@ pub fn allow(
     help: &mut Help,
     budget: &Budget,
 ) -> Satisfaction {
-    let (definitions, mut copies) = (Definitions::of(theory, axioms), Copies::default());
-    let source = Source::Axioms(&definitions, None);
-    copies.extend(theory, &source, &[picks, axioms].concat(), help.terminator, budget);
+    // A pick of a whole function or type is one more axiom, and the first to define anything.
+    let (points, whole): (Vec<_>, Vec<_>) = picks.iter().partition(|&&it| theory.is_closed(it));
+    let (points, axioms) = on_copies(theory, points, [&whole, axioms].concat(), help, budget);
+    let (formula, own) = (theory.and(&points), |position: usize| position.checked_sub(whole.len()));
+    let mut blamed = 0;
+    for work in BY_RULES {
+        match budget.limited(work, || satisfy(theory, formula, &axioms, help.induction, budget)) {
+            Satisfaction::Unshown(position) => blamed = own(position).unwrap_or(0),
+            Satisfaction::Contradicted(instances) => {
+                let instances = instances.into_iter().filter_map(|(at, by)| Some((own(at)?, by)));
+                return Satisfaction::Contradicted(instances.collect());
+            }
+            shown => return shown,
+        }
+        let by_z3 = || models::exists(theory, &points, &axioms, help, budget);
+        if work == BY_RULES[0] && budget.limited(BY_Z3, by_z3).is_some() {
+            return Satisfaction::Shown(Model::default());
+        }
+    }
+    Satisfaction::Unshown(blamed)
+}
+
+/// The picks and the axioms, of the copies. An axiom that is proved of those becomes `true`.
+fn on_copies(
+    theory: &mut Theory,
+    mut picks: Vec<Term>,
+    mut axioms: Vec<Term>,
+    help: &mut Help,
+    budget: &Budget,
+) -> (Vec<Term>, Vec<Term>) {
+    let (definitions, mut copies) = (Definitions::of(theory, &axioms), Copies::default());
+    let (source, roots) = (Source::Axioms(&definitions, None), [&picks[..], &axioms].concat());
+    budget.limited(COPYING, || copies.extend(theory, &source, &roots, help.terminator, budget));
     // From here on an original stands only for its copy's unspecified values.
     if copies.misses_a_caller {
-        copies = Copies::default();
+        return (picks, axioms);
     }
-    let picks: Vec<_> = picks.iter().map(|&pick| copies.translate(theory, pick)).collect();
-    let mut axioms: Vec<_> = axioms.iter().map(|&axiom| copies.translate(theory, axiom)).collect();
+    picks.iter_mut().chain(&mut axioms).for_each(|it| *it = copies.translate(theory, *it));
     for (position, axiom) in axioms.iter_mut().enumerate() {
         if copies.absorb(&definitions, position)
             && models::holds(theory, *axiom, &Options::default(), help, budget)
@@ -80,17 +111,7 @@ pub fn allow(
             *axiom = Term::TRUE;
         }
     }
-    let formula = theory.and(&picks);
-    let extend = || satisfy(theory, formula, &axioms, help.induction, budget);
-    match budget.limited(BY_RULES, extend) {
-        Satisfaction::Unshown(blamed) => {
-            match budget.limited(BY_Z3, || models::exists(theory, &picks, &axioms, help, budget)) {
-                Some(()) => Satisfaction::Shown(Model::default()),
-                None => Satisfaction::Unshown(blamed),
-            }
-        }
-        settled => settled,
-    }
+    (picks, axioms)
 }
 
 /// For what is true of a model by its construction. No result rests on such a theorem.

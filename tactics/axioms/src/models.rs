@@ -2,72 +2,45 @@
 //! and each abstract type a list of all its values. The axioms are then proved of the copies.
 
 use crate::copies::{Copies, Source};
-use crate::{Help, assume};
-use certes_base::{Budget, Build, Counterexample, Inspect, Model, names, replace};
+use crate::guess::Guess;
+use crate::{Definitions, Help, assume};
+use certes_base::{Budget, Build, Counterexample, Inspect, Model, replace};
 use certes_kernel::*;
-use certes_quantifiers::{Guide, Outcome, guess_model};
-use certes_unroll::{Lemma, Options};
-use rustc_hash::FxHashMap;
+use certes_quantifiers::{Guide, Outcome, is_quantified};
+use certes_refute::pick;
+use certes_unroll::Options;
 use std::collections::BTreeMap;
 
 /// The work for proving one axiom of a model.
 const CHECK_WORK: u64 = 1_000_000;
 
-/// Z3's model, as terms of the theory.
-struct Guess {
-    /// What calls and applications on variables equal, and the parts of the formula.
-    values: FxHashMap<Term, Term>,
-    /// For each type variable, an enumeration.
-    types: TypeBindings,
-    /// For each abstract type, opaque constants that are all its values.
-    domains: BTreeMap<Type, Vec<Term>>,
-    /// Those constants and constructors, for Z3's names of them.
-    elements: FxHashMap<Term, Term>,
-}
-
-/// Values that make the formula true, with picks that some model of the axioms seems to extend.
+/// A counterexample that some model of the axioms seems to extend. If picks at single points do not
+/// falsify the claim, as where it has a quantifier, whole functions and types are picked.
 pub fn guess(
     theory: &mut Theory,
-    formula: Term,
+    claim: Term,
     axioms: &[Term],
+    help: &mut Help,
     budget: &Budget,
-) -> Option<Model> {
-    let variables = theory.variables(&[formula]);
-    let heads: Vec<_> = variables.iter().map(|&variable| applied(theory, variable)).collect();
-    let mut guess = Guess::new(theory, formula, axioms, &heads, budget)?;
-    let mut model = Model::default();
-    for (variable, head) in variables.into_iter().zip(heads) {
-        let parameters = theory.variables(&[head])[1..].to_vec();
-        let Some(body) = guess.value(theory, head, &parameters) else { continue };
-        let parameters: Vec<_> =
-            parameters.iter().map(|&it| guess.close(theory, it)).collect::<Option<_>>()?;
-        let mut value = body;
-        if !parameters.is_empty() {
-            let function =
-                theory.declare_function(names::LAMBDA, &parameters, theory.type_of(body)).ok()?;
-            let definition = Definition { function, body, measure: Vec::new() };
-            theory.define_functions(vec![definition], Termination::NoRecursion).ok()?;
-            let ty = theory.substitute_type(theory.type_of(variable), &guess.types).ok()?;
-            value = theory.term(Op::Call(function), &[], ty).ok()?;
-        }
-        model.values.terms.insert(variable, value);
+) -> Option<Counterexample> {
+    let variables = theory.variables(&[claim]);
+    let applications: Vec<_> = variables.iter().map(|&it| applied(theory, it)).collect();
+    let (calls, formula) = (opaque_calls(theory, &[claim]), theory.not(claim));
+    let mut guess =
+        Guess::new(theory, formula, axioms, &[&applications[..], &calls].concat(), budget)?;
+    let mut model = Model { picks: guess.points(theory), ..Model::default() };
+    for (variable, application) in variables.into_iter().zip(applications) {
+        let value = guess.function(theory, variable, application);
+        model.values.terms.extend(value.map(|value| (variable, value)));
     }
-    let mut terms: Vec<_> = guess.values.keys().copied().collect();
-    terms.sort_unstable();
-    for term in terms {
-        let is_opaque = theory.callee(term).is_some_and(|it| theory.definition(it).is_none());
-        if is_opaque || matches!(theory.op(term), Op::Select(..) | Op::Divide | Op::Modulo) {
-            let values = theory.arguments(term).into_iter().map(|it| guess.value(theory, it, &[]));
-            let values = values.collect::<Option<Vec<_>>>();
-            let Some((values, value)) = values.zip(guess.value(theory, term, &[])) else {
-                continue;
-            };
-            let point = theory.term(theory.op(term), &values, theory.type_of(value));
-            model.picks.extend(point.ok().map(|point| (point, value)));
-        }
+    model.values.types = guess.types.clone();
+    let budget = &budget.fork_unmetered();
+    if !is_quantified(theory, &[claim])
+        && let Ok(found) = certes_refute::certify(theory, claim, &model, budget)
+    {
+        return Some(found);
     }
-    model.values.types = guess.types;
-    Some(model)
+    budget.limited(CHECK_WORK, || refute(&mut guess, theory, claim, model, &calls, help, budget))
 }
 
 /// The counterexample at a model, where evaluation cannot decide the claim's quantifiers.
@@ -81,22 +54,48 @@ pub fn refute_at(
     certes_refute::complete(theory, &mut values, &variables).ok()?;
     let instance = theory.substitute(claim, &values).ok()?;
     let mut options = Options::default();
-    if !model.picks.is_empty() {
-        // Evaluating the picks' own equations is how they come to be assumed under their names.
-        let equations: Vec<_> =
-            model.picks.iter().map(|&(point, value)| theory.equal(point, value)).collect();
-        let all = theory.and(&equations);
-        let denial = theory.not(all);
-        let picks = Model { picks: model.picks.clone(), ..Model::default() };
-        options
-            .facts
-            .extend(certes_refute::certify(theory, denial, &picks, budget).map(|it| it.theorem));
+    for &(point, value) in &model.picks {
+        let equation = theory.equal(point, value);
+        options.facts.extend(pick(theory, equation));
     }
-    let denial = theory.not(instance);
-    match certes_quantifiers::prove(theory, denial, &options, Guide::Cases, budget) {
-        Outcome::Proved(theorem) => Some(Counterexample { values, theorem }),
+    let theorem = disprove(theory, instance, &options, budget)?;
+    genuine(theory, Counterexample { values, theorem })
+}
+
+fn disprove(
+    theory: &mut Theory,
+    claim: Term,
+    options: &Options,
+    budget: &Budget,
+) -> Option<Theorem> {
+    let denial = theory.not(claim);
+    match certes_quantifiers::prove(theory, denial, options, Guide::Cases, budget) {
+        Outcome::Proved(theorem) => Some(theorem),
         _ => None,
     }
+}
+
+/// None if its picks may contradict each other.
+fn genuine(theory: &Theory, found: Counterexample) -> Option<Counterexample> {
+    let mut picks = theory.assumptions(found.theorem).to_vec();
+    picks.retain(|&it| certes_refute::is_named_as_pick(&theory.axiom(it).name));
+    certes_refute::check_picks(theory, &picks).is_ok().then_some(found)
+}
+
+/// Each opaque function that the terms reach, on variables that no formula has.
+fn opaque_calls(theory: &mut Theory, roots: &[Term]) -> Vec<Term> {
+    let mut calls = Vec::new();
+    for function in theory.reachable_functions(roots) {
+        if theory.definition(function).is_none() {
+            let call = theory.generic_call(function);
+            let mut arguments = theory.arguments(call);
+            for (position, argument) in arguments.iter_mut().enumerate() {
+                *argument = parameter(theory, position, theory.type_of(*argument));
+            }
+            calls.push(theory.rebuild(call, &arguments));
+        }
+    }
+    calls
 }
 
 /// Whether there is a model of the axioms and the picks. It is shown by the kernel's proof of each
@@ -109,31 +108,20 @@ pub(crate) fn exists(
     budget: &Budget,
 ) -> Option<()> {
     let all = [picks, axioms].concat();
-    let mut opaque = theory.reachable_functions(&all);
-    opaque.retain(|&function| theory.definition(function).is_none());
-    let mut heads = Vec::new();
-    for &function in &opaque {
-        let call = theory.generic_call(function);
-        let parameters = theory.arguments(call).into_iter().enumerate();
-        let fresh: Vec<_> =
-            parameters.map(|(at, it)| parameter(theory, at, theory.type_of(it))).collect();
-        heads.push(theory.rebuild(call, &fresh));
-    }
-    let formula = theory.and(picks);
-    let mut guess = Guess::new(theory, formula, axioms, &heads, budget)?;
+    let (calls, formula) = (opaque_calls(theory, &all), theory.and(picks));
+    let mut guess = Guess::new(theory, formula, axioms, &calls, budget)?;
     let mut bodies = BTreeMap::new();
-    for (function, head) in opaque.into_iter().zip(heads) {
-        let (fresh, ty) = (theory.arguments(head), theory.type_of(head));
-        let Some(body) = guess.value(theory, head, &fresh).or_else(|| guess.least(theory, ty))
-        else {
+    for call in calls {
+        let Some((function, body)) = theory.callee(call).zip(guess.body(theory, call)) else {
             continue;
         };
-        let own = fresh.into_iter().zip(theory.function(function).parameters.clone());
+        let own =
+            theory.arguments(call).into_iter().zip(theory.function(function).parameters.clone());
         bodies.insert(function, replace(theory, body, &mut own.collect()));
     }
     let mut copies = Copies::default();
     copies.extend(theory, &Source::Given(&bodies), &all, help.terminator, budget);
-    let (mut options, mut claims) = (guess.domains(theory)?, Vec::new());
+    let (mut options, mut claims) = (guess.domains(theory, assume)?, Vec::new());
     for (position, &claim) in all.iter().enumerate() {
         let claim = copies.translate(theory, claim);
         if position < picks.len() && is_about_an_operator(theory, claim) {
@@ -186,95 +174,40 @@ fn applied(theory: &mut Theory, mut term: Term) -> Term {
     term
 }
 
-impl Guess {
-    fn new(
-        theory: &mut Theory,
-        formula: Term,
-        axioms: &[Term],
-        heads: &[Term],
-        budget: &Budget,
-    ) -> Option<Self> {
-        let mut options = Options::default();
-        for &axiom in axioms {
-            options.lemmas.push(Lemma { theorem: assume(theory, axiom)?, triggers: Vec::new() });
+/// Disproves the claim at the model's values, with a body picked for each of the calls.
+fn refute(
+    guess: &mut Guess,
+    theory: &mut Theory,
+    claim: Term,
+    model: Model,
+    calls: &[Term],
+    help: &mut Help,
+    budget: &Budget,
+) -> Option<Counterexample> {
+    let (mut values, mut equations, mut theorems) = (model.values, Vec::new(), Vec::new());
+    let variables = theory.variables(&[claim]);
+    certes_refute::complete(theory, &mut values, &variables).ok()?;
+    for &call in calls {
+        let Some(body) = guess.body(theory, call) else { continue };
+        let equation = theory.equal(call, body);
+        if let Some(theorem) = pick(theory, equation) {
+            equations.push(equation);
+            theorems.push(theorem);
         }
-        let denial = theory.not(formula);
-        let found = guess_model(theory, denial, &options, heads, budget)?;
-        let (types, domains, elements) = Default::default();
-        let mut guess = Self { values: found.values, types, domains, elements };
-        let mut sorts = TypeBindings::new();
-        for term in theory.subterms(&[formula]) {
-            theory.match_type(theory.type_of(term), theory.type_of(term), &mut sorts);
+    }
+    let mut options = guess.domains(theory, pick)?;
+    for (point, value) in model.picks {
+        let equation = theory.equal(point, value);
+        if is_about_an_operator(theory, equation) {
+            options.facts.extend(pick(theory, equation));
         }
-        for (index, sort) in sorts {
-            let members = found.elements.iter().filter(|&&it| theory.type_of(it) == sort);
-            let members: Vec<_> = members.copied().collect();
-            let (ty, constants) =
-                certes_unroll::enumeration(theory, index, members.len().max(1)).ok()?;
-            guess.types.insert(index, ty);
-            guess.elements.extend(members.into_iter().zip(constants));
-        }
-        for element in found.elements {
-            if let Some(constant) = guess.new_element(theory, theory.type_of(element)) {
-                guess.elements.insert(element, constant);
-            }
-        }
-        Some(guess)
     }
-
-    /// None unless the type is abstract.
-    fn new_element(&mut self, theory: &mut Theory, ty: Type) -> Option<Term> {
-        let &Shape::Data(datatype, _) = theory.shape(ty) else { return None };
-        if !theory.variants(datatype).is_empty() || theory.is_generic(ty) {
-            return None;
-        }
-        let domain = self.domains.entry(ty).or_default();
-        domain.push(certes_unroll::element(theory, ty, domain.len()).ok()?);
-        domain.last().copied()
-    }
-
-    /// What Z3 has for a term, if that is made of values and of these variables.
-    fn value(&mut self, theory: &mut Theory, term: Term, variables: &[Term]) -> Option<Term> {
-        let value = *self.values.get(&term)?;
-        let is_allowed = |it: &Term| match theory.op(*it) {
-            Op::Variable(_) => variables.contains(it) || self.elements.contains_key(it),
-            op => !matches!(op, Op::Call(_) | Op::Apply | Op::Diff),
-        };
-        theory.subterms(&[value]).iter().all(is_allowed).then_some(())?;
-        self.close(theory, value)
-    }
-
-    fn close(&self, theory: &mut Theory, term: Term) -> Option<Term> {
-        let mut closing = Substitution { types: self.types.clone(), ..Substitution::default() };
-        let variables = theory.variables(&[term]).into_iter();
-        closing.terms.extend(variables.filter_map(|it| Some((it, *self.elements.get(&it)?))));
-        theory.substitute(term, &closing).ok()
-    }
-
-    /// For a function of which the model says nothing.
-    fn least(&mut self, theory: &mut Theory, ty: Type) -> Option<Term> {
-        let known = self.domains.get(&ty).map(|domain| domain[0]);
-        known
-            .or_else(|| self.new_element(theory, ty))
-            .or_else(|| crate::interpretation::least(theory, ty))
-    }
-
-    /// That the constants of each abstract type are different, and that it has no other value.
-    fn domains(&self, theory: &mut Theory) -> Option<Options> {
-        let mut options = Options::default();
-        for (&ty, constants) in &self.domains {
-            let (variable, mut cases) = (theory.var("x", ty), Vec::new());
-            for (position, &constant) in constants.iter().enumerate() {
-                cases.push(theory.equal(variable, constant));
-                for &earlier in &constants[..position] {
-                    let same = theory.equal(earlier, constant);
-                    let different = theory.not(same);
-                    options.facts.push(assume(theory, different)?);
-                }
-            }
-            let closure = theory.or(&cases);
-            options.lemmas.push(Lemma { theorem: assume(theory, closure)?, triggers: Vec::new() });
-        }
-        Some(options)
-    }
+    let definitions = Definitions::of(theory, &equations);
+    let mut copies =
+        Copies::new(theory, &definitions, &theorems, &[claim], help.terminator, budget);
+    let translated = copies.translate(theory, claim);
+    let instance = theory.substitute(translated, &values).ok()?;
+    let theorem = disprove(theory, instance, &options, budget)?;
+    let theorem = copies.transport_refutation(theory, claim, &values, theorem)?;
+    genuine(theory, Counterexample { values, theorem })
 }

@@ -3,9 +3,10 @@
 //!
 //! A value is a term too: a truth, a numeral, or the one that stands for a class of equal terms.
 
+use crate::bounds::is_scalar;
 use crate::numbers;
 use crate::stock::{Stock, Universal};
-use certes_base::{Arguments, Inspect};
+use certes_base::{Arguments, Inspect, Model};
 use certes_ground::Assignment;
 use certes_kernel::{Literal, Op, Term, Theory, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -140,6 +141,29 @@ impl<'a> Case<'a> {
             _ => 0,
         };
         self.ages.insert(term, age + delay);
+    }
+
+    /// The goal's variables and the opaque calls that the case depends on, at their values. None if
+    /// one of them is not about numbers and truths alone.
+    pub fn model(&mut self, theory: &mut Theory, goal: Term) -> Option<Model> {
+        let (mut model, mut unknowns) = (Model::default(), theory.variables(&[goal]));
+        let is_opaque =
+            |&&it: &&Term| theory.callee(it).is_some_and(|it| theory.definition(it).is_none());
+        unknowns.extend(self.terms.iter().filter(is_opaque));
+        for unknown in unknowns {
+            let parts = theory.args(unknown).iter().chain([&unknown]);
+            parts.map(|&it| theory.type_of(it)).all(is_scalar).then_some(())?;
+            match (self.key(theory, unknown), self.value(theory, unknown)) {
+                (_, Some(value)) if theory.is_variable(unknown) => {
+                    model.values.terms.insert(unknown, value);
+                }
+                (Some((op, ty, values)), Some(value)) => {
+                    model.picks.push((theory.term(op, &values, ty).ok()?, value))
+                }
+                _ => {}
+            }
+        }
+        Some(model)
     }
 
     pub fn depends_on(&self, term: Term) -> bool {

@@ -20,7 +20,7 @@ mod stock;
 mod triggers;
 mod violation;
 
-use certes_base::{Budget, Exhausted, Inspect};
+use certes_base::{Budget, Exhausted, Inspect, Model};
 use certes_kernel::{Op, Term, Theorem, Theory};
 use certes_unroll::Options;
 use certes_unroll::quantified::{Answer, Interpretation};
@@ -44,12 +44,13 @@ pub enum Guide {
     Z3,
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 #[non_exhaustive]
 pub enum Outcome {
     Proved(Theorem),
-    /// No further instance would help, so the claim may well be false.
-    Saturated,
+    /// No further instance would help, so the claim may well be false. With the last case as a model,
+    /// if the claim's variables are all numbers and truths.
+    Saturated(Option<Model>),
     Stopped,
 }
 
@@ -89,7 +90,7 @@ pub fn prove(
         let stock = Stock::new(theory, claim, options, budget)?;
         let mut search = Search::new(theory, stock, budget);
         if guide == Guide::Z3 && !search.follow_z3()? {
-            return Ok(Outcome::Saturated);
+            return Ok(Outcome::Saturated(None));
         }
         Ok(match search.run(if guide == Guide::FewCases { FEW_LEVELS } else { MAX_LEVEL })? {
             Outcome::Proved(theorem) => {

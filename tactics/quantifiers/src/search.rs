@@ -28,6 +28,8 @@ const LEVEL_OF_EXTENSIONALITY: u32 = 12;
 const QUOTA: usize = 16;
 /// The steps of matching for one clause in a round, at first.
 const MATCHING_STEPS: u64 = 4_000;
+/// The work of looking at a case, for each term.
+const CASE_WORK: u64 = 14;
 const TUPLES: usize = 200;
 const VIOLATION_WORK: u64 = 200_000;
 /// The ground solver's work for a case before Z3 is asked, at first.
@@ -106,10 +108,10 @@ impl<'a> Search<'a> {
                 break;
             }
             let mut case = Case::new(self.theory, &self.stock, assignment.as_ref());
-            self.budget.spend(6 * self.stock.generations.len() as u64)?;
+            self.budget.spend(CASE_WORK * self.stock.generations.len() as u64)?;
             let has_grown = self.refine(&mut case, last_level)?;
             if !has_grown && is_extensional {
-                return Ok(Outcome::Saturated);
+                return Ok(Outcome::Saturated(case.model(self.theory, self.stock.goal)));
             }
             is_extensional |= !has_grown || self.level >= LEVEL_OF_EXTENSIONALITY;
         }
@@ -317,7 +319,7 @@ impl<'a> Search<'a> {
         }
         for position in doubted.into_iter().filter(|_| !is_model) {
             let universal = &self.stock.universals[position];
-            self.budget.spend((TUPLES * universal.open.len() / 4) as u64)?;
+            self.budget.spend((TUPLES * universal.open.len() / 4 + case.terms.len()) as u64)?;
             let tuples = enumerate(self.theory, case, universal, TUPLES);
             found.extend(tuples.into_iter().map(|terms| (position, terms)));
         }

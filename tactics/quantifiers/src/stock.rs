@@ -8,6 +8,7 @@ use certes_base::{Budget, Build, Inspect};
 use certes_kernel::*;
 use certes_unroll::{Lemma, Options};
 use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::hash_map::Entry;
 
 /// The most instances at types that are made of one polymorphic lemma.
 const MAX_TYPE_INSTANCES: usize = 12;
@@ -110,8 +111,8 @@ impl<'a> Stock<'a> {
     }
 
     fn date(&mut self, theory: &Theory, term: Term, generation: u32) {
-        if !self.generations.contains_key(&term) {
-            self.generations.insert(term, generation);
+        if let Entry::Vacant(entry) = self.generations.entry(term) {
+            entry.insert(generation);
             theory.args(term).iter().for_each(|&part| self.date(theory, part, generation));
         }
     }

@@ -173,6 +173,7 @@ impl Inspector<'_, '_, '_> {
             theory.args(term).iter().chain([&term]).map(|&it| theory.type_of(it)).collect()
         };
         let (mut rows, wanted) = (self.case.headed(op).to_vec(), types(self.theory, call));
+        let _ = self.budget.spend(4 * rows.len() as u64);
         rows.retain(|&row| types(self.theory, row) == wanted);
         let parts = self.theory.arguments(call);
         for (position, &part) in

@@ -22,7 +22,7 @@ mod word;
 
 pub use certify::{
     NoPick, Uncertified, certify, check_picks, complete, evaluate, evaluate_in_stages,
-    is_named_as_pick,
+    is_named_as_pick, pick,
 };
 pub use depth::{depth_bounded, restricted};
 pub use eval::{Branch, Evaluator, Program, Stop};

@@ -52,8 +52,11 @@ impl Method for GuessedModel {
     }
 
     fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
-        let denial = prover.theory.not(problem.claim);
-        let model = guess(prover.theory, denial, &problem.axiom_claims(), prover.budget);
-        model.map_or_else(Attempt::default, |model| Finding::Model(model).into())
+        let (axioms, budget) = (problem.axiom_claims(), prover.budget);
+        let search = |theory: &mut Theory, help: &mut Help| {
+            guess(theory, problem.claim, &axioms, help, budget)
+        };
+        let found = with_help(prover.theory, budget, search);
+        found.map_or_else(Attempt::default, |found| Finding::Refuted(found).into())
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::axioms::measures;
 use crate::knowledge::Knowledge;
+use crate::limits;
 use crate::prover::Prover;
 use crate::rules::{Lemma, Source};
 use crate::schedule::{Attempt, Finding, Form, Method, Problem, Row, Seeks};
@@ -43,7 +44,8 @@ impl Method for Defined {
     }
 
     fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
-        let mut restated = Restated::new(prover, problem, self.0);
+        let work = if self.0 == Seeks::Proofs { u64::MAX } else { limits::COPIES_TO_REFUTE };
+        let mut restated = prover.within(work, |prover| Restated::new(prover, problem, self.0));
         let (claim, goal) = (
             restated.copies.translate(prover.theory, restated.rest),
             restated.goal(prover, problem),

@@ -12,7 +12,7 @@ impl Method for Instances {
     }
 
     fn seeks(&self) -> Seeks {
-        Seeks::Proofs
+        if self.0 == Guide::Cases { Seeks::Both } else { Seeks::Proofs }
     }
 
     fn run(&self, prover: &mut Prover, problem: &Problem) -> Attempt {
@@ -21,7 +21,10 @@ impl Method for Instances {
         match certes_quantifiers::prove(prover.theory, claim, &options, self.0, prover.budget) {
             Outcome::Proved(theorem) => Finding::Proved(theorem).into(),
             _ if self.0 != Guide::Cases => Attempt::default(),
-            Outcome::Saturated => Attempt::gave_up("a case is left that no instance rules out"),
+            Outcome::Saturated(Some(model)) => Finding::Model(model).into(),
+            Outcome::Saturated(None) => {
+                Attempt::gave_up("a case is left that no instance rules out")
+            }
             _ => Attempt::gave_up("the instances that it tried do not settle the goal"),
         }
     }

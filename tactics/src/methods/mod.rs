@@ -163,7 +163,7 @@ const QUANTIFIED_PROBLEM: Plan = Plan {
     together: &[row(&Unroll::AsHinted).after(M).share(1), AXIOMS.after(M).share(1)],
 };
 
-const CASES: Row = row(&Instances(Guide::Cases));
+const CASES: Row = row(&Instances(Guide::Cases)).share(12);
 const Z3_INSTANCES: Row = row(&Instances(Guide::Z3)).after(200 * K);
 const GUESSED_MODEL: Row = row(&GuessedModel).after(400 * K).share(2);
 const REFUTE_DEFINED: Row = row(&Defined(
@@ -174,9 +174,9 @@ const REFUTE_DEFINED: Row = row(&Defined(
 const ADDED_TO_VERIFY: Plan = Plan {
     first: &[],
     together: &[
-        CASES.limit(5 * M),
-        Z3_INSTANCES.limit(5 * M),
-        GUESSED_MODEL.limit(2 * M),
+        CASES.limit(2 * M),
+        Z3_INSTANCES.limit(2 * M),
+        GUESSED_MODEL.limit(M),
         row(&Defined(Seeks::Both, &[QUICK_TEST, row(&Unroll::AsHinted), row(&Search::All)])),
     ],
 };

@@ -87,7 +87,8 @@ impl<'a> Dialogue<'a, '_> {
             }
             (Satisfiability::Sat { values, picks }, None) => {
                 let has_axioms =
-                    reader.assertions.iter().any(|it| matches!(it, Assertion::Axiom { .. }));
+                    reader.assertions.iter().any(|it| matches!(it, Assertion::Axiom { .. }))
+                        || picks.iter().any(|&pick| !reader.theory().is_closed(pick));
                 (
                     "sat",
                     Answer::Sat(Model::new(reader.theory(), values, &picks, declared, has_axioms)),

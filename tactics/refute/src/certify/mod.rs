@@ -8,7 +8,7 @@ mod stages;
 
 pub use stages::evaluate_in_stages;
 
-pub use genuine::{NoPick, check_picks, is_named_as_pick};
+pub use genuine::{NoPick, check_picks, is_named_as_pick, pick};
 pub(crate) use picks::is_element;
 
 use crate::eval::{Evaluator, Stop};

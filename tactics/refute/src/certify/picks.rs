@@ -64,12 +64,14 @@ pub(super) fn may_be_equal(theory: &Theory, left: Term, right: Term) -> bool {
 
 /// What an equation or its negation is called. Stored picks are held to this very text.
 pub(super) fn name(theory: &Theory, sides: [Term; 2], equal: bool) -> String {
-    let [left, right] = sides.map(|side| {
-        let text = show(theory, side);
-        let cut = text.char_indices().nth(NAME_WIDTH);
-        cut.map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
-    });
+    let [left, right] = sides.map(|side| shortened(theory, side));
     format!("{PREFIX}{left} {} {right}", if equal { "=" } else { "<>" })
+}
+
+pub(super) fn shortened(theory: &Theory, term: Term) -> String {
+    let text = show(theory, term);
+    let cut = text.char_indices().nth(NAME_WIDTH);
+    cut.map_or(text.clone(), |(end, _)| format!("{}...", &text[..end]))
 }
 
 /// Assumes an equation or its negation, under a name that says what it is.
