@@ -177,7 +177,10 @@ const ADDED_TO_VERIFY: Plan = Plan {
         CASES.limit(2 * M),
         Z3_INSTANCES.limit(2 * M),
         GUESSED_MODEL.limit(M),
-        row(&Defined(Seeks::Both, &[QUICK_TEST, row(&Unroll::AsHinted), row(&Search::All)])),
+        row(&Defined(
+            Seeks::Both,
+            &[QUICK_TEST, row(&Unroll::AsHinted).limit(3 * M), row(&Search::All).limit(3 * M)],
+        )),
     ],
 };
 
