@@ -16,13 +16,17 @@ impl Collector<'_, '_> {
         let Some(binding) = binding(theory, map) else { return };
         let mut sums = Vec::new();
         for (guard, number) in numbers(theory, binding[1]) {
-            let theory = &mut *self.bench.theory;
-            if theory.type_of(number) != Type::INT {
-                continue;
-            } else if number == binding[1] {
-                sums.push(self.library_call("Finite_map.total", &[map], Type::INT));
+            if self.bench.theory.type_of(number) != Type::INT {
                 continue;
             }
+            // A server's theory lacks `total` unless something uses it.
+            if number == binding[1]
+                && let Some(total) = self.library_call("Finite_map.total", &[map], Type::INT)
+            {
+                sums.push(Some(total));
+                continue;
+            }
+            let theory = &mut *self.bench.theory;
             let zero = theory.int(0);
             let part = guard.map_or(number, |guard| theory.ite(guard, number, zero));
             let weight = lambda(theory, binding, &[], part);
