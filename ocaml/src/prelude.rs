@@ -122,7 +122,10 @@ impl Prelude {
                 && provided.any(|name| mentioned.iter().any(|each| **each == name))
             {
                 seen.push(position);
-                self.visit(&mentions(&file.items), seen, order);
+                // The modules of words only define operators of these names.
+                let mut inner = mentions(&file.items);
+                inner.retain(|name| !is_also_in_ocaml(name));
+                self.visit(&inner, seen, order);
                 order.push(position);
             }
         }

@@ -37,7 +37,7 @@ fn two_spellings_of_a_literal_are_one_pattern() {
 
 #[test]
 fn a_recursion_may_be_the_first_to_use_a_literal() {
-    assert_eq!(values("let rec f n = if n <= 0 then 7u16 else f (n - 1) eval f 3"), "7u16");
+    assert_eq!(values("let rec f n = if n <= 0 then 7u16 else f (n - 1);; eval f 3"), "7u16");
 }
 
 #[test]
@@ -51,7 +51,7 @@ fn words_are_loaded_only_where_they_are_used() {
     assert!(has("type t = { id : uint64 }", "word.iml") && !has("let x = 1l", "int32.iml"));
     assert!(has("let f = lnot", "bitwise.iml") && !has("let f = Int32.lognot", "bitwise.iml"));
     assert!(!has(
-        "let rec ( land ) a b = if a <= 0 then b else (a - 1) land b eval 1 land 2",
+        "let rec ( land ) a b = if a <= 0 then b else (a - 1) land b;; eval 1 land 2",
         "bitwise.iml"
     ));
 }

@@ -77,10 +77,12 @@ impl Elaborator {
 
 impl Run<'_> {
     /// Whoever defines bit operations of their own does not pay for the prelude's, with its lemmas.
+    /// The modules of words do so too.
     pub(super) fn prepare_for(&mut self, item: &Item) {
         let is_recursive = matches!(&item.kind, ItemKind::Let(group) if group.recursive);
         let is_own = |name: &Name| {
-            self.state.environment.scope.values.contains_key(name)
+            self.origin == Origin::Prelude
+                || self.state.environment.scope.values.contains_key(name)
                 || is_recursive && declared_names(&item.kind).iter().any(|own| own.1 == *name)
         };
         let is_needed = |name: &&Name| !BITWISE.provides.contains(&&***name) || !is_own(name);

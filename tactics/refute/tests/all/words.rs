@@ -41,6 +41,8 @@ fn operations(other: Word) -> Vec<Operation> {
 fn agree(theory: &mut Theory, term: Term, variables: &[Term], generator: &mut Generator) {
     let mut evaluator = Evaluator::new();
     let program = evaluator.compile(theory, term, variables);
+    // What it remembers is of another evaluator's sorts.
+    generator.forget();
     for _ in 0..8 {
         let (mut values, mut bindings) = (Vec::new(), certes_kernel::Bindings::new());
         for &variable in variables {
