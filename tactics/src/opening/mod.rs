@@ -15,7 +15,7 @@ const MAX_VARIABLES: usize = 16;
 
 pub(crate) struct Opened {
     pub goal: Goal,
-    /// What is to be proved or refuted, as in [`crate::schedule::Problem`].
+    /// What is to be proved or refuted: for an `instance`, the negation of the goal's claim.
     pub claim: Term,
     steps: Vec<Step>,
 }
