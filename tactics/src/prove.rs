@@ -68,11 +68,12 @@ pub fn prove_by(
     let mut problem = Problem::new(theory, knowledge, goal, claim);
     (problem.trace, problem.solver, problem.opened) = (options.trace, solver, opened.as_ref());
     problem.has_free_core = options.threads > 1;
-    let attempt =
-        match methods::plan(theory, &problem).run(theory, &problem, options.threads, budget) {
-            Ok(attempt) => attempt,
-            Err(attempts) => return (unsettled(goal, attempts, budget), None),
-        };
+    let (plan, added) =
+        (methods::plan(theory, &problem), methods::for_quantifiers(theory, &problem));
+    let attempt = match plan.run(added, theory, &problem, options.threads, budget) {
+        Ok(attempt) => attempt,
+        Err(attempts) => return (unsettled(goal, attempts, budget), None),
+    };
     let Attempt { finding, mut notes, lemmas, trace, route, .. } = attempt;
     let outcome = match finding {
         Finding::Refuted(counterexample) => Outcome::Refuted(counterexample),

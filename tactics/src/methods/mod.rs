@@ -184,6 +184,15 @@ const ADDED_TO_VERIFY: Plan = Plan {
     ],
 };
 
+/// Who gives a bound wants a short search, and Z3 heeds its limits poorly on quantified datatypes.
+const ADDED_TO_UPTO: Plan = Plan {
+    first: &[],
+    together: &[
+        row(&Instances(Guide::FewCases)).limit(M),
+        row(&Defined(Seeks::Both, &[QUICK_TEST, row(&Unroll::AsHinted)])),
+    ],
+};
+
 const ADDED_TO_AUTO: Plan = Plan {
     first: &[row(&Instances(Guide::FewCases)).limit(60 * K)],
     together: &[
@@ -232,6 +241,11 @@ pub(crate) fn for_quantifiers(theory: &Theory, problem: &Problem) -> &'static Pl
         }
         _ if !problem.is_quantified => &NOTHING,
         _ if problem.solver == SolverChoice::Z3 && !problem.is_recursive => &ADDED_FOR_Z3,
+        (GoalKind::Verify | GoalKind::Instance, Strategy::Default)
+            if problem.goal.hints.upto.is_some() =>
+        {
+            &ADDED_TO_UPTO
+        }
         (GoalKind::Verify | GoalKind::Instance, Strategy::Default) => &ADDED_TO_VERIFY,
         (_, Strategy::Blast | Strategy::Simplify) => &ADDED_TO_VERIFY,
         (_, Strategy::Script(script)) if !matches!(script, Script::Auto) => &ADDED_TO_SCRIPT,

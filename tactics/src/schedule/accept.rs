@@ -96,10 +96,10 @@ pub(crate) fn objection(
     let allow = |theory: &mut Theory, help: &mut Help| allow(theory, picks, &claims, help, budget);
     match with_help(theory, budget, allow) {
         Satisfaction::Shown(_) => None,
-        Satisfaction::Contradicted(instances) => {
-            let last = instances.last().map_or(0, |(position, _)| *position);
-            Some(format!("the axiom `{}` rules that out", name(last)))
-        }
+        Satisfaction::Contradicted(instances) => Some(match instances.last() {
+            Some((last, _)) => format!("the axiom `{}` rules that out", name(*last)),
+            None => "the axioms that define these functions rule that out".into(),
+        }),
         Satisfaction::Unshown(position) => {
             Some(format!("the axiom `{}` is not shown to allow that", name(position)))
         }

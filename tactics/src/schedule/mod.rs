@@ -232,15 +232,16 @@ pub(crate) struct Plan {
 
 impl Plan {
     /// The winning attempt, whose theory is left in `theory`, or else each attempt under its name.
+    /// The rows of `added` run with the plan's own.
     pub fn run(
         &self,
+        added: &Plan,
         theory: &mut Theory,
         problem: &Problem,
         cores: usize,
         budget: &Budget,
     ) -> Result<Attempt, Vec<(&'static str, Attempt)>> {
         let mut attempts = Vec::new();
-        let added = crate::methods::for_quantifiers(theory, problem);
         for row in added.first.iter().chain(self.first) {
             if row.applies(theory, problem) {
                 let attempt = row.attempt(&mut problem.prover(theory, budget), problem);

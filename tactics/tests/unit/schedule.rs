@@ -51,7 +51,7 @@ fn a_model_that_an_axiom_excludes_is_reported_with_its_name() {
     let text = "let f : int -> int = () [@@opaque]
                 axiom harmless x = x + 0 = x
                 axiom f_is_odd x = f x mod 2 = 1
-                verify (fun x -> f x <> 4)";
+                verify (fun x -> f x <> 4) [@@disable f_is_odd]";
     let message = &outcomes(text, 1)[0];
     assert!(message.contains("f_is_odd") && !message.contains("harmless"), "{message}");
 }
