@@ -17,6 +17,9 @@ pub struct Search {
     /// How many goals to search at once [default: the number of cores]
     #[arg(short, long, value_name = "N", value_parser = jobs, allow_negative_numbers = true)]
     jobs: Option<NonZero<usize>>,
+    /// Which solver decides; z3 has every proof replayed from Z3's, and uses no store
+    #[arg(long, value_name = "NAME", default_value = "auto", hide_default_value = true)]
+    solver: Solver,
 }
 
 #[derive(clap::Args)]
@@ -30,9 +33,6 @@ pub struct Proving {
     /// Search for every proof afresh, and keep none
     #[arg(long)]
     no_cache: bool,
-    /// Which solver decides; z3 has every proof replayed from Z3's, and implies --no-cache
-    #[arg(long, value_name = "NAME", default_value = "auto", hide_default_value = true)]
-    solver: Solver,
     #[cfg(feature = "server")]
     #[command(flatten)]
     remote: crate::remote::Remote,
@@ -82,13 +82,20 @@ impl Search {
             ..Settings::default()
         }
     }
+
+    pub fn solver_choice(&self) -> SolverChoice {
+        match self.solver {
+            Solver::Auto => SolverChoice::Auto,
+            Solver::Z3 => SolverChoice::Z3,
+        }
+    }
 }
 
 impl Proving {
     pub fn settings(&self) -> Settings {
         Settings {
             search_path: self.imports.search_path.clone(),
-            store: (!self.no_cache && self.solver == Solver::Auto)
+            store: (!self.no_cache && self.search.solver == Solver::Auto)
                 .then(|| self.store.folder.clone()),
             ..self.search.settings()
         }
@@ -107,11 +114,11 @@ impl Proving {
         workspace: Option<&str>,
     ) -> anyhow::Result<(Engine, Option<Workspace>)> {
         anyhow::ensure!(
-            self.solver == Solver::Auto || !self.remote.is_given(),
+            self.search.solver == Solver::Auto || !self.remote.is_given(),
             "a server chooses its own solver; leave out --solver, or give --remote ''"
         );
         let (engine, workspace) = self.remote.start(settings, workspace)?;
-        Ok((engine.with_solver(self.solver_choice()), workspace))
+        Ok((engine.with_solver(self.search.solver_choice()), workspace))
     }
 
     #[cfg(not(feature = "server"))]
@@ -121,14 +128,7 @@ impl Proving {
         workspace: Option<&str>,
     ) -> anyhow::Result<(Engine, Option<Workspace>)> {
         anyhow::ensure!(workspace.is_none(), "this program was built without the feature `server`");
-        Ok((Engine::new(settings).with_solver(self.solver_choice()), None))
-    }
-
-    fn solver_choice(&self) -> SolverChoice {
-        match self.solver {
-            Solver::Auto => SolverChoice::Auto,
-            Solver::Z3 => SolverChoice::Z3,
-        }
+        Ok((Engine::new(settings).with_solver(self.search.solver_choice()), None))
     }
 }
 

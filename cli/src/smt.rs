@@ -48,12 +48,8 @@ pub fn run(Arguments { file, out, search }: Arguments) -> anyhow::Result<Status>
         is_shown: io::stdout().is_terminal(),
     };
     let archivist = save.as_mut().map(|save| save as Archivist);
-    let errors = certes_driver::converse(
-        &Engine::new(search.settings()),
-        &mut input,
-        &mut client,
-        archivist,
-    )?;
+    let engine = Engine::new(search.settings()).with_solver(search.solver_choice());
+    let errors = certes_driver::converse(&engine, &mut input, &mut client, archivist)?;
     Ok(if errors == 0 { Status::Success } else { Status::Error })
 }
 
