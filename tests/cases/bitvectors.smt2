@@ -29,7 +29,17 @@
 
 ; Integers.
 (push)
-(assert (distinct x (bvadd (bvmul (bvudiv x y) y) (bvurem x y))))
+(assert (bvule #x00000001 y))
+(assert (bvuge (bvurem x y) y))
+(check-sat) ; expect: proved
+(pop)
+
+; Sweeping: four rounds of a hash, with its sums written in two ways.
+(push)
+(define-fun mix ((u Word)) Word (bvxor u ((_ rotate_left 7) u)))
+(define-fun plain ((u Word)) Word (mix (bvadd u y)))
+(define-fun other ((u Word)) Word (mix (bvadd (bvor u y) (bvand u y))))
+(assert (distinct (plain (plain (plain (plain x)))) (other (other (other (other x))))))
 (check-sat) ; expect: proved
 (pop)
 

@@ -297,7 +297,9 @@ impl Search<'_> {
         if self.refinements > MAX_REFINEMENTS {
             return Ok(false);
         }
-        let instances = self.refinement.instances(self.theory, terms, &self.simplifier.redexes);
+        let mut met = self.solvers.valuation(self.theory, self.budget)?.differences(self.theory);
+        met.extend(&self.simplifier.redexes);
+        let instances = self.refinement.instances(self.theory, terms, &met);
         for &instance in &instances {
             let fact = match instance {
                 Instance::Application(term) => {

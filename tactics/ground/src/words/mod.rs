@@ -91,16 +91,6 @@ impl Solver {
             let atoms = self.new_atoms();
             return self.describe_as_integers(theory, &atoms, budget);
         }
-        if std::env::var("WD").is_ok() {
-            eprintln!(
-                "final: circuits {} vars {} defined {} nodes {} left {}",
-                self.words.circuits.len(),
-                self.sat.variable_count(),
-                self.words.defined.len(),
-                self.graph.len(),
-                u64::MAX - budget.work_left()
-            );
-        } // TEMP
         if self.define_new_atoms(theory, budget)? || self.reconcile_words(theory, budget)? {
             return Ok(true);
         }
@@ -126,14 +116,8 @@ impl Solver {
         let total = words.spent.0 + spent.checked_sub(words.spent.1).unwrap_or(spent);
         words.is_restarting = true;
         let before = budget.work_left();
-        if std::env::var("WI").is_err() {
-            // TEMP
-            self.try_integers(theory, assumptions, total, budget);
-        } // TEMP
-        if std::env::var("WS").is_err() {
-            // TEMP
-            self.sweep(theory, total, budget);
-        } // TEMP
+        self.try_integers(theory, assumptions, total, budget);
+        self.sweep(theory, total, budget);
         self.words.spent = (total, spent + before - budget.work_left());
         self.words.is_restarting = false;
     }
@@ -200,7 +184,8 @@ impl Solver {
         }
         // What the circuit leaves opaque is subject to congruence like any other term.
         let (seen, nodes) = (self.words.seen.1, self.graph.len());
-        for input in self.circuit().inputs()[seen..].to_vec() {
+        let inputs = self.circuit().inputs()[seen..].to_vec();
+        for input in inputs {
             self.node(theory, input);
             if let Some((_, Operation::Multiply)) = words::of_call(theory, input) {
                 let swapped =
@@ -231,10 +216,7 @@ impl Solver {
         if gate == theory.literal(atom) {
             return Ok(false);
         }
-        if std::env::var("WF").is_err() {
-            // TEMP
-            self.count_use(theory, gate);
-        } // TEMP
+        self.count_use(theory, gate);
         let (premise, circuit) = (self.circuit().premise(), self.words.circuits.len() as u32 - 1);
         let (this, gate, premise) =
             (self.formula(theory, atom), self.signed(gate), self.signed(premise));

@@ -72,6 +72,9 @@ impl Solver {
             for (position, &child) in node.children.iter().enumerate() {
                 if (is_input || !is_bitwise) && is_word(theory, graph[child].term) {
                     let function = (node.op == Op::Apply).then(|| graph.root(node.children[0]));
+                    let commutes =
+                        matches!(words::of_call(theory, node.term), Some((_, Operation::Multiply)));
+                    let position = if commutes { 0 } else { position };
                     arguments.push(((node.op, position, function, graph[child].ty), child));
                 }
             }

@@ -63,13 +63,6 @@ impl Solver {
                 self.words.sweep.wasted += before - budget.work_left();
             }
         }
-        if std::env::var("WD").is_ok() {
-            eprintln!(
-                "sweep {} left, wasted {} of {spent}",
-                pending.len(),
-                self.words.sweep.wasted
-            );
-        } // TEMP
         self.words.sweep.pending = Some(pending);
     }
 
@@ -82,8 +75,7 @@ impl Solver {
         for literal in pair {
             self.focus(theory, self.sat.literal(literal).atom(), FOCUS_DEPTH);
         }
-        let work = std::env::var("WW").map_or(WORK, |it| it.parse().unwrap()); // TEMP
-        let outcome = budget.limited(work, || self.search(theory, &pair, budget));
+        let outcome = budget.limited(WORK, || self.search(theory, &pair, budget));
         self.backtrack(0);
         outcome.map(|clause| self.sat.add(clause)).is_ok()
     }

@@ -4,7 +4,7 @@
 use super::picks::{assume, is_element};
 use super::{Attempt, Certifier, Uncertified, conclude};
 use crate::eval::quantifiers::MAX_VALUES_IN_SEARCH;
-use certes_base::{Build, Inspect};
+use certes_base::{Build, Inspect, words};
 use certes_ground::{Failure, Solver};
 use certes_kernel::*;
 use rustc_hash::FxHashSet;
@@ -72,7 +72,10 @@ impl Certifier<'_> {
                             .extend(comparable.then(|| self.distinguish(other, term)).transpose()?);
                     }
                     elements.push(term);
-                } else if self.theory.op(term) == Op::Apply || self.theory.callee(term).is_some() {
+                } else if self.theory.op(term) == Op::Apply
+                    || (self.theory.callee(term).is_some()
+                        && words::of_call(self.theory, term).is_none())
+                {
                     facts.extend(self.theory.infer(Rule::Unfold(term)).ok());
                 }
             }

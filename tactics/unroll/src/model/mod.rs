@@ -58,6 +58,14 @@ impl Valuation {
         value
     }
 
+    /// The applications by which the solver has told functions apart, on its own or as asked.
+    pub fn differences(&self, theory: &Theory) -> Vec<Term> {
+        let is_at_difference = |&term: &Term| {
+            theory.op(term) == Op::Apply && theory.op(theory.args(term)[1]) == Op::Diff
+        };
+        self.values.keys().copied().filter(is_at_difference).collect()
+    }
+
     /// With none, notes that the value is irrational.
     pub fn set(&mut self, term: Term, value: Option<Term>) {
         match value {

@@ -223,7 +223,6 @@ impl Builder<'_> {
             }
             _ => word.width as usize,
         };
-        std::env::var("WN").is_err() && // TEMP
         unknowns.map(bits).sum::<usize>() <= SHORT * word.width as usize
     }
 
