@@ -172,6 +172,11 @@ fn unique(stem: String, taken: &mut FxHashSet<String>) -> String {
 
 /// `int_list` for `int list`.
 pub fn type_name(theory: &Theory, ty: Type) -> String {
+    if let Some(word) = words::of_type(theory, ty) {
+        return word
+            .iml_module()
+            .map_or_else(|| format!("word{}", word.width), |_| word.type_name());
+    }
     let head = match theory.shape(ty) {
         Shape::Arrow(_) => "function".into(),
         Shape::Data(of, _) if theory.datatype(*of).name == names::TUPLE_TYPE => "tuple".into(),
