@@ -115,6 +115,7 @@ impl Theory {
     ) -> Result<()> {
         let group =
             Arc::new(Group { definitions, termination, assumptions: self.take_assumptions() });
+        self.occupy(size_of_val(&*group.assumptions))?;
         let mut members = group.definitions.iter();
         members.try_for_each(|member| self.definitions.bind(member.function.0, group.clone()))
     }

@@ -314,6 +314,17 @@ fn whatever_grows_runs_out_of_room_before_any_amount_of_fuel() {
         ),
         format!("(var bool {0}) (let t (or {0})) {1}", wide("p"), many("(connective t 3000)")),
         format!("(step s (resolve (true))) {axioms}"),
+        // The assumptions of definitions, and the types of frames.
+        format!(
+            "(step s (resolve (true) {})) {}",
+            (0..3000).map(|at| format!("(assume a{at} true)")).collect::<String>(),
+            many("(declare f () bool) (define (by s) (f true)) (compute true)")
+        ),
+        format!(
+            "(declare-type wide 26) (var (wide {}) x) (var int n) (declare down (x n) int)
+             (define (assumed down) (down (if (<= n 0) 0 (down x (- n 1))))) (compute (down x 8000))",
+            ('a'..='z').map(|letter| format!(" '{letter}")).collect::<String>()
+        ),
     ] {
         let limits = Limits { work: Some(u64::MAX), ..Limits::default() };
         let rejection = check_within(&assemble(&proof), &limits, 8, false).err().unwrap();

@@ -70,7 +70,9 @@ impl Theory {
             // Nearly every summand is so, and needs no polynomial of its own.
             if let [Factor::Hypothesis(only)] = factors[..] {
                 clause.push(!only);
-                let own = self.add_hypothesis(&mut sum, coefficient, only)?;
+                let ([high, low], has_gap, own) = self.hypothesis(only)?;
+                let (high, low) = (self.polynomial(high)?, self.polynomial(low)?);
+                self.add_difference(&mut sum, coefficient, [&high, &low], has_gap)?;
                 sign = sign.plus(Sign::of(coefficient).times(own));
                 continue;
             }
@@ -98,8 +100,15 @@ impl Theory {
     fn factor(&mut self, factor: Factor) -> Result<(Polynomial, Sign)> {
         let (term, other, sign) = match factor {
             Factor::Hypothesis(hypothesis) => {
+                let ([high, low], has_gap, sign) = self.hypothesis(hypothesis)?;
                 let mut value = Polynomial::new();
-                let sign = self.add_hypothesis(&mut value, &Number::ONE, hypothesis)?;
+                for (scale, side) in [(Number::ONE, high), (Number::NEG_ONE, low)] {
+                    let side = self.polynomial(side)?;
+                    self.add_multiple(&mut value, &scale, &[], &side)?;
+                }
+                if has_gap {
+                    self.add_multiple(&mut value, &Number::NEG_ONE, &[], &constant(Number::ONE))?;
+                }
                 return Ok((value, sign));
             }
             Factor::Square(term) => (term, self.polynomial(term)?, Nonnegative),
@@ -109,16 +118,11 @@ impl Theory {
         Ok((self.multiply(&value, &other)?, sign))
     }
 
-    /// Adds a multiple of a hypothesis's polynomial to `sum`, and gives the sign of that polynomial.
+    /// A hypothesis as the sign of `high - low`, less 1 if there is a gap.
     ///
     /// The only use of integrality: between integers, `a < b` is `b - a - 1 >= 0`. Cuts and
     /// branches follow from it, by cases on a new inequality.
-    fn add_hypothesis(
-        &mut self,
-        sum: &mut Polynomial,
-        scale: &Number,
-        literal: Literal,
-    ) -> Result<Sign> {
+    fn hypothesis(&self, literal: Literal) -> Result<([Term; 2], bool, Sign)> {
         let node = self.checked_node(literal.atom())?;
         let (low, high, sign) = match (node.op, &node.args[..], literal.is_positive()) {
             (Op::Equal, &[a, b], true) => (a, b, Zero),
@@ -128,9 +132,7 @@ impl Theory {
             _ => return Err(Error::NotApplicable(literal.atom())),
         };
         let has_gap = sign == Positive && self.type_of(low) == Type::INT;
-        let (high, low) = (self.polynomial(high)?, self.polynomial(low)?);
-        self.add_difference(sum, scale, [&high, &low], has_gap)?;
-        Ok(if has_gap { Nonnegative } else { sign })
+        Ok(([high, low], has_gap, if has_gap { Nonnegative } else { sign }))
     }
 
     /// `|- a = b \/ a < b \/ b < a`. The order on numbers is total.

@@ -95,7 +95,7 @@ impl Theory {
         }
         let mut frame =
             Frame { redex: Term::TRUE, body: term, types: TypeBindings::new(), base: 0 };
-        let mut callers = Vec::new();
+        let (mut callers, mut bindings) = (Vec::new(), 0);
         machine.values.begin()?;
         machine.pending.push((term, 0));
         loop {
@@ -105,6 +105,7 @@ impl Theory {
                 machine.values.end();
                 let Some(caller) = callers.pop() else { return Ok(value) };
                 machine.known.insert(frame.redex, value);
+                bindings -= frame.types.len();
                 frame = caller;
                 // The caller's term in hand is the one that came to the redex.
                 machine.finish(value);
@@ -126,10 +127,11 @@ impl Theory {
                 Move::Finish(value) => machine.finish(value),
                 Move::Enter(callee) => {
                     machine.pending.push((callee.body, 0));
+                    bindings += callee.types.len();
                     callers.push(std::mem::replace(&mut frame, callee));
                 }
             }
-            self.ensure_room(machine.bytes() + ENTRY_BYTES * callers.len())?;
+            self.ensure_room(machine.bytes() + ENTRY_BYTES * callers.len() + 32 * bindings)?;
         }
     }
 

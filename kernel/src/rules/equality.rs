@@ -58,6 +58,7 @@ impl Theory {
         }
         for &(a, b) in congruences {
             self.charge(1 + self.args(a).len())?;
+            self.ensure_room(16 * classes.parents.len())?;
             let (left, right) = (self.checked_node(a)?, self.checked_node(b)?);
             let congruent = (left.op, left.ty, left.args.len())
                 == (right.op, right.ty, right.args.len())

@@ -68,6 +68,7 @@ impl Theory {
                 if seen.insert((a, b)) {
                     stack.extend(left.args.iter().copied().zip(right.args.iter().copied()).rev());
                     self.charge(self.args(a).len())?;
+                    self.ensure_room(16 * (seen.len() + stack.len()))?;
                 }
             }
         }
