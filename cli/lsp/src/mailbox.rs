@@ -22,7 +22,7 @@ impl Mailbox {
     pub fn new(Connection { sender, receiver }: Connection) -> std::io::Result<Self> {
         let (forward, arrivals) = crossbeam_channel::unbounded();
         std::thread::Builder::new()
-            .spawn(move || receiver.iter().try_for_each(|it| forward.send(it)))?;
+            .spawn(move || receiver.iter().try_for_each(|it| forward.send(it).ok()))?;
         Ok(Self { sender, arrivals, waiting: VecDeque::new(), spellings: HashMap::new() })
     }
 
