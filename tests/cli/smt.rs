@@ -115,6 +115,24 @@ fn values_are_written_at_the_sorts_of_the_script() {
 }
 
 #[test]
+fn no_value_is_made_up_that_an_axiom_may_contradict() {
+    assert_transcript(
+        "(assert (forall ((x Bool)) (= (div (ite x 1 2) 0) 7))) (check-sat)
+         > sat
+         (get-value ((div 3 0)))
+         > (error ...",
+    );
+    assert_transcript(
+        "(declare-sort U 0) (declare-const a U) (assert (forall ((x U) (y U)) (= x y))) (check-sat)
+         > sat
+         (get-value ((forall ((x U)) (= x a))))
+         > (error ...
+         (declare-const b U) (declare-const c U) (get-value ((= b c)))
+         > (error ...",
+    );
+}
+
+#[test]
 fn open_terms_keep_the_values_that_the_model_or_an_earlier_response_gave() {
     assert_transcript(
         "(declare-const x Int) (assert (= x 5)) (assert (= (div x 0) 9)) (check-sat)

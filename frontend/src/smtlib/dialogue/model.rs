@@ -20,6 +20,8 @@ pub struct Model {
     equations: Vec<Theorem>,
     /// Whether axioms speak of the opaque functions, which may thus not be given just any value.
     has_axioms: bool,
+    /// The terms that the certificate speaks of. Axioms may leave a sort no other elements.
+    certified: FxHashSet<Term>,
     /// The last function of the script. A later constant is an element of an abstract type.
     declared: Option<Function>,
     /// For each declared sort, the numbers that its elements go by.
@@ -46,10 +48,12 @@ impl Model {
         declared: Option<Function>,
         has_axioms: bool,
     ) -> Self {
+        let given = values.terms.iter().map(|(_, &value)| value).chain(picks.iter().copied());
+        let certified = theory.subterms(&Vec::from_iter(given)).into_iter().collect();
         let is_equation = |&pick: &Term| theory.op(pick) == Op::Equal;
         let picks: Vec<_> = picks.iter().copied().filter(is_equation).collect();
         let equations = picks.into_iter().filter_map(|pick| assume(theory, pick).ok()).collect();
-        Self { values, equations, has_axioms, declared, elements: FxHashMap::default() }
+        Self { values, equations, has_axioms, certified, declared, elements: FxHashMap::default() }
     }
 
     /// The first subterm that evaluation came to and could not give a value.
@@ -119,6 +123,7 @@ impl Valuation<'_, '_, '_> {
                 "the certificate does not give all the values of `{}`, which quantified assertions constrain",
                 certes_base::escape(&self.theory().function(function).name)
             )),
+            _ if self.model.has_axioms => Err(constrained("a term that the theory leaves open")),
             _ => Ok(()),
         }
     }
@@ -179,9 +184,16 @@ impl Valuation<'_, '_, '_> {
     }
 
     fn are_equal(&mut self, left: Term, right: Term) -> Outcome<bool> {
-        let theory = &*self.theory();
         if left == right {
             return Ok(true);
+        }
+        let theory = &*self.reader.theory();
+        let is_new = |side| !self.model.certified.contains(&side);
+        if self.model.has_axioms
+            && is_abstract(theory, theory.type_of(left))
+            && (is_new(left) || is_new(right))
+        {
+            return Err(constrained("the size of a declared sort"));
         }
         let &Shape::Arrow([domain, _]) = theory.shape(theory.type_of(left)) else {
             let parts = [left, right].map(|side| theory.arguments(side));
@@ -205,8 +217,14 @@ impl Valuation<'_, '_, '_> {
                 }
             }
         }
-        let covers_domain = cardinality(self.theory(), domain, &mut Vec::new()) <= arguments;
-        Ok(covers_domain || self.are_equal(left.default, right.default)?)
+        let [may_cover, covers] = [1, usize::MAX]
+            .map(|size| cardinality(self.theory(), domain, size, &mut Vec::new()) <= arguments);
+        match covers || self.are_equal(left.default, right.default)? {
+            false if may_cover && self.model.has_axioms => {
+                Err(constrained("the size of a declared sort"))
+            }
+            are_equal => Ok(are_equal),
+        }
     }
 
     fn look_up(&mut self, entries: &[(Term, Term)], argument: Term) -> Outcome<Option<Term>> {
@@ -265,6 +283,10 @@ impl Valuation<'_, '_, '_> {
     }
 }
 
+fn constrained(what: &str) -> String {
+    format!("this depends on {what}, which quantified assertions may constrain")
+}
+
 fn no_table() -> String {
     "this depends on a function that is no finite table".into()
 }
@@ -273,20 +295,22 @@ pub fn is_abstract(theory: &Theory, ty: Type) -> bool {
     matches!(*theory.shape(ty), Shape::Data(of, _) if theory.variants(of).is_empty())
 }
 
-/// How many values a type has, or `usize::MAX` for more.
-fn cardinality(theory: &mut Theory, ty: Type, above: &mut Vec<Type>) -> usize {
+/// How many values a type has, or `usize::MAX` for more, if each abstract type has `size`.
+fn cardinality(theory: &mut Theory, ty: Type, size: usize, above: &mut Vec<Type>) -> usize {
     match *theory.shape(ty) {
         Shape::Bool => 2,
         Shape::Arrow([domain, range]) => {
-            let exponent = u32::try_from(cardinality(theory, domain, above)).unwrap_or(u32::MAX);
-            cardinality(theory, range, above).saturating_pow(exponent)
+            let exponent =
+                u32::try_from(cardinality(theory, domain, size, above)).unwrap_or(u32::MAX);
+            cardinality(theory, range, size, above).saturating_pow(exponent)
         }
-        Shape::Data(..) if !above.contains(&ty) && !is_abstract(theory, ty) => {
+        Shape::Data(..) if is_abstract(theory, ty) => size,
+        Shape::Data(..) if !above.contains(&ty) => {
             above.push(ty);
             let mut total = 0usize;
             for constructor in theory.constructors(ty) {
                 let fields = theory.field_types(constructor, ty).unwrap_or_default();
-                let sizes = fields.into_iter().map(|field| cardinality(theory, field, above));
+                let sizes = fields.into_iter().map(|field| cardinality(theory, field, size, above));
                 total = total.saturating_add(sizes.fold(1, usize::saturating_mul));
             }
             above.pop();
