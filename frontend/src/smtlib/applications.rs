@@ -74,12 +74,14 @@ impl<'a> Reader<'a, '_> {
         context: Context,
         own: impl FnOnce(&mut Self) -> Result<Term>,
     ) -> Result<Term> {
-        let mark = self.locals.mark();
+        let (mark, ordered) = (self.locals.mark(), self.ordered_mark());
         match own(self) {
             Err(error) if !self.command.ambiguous => {
                 self.locals.restore(mark);
                 let context = Context { asserted: None, ..context };
-                self.built_in(at, name, &[], arguments, context).map_err(|_| error)
+                let term = self.built_in(at, name, &[], arguments, context).map_err(|_| error)?;
+                self.restore_ordered(ordered);
+                Ok(term)
             }
             outcome => outcome,
         }

@@ -218,13 +218,25 @@ impl<'a, 'd> Reader<'a, 'd> {
             self.locals.restore(0);
             self.sort_parameters.restore(0);
             ordered = std::mem::take(&mut self.command.ordered);
-            if error.is_some() && self.supply_list(command, sorts, symbols) {
+            // A command that succeeded has had its effects, and must not have them twice.
+            error.as_ref()?;
+            if self.supply_list(command, sorts, symbols) {
                 symbols = self.symbols.mark();
             } else if ordered.len() == known {
                 return error;
             }
             self.symbols.restore(symbols);
         }
+    }
+
+    /// A reading whose error is passed over must not make a sort parameter `Int`.
+    fn ordered_mark(&self) -> (usize, bool) {
+        (self.command.ordered.len(), self.has_ordered_sorts)
+    }
+
+    fn restore_ordered(&mut self, (count, has_ordered_sorts): (usize, bool)) {
+        self.command.ordered.truncate(count);
+        self.has_ordered_sorts = has_ordered_sorts;
     }
 
     fn execute(&mut self, command: &Expression<'a>) -> Result<()> {

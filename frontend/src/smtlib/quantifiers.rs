@@ -128,10 +128,11 @@ impl<'a> Reader<'a, '_> {
         // Z3 takes `:pattern (f x)` for `:pattern ((f x))`.
         let is_bare = pattern.call().is_some_and(|(_, arguments)| !arguments.is_empty());
         let parts = if is_bare { std::slice::from_ref(pattern) } else { pattern.items() };
-        let mark = self.locals.mark();
+        let (mark, ordered) = (self.locals.mark(), self.ordered_mark());
         let terms: Result<Vec<_>> =
             parts.iter().map(|part| self.term(part, Context::default())).collect();
         self.locals.restore(mark);
+        self.restore_ordered(ordered);
         self.command.ambiguous = false;
         terms.ok().filter(|terms| !terms.iter().any(|&term| self.theory().is_variable(term)))
     }

@@ -249,6 +249,9 @@ impl<'a> Reader<'a, '_> {
             return Err(cases.error(message).help("add that case, or a variable as the last one"));
         }
         let (_, last) = branches.pop().ok_or_else(|| cases.expected("a case"))?;
+        if branches.is_empty() {
+            return self.after_evaluating(&[value], last);
+        }
         Ok(branches.into_iter().rev().fold(last, |rest, (test, then)| self.ite(test, then, rest)))
     }
 

@@ -165,6 +165,23 @@ fn an_ordered_sort_parameter_is_int() {
 }
 
 #[test]
+fn an_error_that_is_passed_over_leaves_a_sort_parameter_general() {
+    for script in [
+        "(prove (par (T) (forall ((x T)) (! (exists ((y T)) (distinct x y)) :pattern ((+ x x))))))",
+        "(assert-not (par (T) (forall ((x T)) (! (= x x) :pattern ((+ x x)))))) (check-sat)",
+        "(declare-fun select ((Array Int Int) Int) Int)
+         (prove (par (T) (forall ((m (Array T T)) (x T)) (distinct (select m x) x))))",
+    ] {
+        let mut recorder = Recorder::default();
+        super::read(&Source::new("test.smt2", script.to_owned()), &mut recorder);
+        let (theory, claims) = (&recorder.theory, &recorder.claims);
+        assert_eq!(claims.len(), 1, "{script}");
+        let is_int = |term| theory.type_of(term) == certes_kernel::Type::INT;
+        assert!(!theory.subterms(claims).into_iter().any(is_int), "{script}");
+    }
+}
+
+#[test]
 fn lemmas_after_prove_count_for_it() {
     let script = "(prove (forall ((x Int)) (< x 1))) (assert (forall ((y Int)) (= y y)))";
     assert_eq!(read(script), ["assert:1: y = y", "prove: x < 1"]);
