@@ -18,6 +18,8 @@ pub enum Instance {
 #[derive(Default)]
 pub struct Refinement {
     made: FxHashSet<Instance>,
+    /// A quantifier needs its instances at once, and each further point breeds more witnesses.
+    pub has_quantifiers: bool,
 }
 
 #[derive(Default)]
@@ -69,12 +71,12 @@ impl Refinement {
                 uses.entry(theory.type_of(term)).or_default().closures.push(term);
             }
         }
-        if found.is_empty() {
+        if found.is_empty() || self.has_quantifiers {
             uses.values().for_each(|uses| self.apply_closures(theory, uses, &mut found));
         }
         // Two arrays that are equal also agree where only a `store` has been.
         let is_compared = self.made.iter().any(|it| matches!(it, Instance::Extensionality(..)));
-        if found.is_empty() && is_compared {
+        if found.is_empty() && is_compared && !self.has_quantifiers {
             for (&ty, uses) in &mut uses {
                 let domain = theory.shape(ty).arguments()[0];
                 let captured = uses.closures.iter().flat_map(|&closure| theory.args(closure));

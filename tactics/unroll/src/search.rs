@@ -297,7 +297,12 @@ impl Search<'_> {
         if self.refinements > MAX_REFINEMENTS {
             return Ok(false);
         }
-        let mut met = self.solvers.valuation(self.theory, self.budget)?.differences(self.theory);
+        self.refinement.has_quantifiers =
+            certes_base::quantifiers::occur_in(self.theory, &[self.claim]);
+        let mut met = match self.refinement.has_quantifiers {
+            true => Vec::new(),
+            false => self.solvers.valuation(self.theory, self.budget)?.differences(self.theory),
+        };
         met.extend(&self.simplifier.redexes);
         let instances = self.refinement.instances(self.theory, terms, &met);
         for &instance in &instances {

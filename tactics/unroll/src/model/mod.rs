@@ -168,7 +168,9 @@ pub fn read(
     {
         return Err(crate::Stop::Irrational);
     }
-    let compares_functions = valuation.values.keys().any(|&term| theory.op(term) == Op::Diff);
+    // A quantifier compares predicates, and is best served by each table's own default.
+    let compares_functions = valuation.values.keys().any(|&term| theory.op(term) == Op::Diff)
+        && !certes_base::quantifiers::occur_in(theory, &[claim]);
     let mut sketch = Sketch { compares_functions, ..Sketch::default() };
     for variable in theory.variables(&[claim]) {
         let value = valuation.get(theory, variable);
