@@ -18,7 +18,7 @@ use certes_base::words::{self, Operation, Word};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Error, Literal, Op, Result, Term, Theory, Type};
 use rustc_hash::{FxHashMap, FxHashSet};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A circuit of more terms than this would exhaust the memory before the solver could use it.
 const MAX_TERMS: usize = 3_000_000;
@@ -79,9 +79,9 @@ pub struct Translation {
     entries: FxHashMap<Term, Entry>,
     /// For an integer that is bounded by its form, whether a word has a part in it.
     bounded: FxHashMap<Term, Option<bool>>,
-    numbers: FxHashMap<Term, Rc<[adders::Weighted]>>,
+    numbers: FxHashMap<Term, Arc<[adders::Weighted]>>,
     /// None where the polynomial would be too large.
-    polynomials: FxHashMap<Term, Option<Rc<Polynomial>>>,
+    polynomials: FxHashMap<Term, Option<Arc<Polynomial>>>,
     /// The first word that was rewritten with each polynomial.
     representatives: FxHashMap<(Word, Term), Term>,
 }

@@ -9,7 +9,7 @@ use certes_base::words::{self, IBig, Operation, Word};
 use certes_base::{Build, Inspect};
 use certes_kernel::{Literal, Number, Op, Result, Term, Theorem, Theory, Type};
 use dashu_int::ops::{BitTest, UnsignedAbs};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// How adders compare two integers.
 pub struct Compared {
@@ -137,11 +137,11 @@ impl Builder<'_> {
     }
 
     /// An unknown of a polynomial, as a sum.
-    fn number(&mut self, unknown: Term) -> Result<Rc<[Weighted]>> {
+    fn number(&mut self, unknown: Term) -> Result<Arc<[Weighted]>> {
         if let Some(parts) = self.translation.numbers.get(&unknown) {
             return Ok(parts.clone());
         }
-        let parts: Rc<[_]> = self.expand(unknown, None)?.into();
+        let parts: Arc<[_]> = self.expand(unknown, None)?.into();
         self.translation.numbers.insert(unknown, parts.clone());
         Ok(parts)
     }

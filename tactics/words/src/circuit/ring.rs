@@ -6,7 +6,7 @@ use crate::polynomial::Polynomial;
 use crate::proof::Row;
 use certes_base::words::{self, IBig, Operation, Word};
 use certes_kernel::{Op, Result, Term, Theorem};
-use std::rc::Rc;
+use std::sync::Arc;
 
 /// A word whose polynomial has more monomials or a higher degree is an unknown to the words above.
 const MAX_LENGTH: usize = 64;
@@ -52,13 +52,13 @@ impl Builder<'_> {
     }
 
     /// The polynomial of a word that ring operations make, if it is not too large.
-    fn expanded(&mut self, term: Term) -> Result<Option<Rc<Polynomial>>> {
+    fn expanded(&mut self, term: Term) -> Result<Option<Arc<Polynomial>>> {
         if let Some(known) = self.translation.polynomials.get(&term) {
             return Ok(known.clone());
         }
         let polynomial = match self.translation.definitions.get(&term) {
             Some(definition) => self.expanded(definition.value)?,
-            None => self.multiplied_out(term)?.map(Rc::new),
+            None => self.multiplied_out(term)?.map(Arc::new),
         };
         self.translation.polynomials.insert(term, polynomial.clone());
         Ok(polynomial)
@@ -73,7 +73,7 @@ impl Builder<'_> {
                 let factor = match self.classify(word, unknown) {
                     Unknown::Wrapped(wrapped) if wrapped == term => return Ok(None),
                     Unknown::Word(operand) | Unknown::Wrapped(operand) => self.residue(operand)?,
-                    Unknown::Bounded => Rc::new(Polynomial::monomial(vec![unknown], IBig::ONE)),
+                    Unknown::Bounded => Arc::new(Polynomial::monomial(vec![unknown], IBig::ONE)),
                 };
                 self.spend(4 * product.0.len() * factor.0.len())?;
                 product = product.times(&factor).reduced(word);
@@ -87,12 +87,12 @@ impl Builder<'_> {
     }
 
     /// A polynomial that is congruent to any word. Its unknowns are told apart by their bits.
-    pub(super) fn residue(&mut self, term: Term) -> Result<Rc<Polynomial>> {
+    pub(super) fn residue(&mut self, term: Term) -> Result<Arc<Polynomial>> {
         if let Some(polynomial) = self.expanded(term)? {
             return Ok(polynomial);
         }
         let normal = self.normal(term)?;
-        Ok(Rc::new(match words::constant(self.theory, normal) {
+        Ok(Arc::new(match words::constant(self.theory, normal) {
             Some((word, natural)) => Polynomial::constant(word.to_signed(&natural)),
             None => Polynomial::monomial(vec![self.natural(normal)?], IBig::ONE),
         }))
