@@ -14,6 +14,7 @@ mod lock;
 mod lower;
 #[cfg(feature = "lsp")]
 mod lsp;
+mod memory;
 mod options;
 mod pack;
 mod prove;
@@ -124,6 +125,7 @@ fn run(command: Command) -> anyhow::Result<Status> {
 }
 
 fn main() {
+    memory::spare_address_space();
     let command = Call::parse().command;
     let status = match certes_driver::spawn(|| run(command)).join() {
         Ok(Ok(status)) => status,

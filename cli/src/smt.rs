@@ -49,6 +49,7 @@ pub fn run(Arguments { file, out, search }: Arguments) -> anyhow::Result<Status>
     };
     let archivist = save.as_mut().map(|save| save as Archivist);
     let engine = Engine::new(search.settings()).with_solver(search.solver_choice());
+    crate::memory::watch(&engine, None)?;
     let errors = certes_driver::converse(&engine, &mut input, &mut client, archivist)?;
     Ok(if errors == 0 { Status::Success } else { Status::Error })
 }

@@ -62,7 +62,7 @@ def test_why3_calls_it_as_the_manual_says(monkeypatch):
     monkeypatch.setenv("PATH", f"{BINARIES}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("WHY3CONFIG", "none.conf")
     Path("none.conf").touch()
-    options = ["--extra-config", "certes.conf", "-P", "Certes", "-t", "100"]
+    options = ["--extra-config", "certes.conf", "-P", "Certes", "-t", "20"]
     results = re.findall(r"result is: (\w+)", run("why3", "prove", *options, "clamp.mlw"))
     assert results == ["Valid", "Unknown"]
     (proof,) = Path("certificates").glob("*triple*.cert")

@@ -1,7 +1,6 @@
 //! `certes prove`: files in, verdicts and certificates out.
 
 mod batch;
-mod memory;
 mod output;
 mod reports;
 mod watch;
@@ -77,10 +76,7 @@ pub fn run(arguments: Arguments) -> anyhow::Result<Status> {
     let Arguments { trace, watch: remember, assume_imports, .. } = arguments;
     let settings = Settings { trace, remember, assume_imports, ..arguments.proving.settings() };
     let engine = arguments.proving.engine(settings)?.with_guards(arguments.guards);
-    let by_default = || certes_base::address_space().map(|bytes| (bytes / 3) >> 20);
-    if let Some(mebibytes) = arguments.max_memory.map(|it| it as usize).or_else(by_default) {
-        memory::watch(&engine, mebibytes)?;
-    }
+    crate::memory::watch(&engine, arguments.max_memory.map(|it| it as usize))?;
     if !arguments.json {
         crate::fit_to_terminal();
     }
