@@ -20,7 +20,7 @@ pub use hypotheses::Hypotheses;
 pub use models::{guess, refute_at};
 pub use recursion::has_solution;
 
-use certes_base::{Budget, Build, Model};
+use certes_base::{Budget, Build, Inspect, Model};
 use certes_kernel::{Axiom, Rule, Substitution, Term, Theorem, Theory};
 use certes_unroll::Options;
 use copies::Source;
@@ -68,7 +68,8 @@ pub fn allow(
 ) -> Satisfaction {
     // A pick of a whole function or type is one more axiom, and the first to define anything.
     let (points, whole): (Vec<_>, Vec<_>) = picks.iter().partition(|&&it| theory.is_closed(it));
-    let (points, axioms) = on_copies(theory, points, [&whole, axioms].concat(), help, budget);
+    let (points, mut axioms) = on_copies(theory, points, [&whole, axioms].concat(), help, budget);
+    prove_lemmas(theory, &mut axioms, help);
     let (formula, own) = (theory.and(&points), |position: usize| position.checked_sub(whole.len()));
     let mut blamed = 0;
     for work in BY_RULES {
@@ -112,6 +113,35 @@ fn on_copies(
         }
     }
     (picks, axioms)
+}
+
+/// Axioms about defined functions alone are lemmas, and one often needs another. They are tried from
+/// the smallest, each with those proved before it, and one that is proved becomes `true`.
+fn prove_lemmas(theory: &mut Theory, axioms: &mut [Term], help: &mut Help) {
+    let is_lemma = |axiom: &&mut Term| {
+        let functions = theory.reachable_functions(&[**axiom]);
+        functions.iter().all(|&it| theory.definition(it).is_some())
+            && functions.iter().any(|&it| theory.is_recursive(it))
+    };
+    let mut open: Vec<_> = axioms.iter_mut().filter(is_lemma).collect();
+    if open.len() < 2 {
+        return;
+    }
+    open.sort_by_key(|axiom| theory.subterms(&[**axiom]).len());
+    let mut proved = Vec::new();
+    loop {
+        let known = proved.len();
+        open.retain_mut(|axiom| {
+            let is_proved = (help.induction)(theory, &proved, **axiom);
+            if is_proved {
+                proved.extend(assume(theory, std::mem::replace(*axiom, Term::TRUE)));
+            }
+            !is_proved
+        });
+        if proved.len() == known {
+            return;
+        }
+    }
 }
 
 /// For what is true of a model by its construction. No result rests on such a theorem.

@@ -210,6 +210,10 @@ const ADDED_TO_AUTO: Plan = Plan {
     ],
 };
 
+/// Axioms about defined functions are lemmas, which induction uses as rules.
+const ADDED_FOR_LEMMAS: Plan =
+    Plan { first: ADDED_TO_AUTO.first, together: &[CASES.after(M).share(1).limit(2 * M)] };
+
 const ADDED_TO_SCRIPT: Plan = Plan {
     first: &[],
     together: &[
@@ -230,8 +234,6 @@ const ADDED_TO_TEST: Plan = Plan {
     together: &[],
 };
 
-const NOTHING: Plan = Plan { first: &[], together: &[] };
-
 /// What a problem with axioms or quantifiers gets on top of its plan.
 pub(crate) fn for_quantifiers(theory: &Theory, problem: &Problem) -> &'static Plan {
     match (problem.goal.kind, &problem.goal.hints.strategy) {
@@ -239,7 +241,7 @@ pub(crate) fn for_quantifiers(theory: &Theory, problem: &Problem) -> &'static Pl
         _ if !problem.is_quantified && equates_closures(theory, &[problem.claim]) => {
             &ADDED_FOR_CLOSURES
         }
-        _ if !problem.is_quantified => &NOTHING,
+        _ if !problem.is_quantified => &Plan { first: &[], together: &[] },
         _ if problem.solver == SolverChoice::Z3 && !problem.is_recursive => &ADDED_FOR_Z3,
         (GoalKind::Verify | GoalKind::Instance, Strategy::Default)
             if problem.goal.hints.upto.is_some() =>
@@ -249,6 +251,7 @@ pub(crate) fn for_quantifiers(theory: &Theory, problem: &Problem) -> &'static Pl
         (GoalKind::Verify | GoalKind::Instance, Strategy::Default) => &ADDED_TO_VERIFY,
         (_, Strategy::Blast | Strategy::Simplify) => &ADDED_TO_VERIFY,
         (_, Strategy::Script(script)) if !matches!(script, Script::Auto) => &ADDED_TO_SCRIPT,
+        _ if problem.has_only_lemmas => &ADDED_FOR_LEMMAS,
         _ => &ADDED_TO_AUTO,
     }
 }

@@ -38,6 +38,8 @@ pub(crate) struct Problem<'a> {
     pub usable: Vec<&'a Axiom>,
     /// Whether there is such an axiom or a quantifier to instantiate.
     pub is_quantified: bool,
+    /// Whether the claim is about defined functions that recur, and has no quantifier.
+    pub has_only_lemmas: bool,
     /// Whether to tell the story of a proof.
     pub trace: bool,
     pub solver: SolverChoice,
@@ -61,8 +63,8 @@ impl<'a> Problem<'a> {
         if goal.kind != GoalKind::Problem {
             crate::axioms::keep_related(theory, claim, &mut usable);
         }
-        let is_quantified =
-            !usable.is_empty() || certes_quantifiers::is_quantified(theory, &[claim]);
+        let has_quantifier = certes_quantifiers::is_quantified(theory, &[claim]);
+        let is_quantified = has_quantifier || !usable.is_empty();
         let (opened, trace, solver, has_free_core) = Default::default();
         Self {
             goal,
@@ -77,6 +79,7 @@ impl<'a> Problem<'a> {
             axioms,
             usable,
             is_quantified,
+            has_only_lemmas: is_recursive && !is_opaque && !has_quantifier,
         }
     }
 
