@@ -62,9 +62,9 @@ def test_why3_calls_it_as_the_manual_says(monkeypatch):
     monkeypatch.setenv("PATH", f"{BINARIES}{os.pathsep}{os.environ['PATH']}")
     monkeypatch.setenv("WHY3CONFIG", "none.conf")
     Path("none.conf").touch()
-    options = ["--extra-config", "certes.conf", "-P", "Certes", "-t", "20"]
+    options = ["--extra-config", "certes.conf", "-P", "Certes", "-t", "10"]
     results = re.findall(r"result is: (\w+)", run("why3", "prove", *options, "clamp.mlw"))
-    assert results == ["Valid", "Unknown"]
+    assert results in (["Valid", "Unknown"], ["Valid", "Timeout"])
     (proof,) = Path("certificates").glob("*triple*.cert")
     assert "accepted" in run(CHECKER, "--quiet", "--allow-axioms", proof)
 

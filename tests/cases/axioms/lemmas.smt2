@@ -5,4 +5,7 @@
 (assert (forall ((a Tally) (b Tally) (c Tally)) (= (repeat (repeat a b) c) (repeat a (repeat b c)))))
 (assert (forall ((a Tally) (b Tally) (c Tally)) (= (repeat (join a b) c) (join (repeat a c) (repeat b c)))))
 (assert (forall ((a Tally) (b Tally) (c Tally)) (= (join (join a b) c) (join a (join b c)))))
+(assert (forall ((a Tally) (b Tally) (c Tally)) (= (repeat a (join b c)) (join (repeat a b) (repeat a c)))))
+(assert (forall ((a Tally) (b Tally)) (= (repeat a b) (repeat b a))))
+(assert (forall ((a Tally) (b Tally)) (= (join a b) (join b a))))
 (prove (forall ((a Tally)) (= (repeat a a) (join a a)))) ; expect: refuted
