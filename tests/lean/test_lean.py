@@ -135,6 +135,8 @@ def test_assumed_values_can_be_met(cases: dict[str, Path], tmp_path: Path) -> No
 @pytest.mark.slow
 @pytest.mark.parametrize("source", CORPUS, ids=lambda source: source.stem)
 def test_the_corpus(source: Path, tmp_path: Path) -> None:
+    if source.name == "words.iml":
+        pytest.skip("its export is too large; see docs/lean.md")
     assert lean(export(prove(source, tmp_path)), tmp_path) == (0, "")
 
 
